@@ -1,0 +1,119 @@
+import { z } from 'zod';
+import { refusal, suggest } from './errors.ts';
+
+export const featureTypeNames = [
+  'vector',
+  'text',
+  'set',
+  'links',
+  'category',
+  'number',
+  'time',
+  'geo',
+  'buckets',
+  'payload',
+] as const;
+
+const count = z.int().positive();
+
+/** An object that refuses keys it does not know, and suggests the nearest one. */
+export function section<Shape extends z.ZodRawShape>(shape: Shape) {
+  return z.strictObject(shape, {
+    error: (issue) =>
+      issue.code === 'unrecognized_keys'
+        ? `unknown key ${JSON.stringify(issue.keys[0])}${suggest(issue.keys[0], Object.keys(shape))}`
+        : undefined,
+  });
+}
+
+const featureSchema = section({
+  type: z.enum(featureTypeNames, {
+    error: ({ input }) =>
+      `expected one of ${featureTypeNames.join(', ')}${typeof input === 'string' ? suggest(input, featureTypeNames) : ''}`,
+  }),
+  dimensions: count.max(65_536).optional(),
+  metric: z.enum(['cosine', 'euclidean']).optional(),
+  share: z.number().positive().optional(),
+}).superRefine((feature, context) => {
+  const report = (key: string, message: string) => context.addIssue({ code: 'custom', path: [key], message });
+  if (feature.type === 'vector') {
+    if (feature.dimensions === undefined) report('dimensions', 'a vector needs its number of dimensions');
+    return;
+  }
+  for (const key of ['dimensions', 'metric'] as const) {
+    if (feature[key] !== undefined) report(key, `only a vector has this, not a ${feature.type}`);
+  }
+});
+
+const settingsSchema = section({
+  $schema: z.string().optional(),
+  // Read by parseFeatures, because a zod record would drop a feature named __proto__.
+  features: z.unknown().optional(),
+  embedding: section({
+    idf: z.boolean().default(true),
+    idfTableSize: count.nullable().default(null),
+    filterPercent: z.number().min(0).max(100).default(0),
+    maxBucketPercent: z.number().positive().max(100).nullable().default(null),
+    normalize: z.boolean().default(true),
+    maxBuckets: count.nullable().default(null),
+  }).prefault({}),
+  graph: section({
+    k: count.default(10),
+    candidates: count.default(100),
+    duplicateThreshold: z.number().positive().max(1).default(0.5),
+  }).prefault({}),
+  model: section({
+    family: z.enum(['auto', 'mlp', 'trees', 'untrained']).default('auto'),
+    hidden: z.array(count.max(256)).min(1).max(4).default([10, 10]),
+  }).prefault({}),
+  labels: z.enum(['auto', 'entity', 'class', 'seed']).default('auto'),
+  refresh: z.enum(['auto', 'manual']).default('auto'),
+  limits: section({
+    k: count.default(1_000),
+    candidates: count.default(10_000),
+    batch: count.default(50_000),
+    pointBytes: count.max(2 ** 28).default(2 ** 20),
+    pointDepth: count.max(1_000).default(32),
+    features: count.max(60_000).default(1_000),
+  }).prefault({}),
+});
+
+export type FeatureTypeName = (typeof featureTypeNames)[number];
+export type FeatureConfig = z.output<typeof featureSchema>;
+export type Feature = FeatureConfig & { name: string };
+
+/** What a user writes in `kith.json`. */
+export type ConfigInput = Omit<z.input<typeof settingsSchema>, 'features'> & {
+  features?: Record<string, FeatureConfig>;
+};
+
+/** A checked configuration with every default filled in. `features` is null when types are inferred. */
+export type Config = Omit<z.output<typeof settingsSchema>, 'features'> & { features: Feature[] | null };
+
+/** Parses with a zod schema, and refuses with the path of the first problem. */
+export function parseWith<Schema extends z.ZodType>(schema: Schema, input: unknown, ...at: string[]): z.output<Schema> {
+  const result = schema.safeParse(input);
+  if (result.success) return result.data;
+  const [{ path, message }] = result.error.issues;
+  throw refusal([...at, ...path.map((step) => (typeof step === 'number' ? step : String(step)))], message);
+}
+
+export function parseFeatures(input: unknown): Feature[] {
+  if (typeof input !== 'object' || input === null || Array.isArray(input)) {
+    throw refusal(['features'], 'expected an object from feature name to its type');
+  }
+  return Object.entries(input).map(([name, value]) => ({ name, ...parseWith(featureSchema, value, 'features', name) }));
+}
+
+export function parseConfig(input: unknown = {}): Config {
+  const settings = parseWith(settingsSchema, input);
+  for (const key of ['k', 'candidates'] as const) {
+    if (settings.graph[key] > settings.limits[key]) {
+      throw refusal(
+        ['graph', key],
+        `expected at most limits.${key} (${settings.limits[key]}), got ${settings.graph[key]}`,
+      );
+    }
+  }
+  return { ...settings, features: settings.features == null ? null : parseFeatures(settings.features) };
+}

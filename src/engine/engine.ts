@@ -1,0 +1,197 @@
+import type { Config, Feature } from './config.ts';
+import type { LiveGraph } from './graph/live-graph.ts';
+
+/** From feature name to value. Any feature may be absent or null. */
+export type Features = Record<string, unknown>;
+
+export interface PointInput {
+  id: string;
+  features: Features;
+  /** Undefined keeps the label that the point has; null removes it. */
+  label?: string | null;
+}
+
+export interface LabelInput {
+  id: string;
+  label: string | null;
+}
+
+export interface JudgementInput {
+  a: string;
+  b: string;
+  /** Null withdraws the judgement. */
+  similar: boolean | null;
+}
+
+export interface Judgement extends JudgementInput {
+  similar: boolean;
+}
+
+/** A stored point, or one that is only described. */
+export type PointRef = { id: string } | { features: Features };
+
+export interface Pair {
+  a: PointRef;
+  b: PointRef;
+}
+
+export interface Condition {
+  feature: string;
+  anyOf?: readonly string[] | null;
+  noneOf?: readonly string[] | null;
+  min?: number | null;
+  max?: number | null;
+}
+
+export interface NeighborOptions {
+  k?: number | null;
+  candidates?: number | null;
+  minScore?: number | null;
+  minOverlap?: number | null;
+  where?: readonly Condition[] | null;
+}
+
+/** A copy of a stored point. It stays valid after the point changes or goes; `features` decodes on first use. */
+export interface Point {
+  readonly id: string;
+  readonly label: string | null;
+  readonly features: Features;
+}
+
+export interface Neighbor {
+  point: Point;
+  score: number;
+  overlap: number;
+}
+
+export interface NeighborhoodChange {
+  revision: number;
+  exists: boolean;
+  neighbors: Neighbor[];
+  added: Neighbor[];
+  removed: string[];
+  updated: Neighbor[];
+}
+
+export interface Contribution {
+  feature: string;
+  /** The score, less the score with this feature missing from both points. */
+  effect: number;
+  shared: string[];
+}
+
+export interface Edge {
+  source: string;
+  target: string;
+  score: number;
+}
+
+export interface Page<Item> {
+  items: Item[];
+  hasNextPage: boolean;
+}
+
+export interface WriteOptions {
+  /** A write that repeats a recent request id gets the first result and is not applied again. */
+  requestId?: string | null;
+}
+
+export interface WriteResult {
+  revision: number;
+  count: number;
+}
+
+export interface Epoch {
+  number: number;
+  points: number;
+  model: 'untrained' | 'mlp' | 'trees' | 'custom';
+  auc: number | null;
+  /** Expected calibration error on held-out pairs. */
+  calibrationError: number | null;
+  /** What a shared label was taken to mean; null when there were no labels. */
+  labels: 'entity' | 'class' | 'seed' | null;
+  /** What fitting decided, in sentences for a person. */
+  notes: string[];
+}
+
+export interface Progress {
+  stage: string;
+  /** From 0 to 1, within the stage. */
+  fraction: number;
+}
+
+export interface Status {
+  size: number;
+  revision: number;
+  /** Null without the live graph. */
+  settledRevision: number | null;
+  /** Written points that the live graph has yet to take in. Null without it. */
+  backlog: number | null;
+  /** The live graph's rebuild, while one runs. */
+  rebuilding: Progress | null;
+  /** The next epoch, while one is being fitted. */
+  fitting: Progress | null;
+  features: Feature[];
+  epoch: Epoch;
+  kernel: string;
+  /** Open neighborhood subscriptions. */
+  watches: number;
+}
+
+/** The pair features and targets that a model is trained on, row by row. */
+export interface TrainingMatrix {
+  columns: string[];
+  pairs: [a: string, b: string][];
+  values: Float32Array;
+  targets: Uint8Array;
+}
+
+/**
+ * Events that are merged while nobody reads them. `return()` frees everything at once, even while a `next()` waits,
+ * and ends that `next()`.
+ */
+export interface Stream<Event> extends AsyncIterableIterator<Event> {
+  return(): Promise<IteratorResult<Event>>;
+}
+
+/**
+ * One similarity graph. Each read is computed at one revision, and each write is all or nothing, durable and visible
+ * once it resolves. A bad request rejects with a KithError.
+ */
+export interface Engine {
+  readonly config: Config;
+  /** Edges, clusters and predictions; null when the live graph is off. */
+  readonly live: LiveGraph | null;
+
+  /** Rejects with NOT_FOUND for an unknown id. */
+  neighbors(point: PointRef, options?: NeighborOptions): Promise<Neighbor[]>;
+  /** Null for an unknown id, here and in the next three. */
+  neighborhoods(points: readonly PointRef[], options?: NeighborOptions): Promise<(Neighbor[] | null)[]>;
+  similarities(pairs: readonly Pair[]): Promise<(number | null)[]>;
+  explain(pairs: readonly Pair[]): Promise<(Contribution[] | null)[]>;
+  getPoints(ids: readonly string[]): Promise<(Point | null)[]>;
+  /** In a fixed order that depends on the ids alone. `after` is an id, which need not exist any more. */
+  listPoints(page: { first: number; after?: string | null; where?: readonly Condition[] | null }): Promise<Page<Point>>;
+  /** Each pair once, with `a` before `b`, sorted. */
+  listJudgements(): Promise<Judgement[]>;
+  uncertainPairs(first: number): Promise<Edge[]>;
+  /** With `settled`, first waits until the live graph reflects every write acknowledged so far. */
+  status(options?: { settled?: boolean }): Promise<Status>;
+  watch(point: PointRef, options?: NeighborOptions): Promise<Stream<NeighborhoodChange>>;
+
+  /** Of two entries with one id, the later wins, and the id counts once. */
+  upsertPoints(points: readonly PointInput[], options?: WriteOptions): Promise<WriteResult>;
+  updatePoints(points: readonly Omit<PointInput, 'label'>[], options?: WriteOptions): Promise<WriteResult>;
+  deletePoints(ids: readonly string[], options?: WriteOptions): Promise<WriteResult>;
+  setLabels(labels: readonly LabelInput[], options?: WriteOptions): Promise<WriteResult>;
+  judgePairs(pairs: readonly JudgementInput[], options?: WriteOptions): Promise<WriteResult>;
+  refresh(options?: { retrain?: boolean }): Promise<Epoch>;
+
+  /** The serving model as an ONNX file. */
+  exportModel(): Promise<Uint8Array>;
+  exportTraining(): Promise<TrainingMatrix>;
+  /** The bytes of a consistent copy of the store, which `restore` turns into a data folder. */
+  backup(): AsyncIterable<Uint8Array>;
+  /** Finishes the writes it has accepted, ends every stream, and stops its threads. */
+  close(): Promise<void>;
+}

@@ -1,0 +1,61 @@
+import type { Edge, Page, Stream } from '../engine.ts';
+
+export type ClusterKind = 'DUPLICATES' | 'COMMUNITIES';
+
+export interface Cluster {
+  id: string;
+  kind: ClusterKind;
+  size: number;
+}
+
+export interface Prediction {
+  label: string;
+  score: number;
+}
+
+export interface GraphChange {
+  revision: number;
+  cursor: string;
+  /** Forget every edge before applying this event. */
+  reset: boolean;
+  /** More parts of this revision follow. */
+  partial: boolean;
+  upserted: Edge[];
+  removed: Omit<Edge, 'score'>[];
+}
+
+export interface ClusterChange {
+  revision: number;
+  moves: { point: string; from: string | null; to: string | null }[];
+}
+
+export interface PredictionChange {
+  revision: number;
+  points: { id: string; prediction: Prediction | null }[];
+}
+
+/** Every point's top-k edges, and the clusters and labels that follow from them, as of the settled revision. */
+export interface LiveGraph {
+  /** Null for a point that is alone or unknown. */
+  clustersOf(kind: ClusterKind, ids: readonly string[]): Promise<(Cluster | null)[]>;
+  getCluster(id: string): Promise<Cluster | null>;
+  /** Largest first, then by id. `after` is the last cluster of the page before. */
+  listClusters(page: {
+    kind: ClusterKind;
+    minSize: number;
+    first: number;
+    after?: Pick<Cluster, 'id' | 'size'> | null;
+  }): Promise<Page<Cluster>>;
+  /** Point ids in ascending order. Empty for a cluster that is gone. */
+  listMembers(page: { cluster: string; first: number; after?: string | null }): Promise<Page<string>>;
+  /** Best first. Empty where no label reaches, and for an unknown point. */
+  predictions(ids: readonly string[], first: number): Promise<Prediction[][]>;
+
+  watchEdges(options?: { after?: string | null }): Promise<Stream<GraphChange>>;
+  watchClusters(options: { kind: ClusterKind; snapshot?: boolean }): Promise<Stream<ClusterChange>>;
+  watchPredictions(options?: {
+    label?: string | null;
+    minScore?: number;
+    snapshot?: boolean;
+  }): Promise<Stream<PredictionChange>>;
+}

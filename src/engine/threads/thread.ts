@@ -1,0 +1,113 @@
+import { Worker } from 'node:worker_threads';
+import { KithError } from '../errors.ts';
+import { type Call, type Reply, reviveError } from './messages.ts';
+
+/** What a service module exports. `emit` sends an event to the thread's owner. */
+export type CreateService<Service, Setup, Event = never> = (
+  setup: Setup,
+  emit: (event: Event) => void,
+) => Service | Promise<Service>;
+
+type Method<Service, Name extends keyof Service> = Extract<Service[Name], (...args: never[]) => unknown>;
+
+/** A service running elsewhere. Calls start in the order they were made; one that awaits lets the next begin. */
+export interface Thread<Service> {
+  call<Name extends keyof Service & string>(
+    method: Name,
+    ...args: Parameters<Method<Service, Name>>
+  ): Promise<Awaited<ReturnType<Method<Service, Name>>>>;
+  /** Rejects the calls under way, runs the service's `close` method if it has one, and stops. */
+  close(): Promise<void>;
+}
+
+export interface ThreadOptions<Setup, Event> {
+  /** A module under `src/engine`, without its extension, that exports `createService`. */
+  module: string;
+  setup: Setup;
+  /** Runs the service on the calling thread. Arguments and results are then shared, not copied. */
+  inline: boolean;
+  onEvent?: (event: Event) => void;
+  onDeath: (error: Error) => void;
+}
+
+export const closedError = () => new KithError('UNAVAILABLE', 'the engine is closed');
+
+// Threads always run the compiled modules, also when this file is run from source by the tests.
+const compiled = (module: string) => new URL(`../../../dist/engine/${module}.js`, import.meta.url);
+
+export function startThread<Service, Setup, Event = never>(options: ThreadOptions<Setup, Event>): Thread<Service> {
+  return (options.inline ? runInline(options) : runWorker(options)) as Thread<Service>;
+}
+
+type Untyped = { call(method: string, ...args: unknown[]): Promise<unknown>; close(): Promise<void> };
+
+function runInline<Setup, Event>({ module, setup, onEvent }: ThreadOptions<Setup, Event>): Untyped {
+  const extension = import.meta.url.slice(import.meta.url.lastIndexOf('.'));
+  const starting = import(new URL(`../${module}${extension}`, import.meta.url).href).then(({ createService }) =>
+    createService(setup, (event: Event) => onEvent?.(event)),
+  );
+  let closed = false;
+  return {
+    async call(method, ...args) {
+      const service = await starting;
+      if (closed) throw closedError();
+      return service[method](...args);
+    },
+    async close() {
+      if (closed) return;
+      closed = true;
+      await (await starting).close?.();
+    },
+  };
+}
+
+function runWorker<Setup, Event>({ module, setup, onEvent, onDeath }: ThreadOptions<Setup, Event>): Untyped {
+  const worker = new Worker(compiled('threads/entry'), {
+    workerData: { url: compiled(module).href, setup },
+    // Flags such as --input-type, which suit the parent's entry point, would break this one.
+    execArgv: [],
+    resourceLimits: { maxYoungGenerationSizeMb: 8 },
+  });
+  const waiting = new Map<number, { resolve(value: unknown): void; reject(error: Error): void }>();
+  const exited = new Promise<void>((resolve) => worker.once('exit', () => resolve()));
+  let calls = 0;
+  let ended: Error | undefined;
+
+  function end(error: Error) {
+    ended = error;
+    for (const { reject } of waiting.values()) reject(error);
+    waiting.clear();
+  }
+
+  function die(cause: unknown) {
+    if (ended) return;
+    const error = new Error(`the ${module} thread died: ${cause instanceof Error ? cause.stack : cause}`);
+    end(error);
+    onDeath(error);
+  }
+
+  worker.on('error', die);
+  worker.on('exit', (code) => die(`exit code ${code}`));
+  worker.on('message', (reply: Reply) => {
+    if ('event' in reply) return ended ? undefined : onEvent?.(reply.event as Event);
+    const caller = waiting.get(reply.id);
+    waiting.delete(reply.id);
+    if ('error' in reply) caller?.reject(reviveError(reply.error));
+    else caller?.resolve(reply.result);
+  });
+
+  return {
+    call: (method, ...args) =>
+      new Promise((resolve, reject) => {
+        if (ended) throw ended;
+        worker.postMessage({ id: ++calls, method, args } satisfies Call);
+        waiting.set(calls, { resolve, reject });
+      }),
+    async close() {
+      // Terminating a thread in the middle of an ONNX run aborts the process, so it is asked to leave instead.
+      if (!ended) worker.postMessage(null);
+      end(ended ?? closedError());
+      await exited;
+    },
+  };
+}
