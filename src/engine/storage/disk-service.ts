@@ -1,0 +1,113 @@
+// What the store's thread does: commits, and reading out backups.
+import { statfsSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { MessageChannel } from 'node:worker_threads';
+import { KithError } from '../errors.ts';
+import { backupChunks } from './backup-format.ts';
+import { Database } from './database.ts';
+import { PageFile } from './page-file.ts';
+
+/** LMDB keeps the page buffers of its largest commit until it is closed, so it is closed after one of this size. */
+const LARGE_COMMIT_BYTES = 2 ** 23;
+
+export class DiskService {
+  readonly #path: string;
+  readonly #backups = new Map<number, { chunks: Iterator<Uint8Array, undefined>; release(): void }>();
+  /** A buffer that is transferred to a closed port is freed at once. An idle thread may never collect it otherwise. */
+  readonly #drain = new MessageChannel().port1;
+  #database: Database | undefined;
+  #staged: Uint8Array[] = [];
+  #backupsBegun = 0;
+
+  constructor(path: string) {
+    this.#path = path;
+    this.#drain.close();
+  }
+
+  /** Holds edits for the next commit. */
+  stage(chunk: Uint8Array): void {
+    this.#staged.push(chunk);
+  }
+
+  discard(): void {
+    for (const { buffer } of this.#staged.splice(0)) this.#drain.postMessage(null, [buffer as ArrayBuffer]);
+  }
+
+  async commit(last: Uint8Array): Promise<void> {
+    this.stage(last);
+    let reopen = this.#staged.reduce((bytes, chunk) => bytes + chunk.length, 0) > LARGE_COMMIT_BYTES;
+    try {
+      this.#open().commit(this.#staged);
+    } catch (error) {
+      // Some failures leave LMDB refusing every later transaction.
+      reopen = true;
+      throw this.#refusal(error, 'write to');
+    } finally {
+      this.discard();
+      if (reopen && this.#backups.size === 0) await this.#closeDatabase();
+    }
+  }
+
+  /** Starts a backup of the last commit, and returns its number. */
+  beginBackup(): number {
+    let unpin: () => void;
+    try {
+      unpin = this.#open().pin();
+    } catch (error) {
+      throw this.#refusal(error, 'back up');
+    }
+    const file = new PageFile(this.#path);
+    this.#backups.set(++this.#backupsBegun, {
+      chunks: backupChunks(file.entries(file.snapshot().data), this.#path),
+      release() {
+        file.close();
+        unpin();
+      },
+    });
+    return this.#backupsBegun;
+  }
+
+  /** Undefined after the last chunk. */
+  readBackup(number: number): Uint8Array | undefined {
+    return this.#backups.get(number)?.chunks.next().value;
+  }
+
+  endBackup(number: number): void {
+    this.#backups.get(number)?.release();
+    this.#backups.delete(number);
+  }
+
+  async close(): Promise<void> {
+    for (const number of this.#backups.keys()) this.endBackup(number);
+    await this.#closeDatabase();
+  }
+
+  /** Not before it is needed, so that a store which is only read, or is refused, stays exactly as it was. */
+  #open(): Database {
+    this.#database ??= new Database(this.#path);
+    return this.#database;
+  }
+
+  async #closeDatabase(): Promise<void> {
+    const database = this.#database;
+    this.#database = undefined;
+    await database?.close();
+  }
+
+  #refusal(error: unknown, doing: string): KithError {
+    // LMDB reports a write that was cut short as an I/O error, whatever the cause.
+    const cause = this.#diskIsFull() ? 'the disk is full' : (error as Error).message;
+    return new KithError('UNAVAILABLE', `could not ${doing} the store: ${cause}`);
+  }
+
+  #diskIsFull(): boolean {
+    try {
+      const { bavail, bsize } = statfsSync(dirname(this.#path));
+      return bavail * bsize < 2 ** 16;
+    } catch {
+      return false;
+    }
+  }
+}
+
+export const createService = (path: string) => new DiskService(path);

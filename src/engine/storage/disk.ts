@@ -1,0 +1,40 @@
+import { Pacer } from '../threads/pacer.ts';
+import { startThread, type Thread } from '../threads/thread.ts';
+import type { DiskService } from './disk-service.ts';
+import { FrameWriter } from './frames.ts';
+
+/** Adds a commit's edits to `frames`, and yields wherever it may be interrupted. */
+export type Edits = (frames: FrameWriter) => Iterable<unknown>;
+
+function stopProcess(error: Error): never {
+  throw error;
+}
+
+/** The serving thread's end of the thread that writes one store. */
+export class Disk {
+  readonly thread: Thread<DiskService>;
+  readonly #frames = new FrameWriter();
+
+  constructor(path: string, onDeath: (error: Error) => void = stopProcess) {
+    this.thread = startThread({ module: 'storage/disk-service', setup: path, inline: false, onDeath });
+  }
+
+  /** One at a time. */
+  async commit(edits: Edits): Promise<void> {
+    const frames = this.#frames;
+    const pacer = new Pacer();
+    try {
+      for (const _ of edits(frames)) {
+        if (!frames.full) continue;
+        // A thread that is gone fails the commit below as well.
+        this.thread.call('stage', frames.take()).catch(() => {});
+        if (pacer.due) await pacer.pause();
+      }
+    } catch (error) {
+      frames.take();
+      await this.thread.call('discard');
+      throw error;
+    }
+    await this.thread.call('commit', frames.take());
+  }
+}
