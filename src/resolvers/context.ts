@@ -1,0 +1,31 @@
+import type { Engine } from '../engine/engine.ts';
+import { KithError } from '../engine/errors.ts';
+import type { LiveGraph } from '../engine/graph/live-graph.ts';
+import { Loaders } from './loaders.ts';
+import { Turns } from './pacing.ts';
+
+/** What resolvers share while one result is computed. Each event of a subscription gets its own, so no cache goes stale. */
+export class Context {
+  readonly engine: Engine;
+  /** Null when the result is known to be small. */
+  readonly turns: Turns | null;
+  #loaders: Loaders | undefined;
+
+  constructor(engine: Engine, { large }: { large: boolean }) {
+    this.engine = engine;
+    this.turns = large ? new Turns() : null;
+  }
+
+  get loaders(): Loaders {
+    this.#loaders ??= new Loaders(this.engine);
+    return this.#loaders;
+  }
+
+  get live(): LiveGraph {
+    if (this.engine.live) return this.engine.live;
+    throw new KithError(
+      'UNAVAILABLE',
+      'edges, clusters and predictions need the live graph, which is off; start the server without --no-live-graph',
+    );
+  }
+}

@@ -1,0 +1,46 @@
+import DataLoader from 'dataloader';
+import type { Contribution, Engine, Neighbor, NeighborOptions } from '../engine/engine.ts';
+import type { Cluster, ClusterKind, LiveGraph, Prediction } from '../engine/graph/live-graph.ts';
+import { explainNeighbors, type FoundNeighbor } from './neighbors.ts';
+
+const MAX_BATCH = 500;
+
+/** Turns the fields nested under many points into a few calls to the engine. */
+export class Loaders {
+  readonly #engine: Engine;
+  readonly #loaders = new Map<unknown, unknown>();
+
+  constructor(engine: Engine) {
+    this.#engine = engine;
+  }
+
+  /** `site` is the field's place in the query, which fixes its options. Null for a point that is gone. */
+  neighbors(site: object, options: NeighborOptions): DataLoader<string, Neighbor[] | null> {
+    return this.#loader(site, (ids) =>
+      this.#engine.neighborhoods(
+        ids.map((id) => ({ id })),
+        options,
+      ),
+    );
+  }
+
+  explanations(): DataLoader<FoundNeighbor, Contribution[]> {
+    return this.#loader('explanations', (neighbors) => explainNeighbors(this.#engine, neighbors));
+  }
+
+  clusters(live: LiveGraph, kind: ClusterKind): DataLoader<string, Cluster | null> {
+    return this.#loader(kind, (ids) => live.clustersOf(kind, ids));
+  }
+
+  predictions(live: LiveGraph, first: number): DataLoader<string, Prediction[]> {
+    return this.#loader(`predictions ${first}`, (ids) => live.predictions(ids, first));
+  }
+
+  #loader<Key, Value>(name: unknown, load: DataLoader.BatchLoadFn<Key, Value>): DataLoader<Key, Value> {
+    if (!this.#loaders.has(name)) {
+      const maxBatchSize = Math.min(MAX_BATCH, this.#engine.config.limits.batch);
+      this.#loaders.set(name, new DataLoader(load, { maxBatchSize }));
+    }
+    return this.#loaders.get(name) as DataLoader<Key, Value>;
+  }
+}

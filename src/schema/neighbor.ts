@@ -1,0 +1,115 @@
+import type { NeighborhoodChange } from '../engine/engine.ts';
+import { type FoundNeighbor, foundFrom, toPointRef } from '../resolvers/neighbors.ts';
+import { builder } from './builder.ts';
+import { ConditionInput } from './condition.ts';
+import { type CostScope, costs, count, length } from './cost.ts';
+import { ContributionType, EXPLANATION } from './pair.ts';
+import { PointRefInput, PointType } from './point.ts';
+
+const neighborArguments = builder.args((t) => ({
+  k: t.int({ description: 'Default: the configured k.' }),
+  candidates: t.int({
+    description:
+      'How many points to take from the index and score (ScaNN-NN). Default: the configured number, and at least k.',
+  }),
+  minScore: t.float(),
+  minOverlap: t.float({ description: 'Take only candidates whose sparse dot product is at least this.' }),
+  where: t.field({ type: [ConditionInput], description: 'All must hold. Applied before candidates are cut.' }),
+}));
+
+function searchCost(args: Record<string, unknown>, { config: { graph, limits } }: CostScope) {
+  const k = count(args.k, graph.k, limits.k);
+  const candidates = Math.max(k, count(args.candidates, graph.candidates, limits.candidates));
+  // Asking for few candidates does not make the pass over the index any cheaper.
+  return { items: k, work: Math.max(candidates, 50) + 50 * length(args.where) };
+}
+
+const NeighborType = builder.objectRef<FoundNeighbor>('Neighbor').implement({
+  fields: (t) => ({
+    point: t.expose('point', { type: PointType }),
+    score: t.exposeFloat('score', { description: "The model's similarity, 0 to 1, the same in both directions." }),
+    overlap: t.exposeFloat('overlap', { description: 'The sparse dot product that made this point a candidate.' }),
+    explanation: t.field({
+      type: [ContributionType],
+      description: 'What each feature did to the score, largest effect first.',
+      extensions: costs(() => EXPLANATION),
+      resolve: (neighbor, _, { loaders }) => loaders.explanations().load(neighbor),
+    }),
+  }),
+});
+
+const NeighborhoodChangeType = builder
+  .objectRef<{ origin: FoundNeighbor['origin']; change: NeighborhoodChange }>('NeighborhoodChange')
+  .implement({
+    fields: (t) => {
+      const list = (name: 'neighbors' | 'added' | 'updated', description?: string) =>
+        t.field({
+          type: [NeighborType],
+          description,
+          resolve: ({ origin, change }) => foundFrom(origin, change[name]),
+        });
+      return {
+        revision: t.field({ type: 'Revision', resolve: ({ change }) => change.revision }),
+        exists: t.boolean({
+          description: 'False while the watched id names no point; neighbors is then empty.',
+          resolve: ({ change }) => change.exists,
+        }),
+        neighbors: list('neighbors'),
+        added: list('added'),
+        removed: t.idList({ resolve: ({ change }) => change.removed }),
+        updated: list('updated', 'Neighbors that stay, with a new score.'),
+      };
+    },
+  });
+
+builder.objectField(PointType, 'neighbors', (t) =>
+  t.field({
+    type: [NeighborType],
+    description: 'Empty if the point has been deleted since it was read.',
+    args: neighborArguments,
+    extensions: costs(searchCost),
+    resolve: async (point, options, { loaders }, { fieldNodes }) =>
+      foundFrom(point, (await loaders.neighbors(fieldNodes[0], options).load(point.id)) ?? []),
+  }),
+);
+
+builder.queryFields((t) => ({
+  neighbors: t.field({
+    type: [NeighborType],
+    description:
+      'The k most similar points, by falling score, then by id. A stored point is never its own neighbor. ' +
+      'An unknown id is NOT_FOUND.',
+    args: { point: t.arg({ type: PointRefInput, required: true }), ...neighborArguments },
+    extensions: costs(searchCost),
+    resolve: async (_, { point, ...options }, { engine }) => {
+      const origin = toPointRef(point);
+      return foundFrom(origin, await engine.neighbors(origin, options));
+    },
+  }),
+  neighborhoods: t.field({
+    type: t.listRef(t.listRef(NeighborType), { nullable: true }),
+    description: 'neighbors for many points at once, in order, all at one revision. Null for an unknown id.',
+    args: { points: t.arg({ type: [PointRefInput], required: true }), ...neighborArguments },
+    extensions: costs((args, scope) => {
+      const { items, work } = searchCost(args, scope);
+      return { items: items * length(args.points), work: work * length(args.points) };
+    }),
+    resolve: async (_, { points, ...options }, { engine }) => {
+      const origins = points.map(toPointRef);
+      const neighborhoods = await engine.neighborhoods(origins, options);
+      return neighborhoods.map((neighbors, i) => neighbors && foundFrom(origins[i], neighbors));
+    },
+  }),
+}));
+
+builder.subscriptionField('neighborhoodChanged', (t) =>
+  t.field({
+    type: NeighborhoodChangeType,
+    description:
+      'First the current neighborhood, then an event whenever it differs. An id may name a point that does not exist yet.',
+    args: { point: t.arg({ type: PointRefInput, required: true }), ...neighborArguments },
+    extensions: costs(searchCost),
+    subscribe: (_, { point, ...options }, { engine }) => engine.watch(toPointRef(point), options),
+    resolve: (change, { point }) => ({ origin: toPointRef(point), change }),
+  }),
+);

@@ -1,0 +1,14 @@
+import { paceLists } from '../resolvers/pacing.ts';
+import { builder } from './builder.ts';
+import './cluster.ts';
+import './edge.ts';
+import './epoch.ts';
+import './graph.ts';
+import './judgement.ts';
+import './label.ts';
+import './neighbor.ts';
+import './pair.ts';
+import './point.ts';
+import './scalars.ts';
+
+export const schema = paceLists(builder.toSchema());
