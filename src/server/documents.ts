@@ -1,0 +1,128 @@
+import {
+  type DocumentNode,
+  type FieldNode,
+  type FragmentDefinitionNode,
+  GraphQLError,
+  Kind,
+  parse,
+  type SelectionSetNode,
+  validate,
+} from 'graphql';
+import { KithError } from '../engine/errors.ts';
+import { schema } from '../schema/schema.ts';
+import { type Limits, overLimit } from './settings.ts';
+
+const CACHED_CHARACTERS = 500_000;
+const MAX_COMPARISONS = 50_000;
+
+export interface Document {
+  ast: DocumentNode;
+  fragments: Map<string, FragmentDefinitionNode>;
+  errors: readonly GraphQLError[];
+}
+
+/** The length of a field's arguments in the query text. */
+export function argumentLength({ arguments: list = [] }: FieldNode): number {
+  return (list.at(-1)?.loc?.end ?? 0) - (list[0]?.loc?.start ?? 0);
+}
+
+/**
+ * Bounds a document as it is with its fragments written out. This must come before validation, which compares every
+ * two fields that share a name in the result, and every two fragments that are spread together.
+ */
+function checkShape(ast: DocumentNode, fragments: Document['fragments'], limits: Limits): void {
+  let selections = 0;
+  let comparisons = 0;
+  const reached = new Set<unknown>();
+
+  function checkMerged(sets: SelectionSetNode[], depth: number): void {
+    if (sets.length === 0) return;
+    if (depth > limits.queryDepth) throw overLimit(limits, 'queryDepth', 'the query is nested too deeply');
+    const byName = new Map<string, FieldNode[]>();
+    let spreads = 0;
+
+    function collect(set: SelectionSetNode, within: string[]): void {
+      for (const selection of set.selections) {
+        if (++selections > limits.queryFields) throw overLimit(limits, 'queryFields', 'the query has too many fields');
+        if (selection.kind === Kind.FIELD) {
+          const name = (selection.alias ?? selection.name).value;
+          const namesakes = byName.get(name) ?? [];
+          comparisons += namesakes.length * (1 + argumentLength(selection));
+          namesakes.push(selection);
+          byName.set(name, namesakes);
+        } else if (selection.kind === Kind.INLINE_FRAGMENT) {
+          comparisons += byName.size + selection.selectionSet.selections.length;
+          collect(selection.selectionSet, within);
+        } else {
+          const fragment = fragments.get(selection.name.value);
+          comparisons += spreads++;
+          reached.add(fragment);
+          if (fragment && !within.includes(fragment.name.value)) {
+            collect(fragment.selectionSet, [...within, fragment.name.value]);
+          }
+        }
+        if (comparisons > MAX_COMPARISONS) {
+          throw new KithError('LIMIT_EXCEEDED', 'the query repeats the same fields or fragments too often');
+        }
+      }
+    }
+
+    for (const set of sets) collect(set, []);
+    for (const fields of byName.values()) {
+      checkMerged(
+        fields.flatMap((field) => field.selectionSet ?? []),
+        depth + 1,
+      );
+    }
+  }
+
+  for (const kind of [Kind.OPERATION_DEFINITION, Kind.FRAGMENT_DEFINITION] as const) {
+    for (const node of ast.definitions) {
+      if (node.kind === kind && !reached.has(node)) checkMerged([node.selectionSet], 1);
+    }
+  }
+}
+
+function read(query: string, limits: Limits): Document {
+  try {
+    const ast = parse(query, { maxTokens: limits.queryTokens });
+    const fragments: Document['fragments'] = new Map();
+    for (const node of ast.definitions) {
+      if (node.kind === Kind.FRAGMENT_DEFINITION) fragments.set(node.name.value, node);
+    }
+    checkShape(ast, fragments, limits);
+    return { ast, fragments, errors: validate(schema, ast, undefined, { maxErrors: 20 }) };
+  } catch (error) {
+    if (error instanceof RangeError) throw overLimit(limits, 'queryDepth', 'the query is nested too deeply');
+    if (error instanceof GraphQLError && error.message.endsWith('tokens. Parsing aborted.')) {
+      throw overLimit(limits, 'queryTokens', 'the query has too many tokens, so send its data as variables');
+    }
+    throw error;
+  }
+}
+
+/** Parses and validates queries, and keeps the most recently used ones. */
+export class Documents {
+  readonly #limits: Limits;
+  readonly #cache = new Map<string, Document>();
+  #characters = 0;
+
+  constructor(limits: Limits) {
+    this.#limits = limits;
+  }
+
+  get(query: string): Document {
+    const cached = this.#cache.get(query);
+    const document = cached ?? read(query, this.#limits);
+    if (query.length > CACHED_CHARACTERS / 10 || document.errors.length > 0) return document;
+    if (cached) this.#cache.delete(query);
+    else this.#characters += query.length;
+    this.#cache.set(query, document);
+    while (this.#characters > CACHED_CHARACTERS) {
+      const [oldest] = this.#cache.keys();
+      this.#cache.delete(oldest);
+      this.#characters -= oldest.length;
+    }
+    return document;
+  }
+}

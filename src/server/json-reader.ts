@@ -1,0 +1,115 @@
+import { isUtf8 } from 'node:buffer';
+import { Pacer } from '../engine/threads/pacer.ts';
+
+const PIECE_BYTES = 256 * 1024;
+const MAX_DEPTH = 2_000;
+const [QUOTE, BACKSLASH, COMMA, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\,[]{}');
+
+type Container = unknown[] | Record<string, unknown>;
+
+/** A list or an object whose end has not been reached. */
+interface Frame {
+  start: number;
+  isList: boolean;
+  /** Where the members that are not parsed yet begin. */
+  unparsed: number;
+  /** Where the member being read begins. */
+  member: number;
+  /** The members parsed so far. A container that turns out small never has this: its parent parses it. */
+  value?: Container;
+  /** The member being read, when it is a container that was parsed in pieces. */
+  child?: { start: number; end: number; value: Container };
+}
+
+function open(start: number, isList: boolean): Frame {
+  return { start, isList, unparsed: start + 1, member: start + 1, value: undefined, child: undefined };
+}
+
+/** Parses a run of members into the frame. With `child`, the run is one member, with null standing in for it. */
+function append(frame: Frame, members: string, child?: Container): void {
+  if (members.trim() === '') throw new SyntaxError('a comma has no value beside it');
+  frame.value ??= frame.isList ? [] : {};
+  if (Array.isArray(frame.value)) {
+    for (const item of JSON.parse(`[${members}]`)) frame.value.push(child ?? item);
+    return;
+  }
+  for (const [key, item] of Object.entries(JSON.parse(`{${members}}`))) {
+    // Assigning would lose a key named __proto__.
+    Object.defineProperty(frame.value, key, {
+      value: child ?? item,
+      enumerable: true,
+      writable: true,
+      configurable: true,
+    });
+  }
+}
+
+/** Parses the frame's members up to `end`, where one of them ends. */
+function flush(bytes: Buffer, frame: Frame, end: number): void {
+  const text = (from: number, to: number) => bytes.toString('utf8', from, to);
+  const { child, unparsed, member } = frame;
+  if (child) {
+    if (member > unparsed) append(frame, text(unparsed, member - 1));
+    append(frame, `${text(member, child.start)} null ${text(child.end, end)}`, child.value);
+    frame.child = undefined;
+  } else {
+    append(frame, text(unparsed, end));
+  }
+  frame.unparsed = end + 1;
+  frame.member = end + 1;
+}
+
+function endOfString(bytes: Buffer, start: number): number {
+  let i = start + 1;
+  while (i < bytes.length && bytes[i] !== QUOTE) i += bytes[i] === BACKSLASH ? 2 : 1;
+  return i;
+}
+
+/** Reads from `from` to about `to`, and returns where it stopped. */
+function scan(bytes: Buffer, frames: Frame[], from: number, to: number, size: number): number {
+  let frame = frames[frames.length - 1];
+  let i = from;
+  for (; i < to; i++) {
+    const byte = bytes[i];
+    if (byte === QUOTE) {
+      i = endOfString(bytes, i);
+    } else if (byte === COMMA) {
+      if (frame.child || i - frame.unparsed > size) flush(bytes, frame, i);
+      else frame.member = i + 1;
+    } else if (byte === OPEN_LIST || byte === OPEN_OBJECT) {
+      frame = open(i, byte === OPEN_LIST);
+      if (frames.push(frame) > MAX_DEPTH) throw new SyntaxError(`it is nested more than ${MAX_DEPTH} deep`);
+    } else if (byte === CLOSE_LIST || byte === CLOSE_OBJECT) {
+      if (frames.length === 1 || frame.isList !== (byte === CLOSE_LIST)) {
+        throw new SyntaxError(`the bracket at byte ${i} closes nothing`);
+      }
+      const closed = frame;
+      frames.pop();
+      frame = frames[frames.length - 1];
+      if (closed.value || closed.child) flush(bytes, closed, i);
+      if (closed.value) frame.child = { start: closed.start, end: i + 1, value: closed.value };
+    }
+  }
+  return i;
+}
+
+/**
+ * `JSON.parse`, sharing the thread: a large text is cut at commas, and `JSON.parse` reads each piece. Throws a
+ * SyntaxError for anything but JSON in UTF-8.
+ */
+export async function readJson(bytes: Buffer, size = PIECE_BYTES): Promise<unknown> {
+  if (!isUtf8(bytes)) throw new SyntaxError('it is not UTF-8');
+  if (bytes.length <= size * 4) return JSON.parse(bytes.toString());
+  const pacer = new Pacer();
+  const root = open(-1, true);
+  const frames = [root];
+  for (let i = 0; i < bytes.length; ) {
+    i = scan(bytes, frames, i, Math.min(i + size, bytes.length), size);
+    if (pacer.due) await pacer.pause();
+  }
+  if (frames.length > 1) throw new SyntaxError('it ends before its last bracket');
+  flush(bytes, root, bytes.length);
+  const values = root.value as unknown[];
+  if (values.length > 1) throw new SyntaxError('it holds more than one value');
+  return values[0];
+}
