@@ -16,14 +16,14 @@ export function* backupChunks(entries: Iterable<Entry>, path: string): Generator
     for (const [key, value] of entries) {
       audit.check(key, value);
       frames.add(Edit.put, key, value);
-      if (frames.full) yield frames.take();
+      if (frames.full) yield new Uint8Array(frames.take());
     }
     audit.finish();
   } catch (error) {
     throw error instanceof Damage ? new KithError('UNAVAILABLE', `the store is damaged: ${error.message}`) : error;
   }
   frames.add(Edit.end, Buffer.alloc(0));
-  yield frames.take();
+  yield new Uint8Array(frames.take());
 }
 
 /** Cuts a stream, however it arrives, into the signature and then runs of whole frames. */

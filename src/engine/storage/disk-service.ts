@@ -1,7 +1,6 @@
 // What the store's thread does: commits, and reading out backups.
 import { statfsSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { MessageChannel } from 'node:worker_threads';
 import { KithError } from '../errors.ts';
 import { backupChunks } from './backup-format.ts';
 import { Database } from './database.ts';
@@ -13,39 +12,32 @@ const LARGE_COMMIT_BYTES = 2 ** 23;
 export class DiskService {
   readonly #path: string;
   readonly #backups = new Map<number, { chunks: Iterator<Uint8Array, undefined>; release(): void }>();
-  /** A buffer that is transferred to a closed port is freed at once. An idle thread may never collect it otherwise. */
-  readonly #drain = new MessageChannel().port1;
   #database: Database | undefined;
-  #staged: Uint8Array[] = [];
+  #appliedBytes = 0;
   #backupsBegun = 0;
 
   constructor(path: string) {
     this.#path = path;
-    this.#drain.close();
   }
 
-  /** Holds edits for the next commit. */
-  stage(chunk: Uint8Array): void {
-    this.#staged.push(chunk);
-  }
-
-  discard(): void {
-    for (const { buffer } of this.#staged.splice(0)) this.#drain.postMessage(null, [buffer as ArrayBuffer]);
+  /** Adds edits to the transaction under way, or starts one. If it fails, the transaction is over. */
+  async apply(chunk: Uint8Array): Promise<void> {
+    this.#appliedBytes += chunk.length;
+    await this.#attempt(() => this.#open().apply(chunk));
   }
 
   async commit(last: Uint8Array): Promise<void> {
-    this.stage(last);
-    let reopen = this.#staged.reduce((bytes, chunk) => bytes + chunk.length, 0) > LARGE_COMMIT_BYTES;
-    try {
-      this.#open().commit(this.#staged);
-    } catch (error) {
-      // Some failures leave LMDB refusing every later transaction.
-      reopen = true;
-      throw this.#refusal(error, 'write to');
-    } finally {
-      this.discard();
-      if (reopen && this.#backups.size === 0) await this.#closeDatabase();
-    }
+    await this.apply(last);
+    await this.#attempt(() => this.#open().commit());
+    if (this.#appliedBytes > LARGE_COMMIT_BYTES) await this.#reset();
+    this.#appliedBytes = 0;
+  }
+
+  /** It also closes LMDB, which after some failures refuses every later transaction. */
+  async abort(): Promise<void> {
+    this.#appliedBytes = 0;
+    await this.#database?.abort();
+    await this.#reset();
   }
 
   /** Starts a backup of the last commit, and returns its number. */
@@ -79,7 +71,7 @@ export class DiskService {
 
   async close(): Promise<void> {
     for (const number of this.#backups.keys()) this.endBackup(number);
-    await this.#closeDatabase();
+    await this.abort();
   }
 
   /** Not before it is needed, so that a store which is only read, or is refused, stays exactly as it was. */
@@ -88,7 +80,18 @@ export class DiskService {
     return this.#database;
   }
 
-  async #closeDatabase(): Promise<void> {
+  async #attempt(step: () => unknown): Promise<void> {
+    try {
+      await step();
+    } catch (error) {
+      const refusal = this.#refusal(error, 'write to');
+      await this.abort();
+      throw refusal;
+    }
+  }
+
+  async #reset(): Promise<void> {
+    if (this.#backups.size > 0) return;
     const database = this.#database;
     this.#database = undefined;
     await database?.close();

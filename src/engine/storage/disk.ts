@@ -1,4 +1,3 @@
-import { Pacer } from '../threads/pacer.ts';
 import { startThread, type Thread } from '../threads/thread.ts';
 import type { DiskService } from './disk-service.ts';
 import { FrameWriter } from './frames.ts';
@@ -19,20 +18,21 @@ export class Disk {
     this.thread = startThread({ module: 'storage/disk-service', setup: path, inline: false, onDeath });
   }
 
-  /** One at a time. */
+  /** One at a time. Each chunk is packed while the one before is applied, and other work runs in between. */
   async commit(edits: Edits): Promise<void> {
     const frames = this.#frames;
-    const pacer = new Pacer();
+    let applying: Promise<void> | undefined;
     try {
       for (const _ of edits(frames)) {
         if (!frames.full) continue;
-        // A thread that is gone fails the commit below as well.
-        this.thread.call('stage', frames.take()).catch(() => {});
-        if (pacer.due) await pacer.pause();
+        await applying;
+        applying = this.thread.call('apply', frames.take());
       }
+      await applying;
     } catch (error) {
       frames.take();
-      await this.thread.call('discard');
+      await applying?.catch(() => {});
+      await this.thread.call('abort');
       throw error;
     }
     await this.thread.call('commit', frames.take());

@@ -3,7 +3,7 @@ import { Edit, type FrameWriter } from './frames.ts';
 import { keyOf, requestKey, Table, toJson } from './layout.ts';
 import type { StoreChange } from './store.ts';
 
-/** A value needs adjacent pages. Parts of this size fill 16 of them, and fit in the gaps that an old epoch leaves. */
+/** A value needs adjacent pages. Parts of this size fill eight of them, and fit in the gaps that an old epoch leaves. */
 const EPOCH_PART_BYTES = 65_500;
 
 /** Null removes the key. */

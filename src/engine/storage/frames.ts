@@ -16,7 +16,9 @@ export type Frame = [edit: number, key: Buffer, value: Buffer];
 
 /** The edit, the key's length in one byte, and the value's in four. Then come the key and the value. */
 export const FRAME_HEADER = 6;
-const CHUNK_BYTES = 2 ** 18;
+const CHUNK_BYTES = 2 ** 19;
+/** A chunk is longer than this only when it ends in a very large frame. */
+export const USUAL_CHUNK_BYTES = CHUNK_BYTES + 2 ** 17;
 
 export const frameLength = (bytes: Buffer, at: number) => FRAME_HEADER + bytes[at + 1] + bytes.readUInt32LE(at + 2);
 
@@ -38,10 +40,12 @@ export function seal(key: Buffer, value: Buffer): void {
   value.writeUInt32LE(checksum(key, value.subarray(0, end)), end);
 }
 
-/** Packs frames into chunks that are small enough to copy between threads unnoticed. */
+const sharedBuffer = () => Buffer.from(new SharedArrayBuffer(USUAL_CHUNK_BYTES));
+
+/** Packs frames into chunks. It fills two shared buffers by turns, so that a large commit leaves no garbage. */
 export class FrameWriter {
-  readonly #usual = Buffer.allocUnsafeSlow(2 * CHUNK_BYTES);
-  #bytes = this.#usual;
+  readonly #buffers = [sharedBuffer(), sharedBuffer()];
+  #bytes: Buffer = this.#buffers[0];
   #length = 0;
 
   get full(): boolean {
@@ -69,10 +73,10 @@ export class FrameWriter {
     if (value) this.#bytes.set(value, at + FRAME_HEADER + key.length);
   }
 
-  /** A copy of the frames since the last call. */
+  /** The frames since the last call. They stay valid until the first `add` after the next call. */
   take(): Uint8Array {
-    const chunk = new Uint8Array(this.#bytes.subarray(0, this.#length));
-    this.#bytes = this.#usual;
+    const chunk = this.#bytes.subarray(0, this.#length);
+    this.#bytes = this.#buffers.reverse()[0];
     this.#length = 0;
     return chunk;
   }

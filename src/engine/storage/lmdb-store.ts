@@ -139,11 +139,8 @@ class LmdbStore implements Store {
 
   #write(edits: Edits): Promise<void> {
     return this.#inTurn(async () => {
-      try {
-        await this.#disk.commit(edits);
-      } finally {
-        this.#tree = this.#file.snapshot().data;
-      }
+      await this.#disk.commit(edits);
+      this.#tree = this.#file.snapshot().data;
     });
   }
 

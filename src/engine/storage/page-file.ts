@@ -2,7 +2,7 @@
 // would kill the process; it is only ever given a file that has been read through here.
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 
-export const PAGE_BYTES = 4096;
+export const PAGE_BYTES = 8192;
 const PAGE_HEADER = 24;
 const NODE_HEADER = 8;
 const MAGIC = 0xbeefc0de;
@@ -51,6 +51,13 @@ interface PageNode {
 }
 
 export const readInt64 = (bytes: Buffer, at: number) => bytes.readUInt32LE(at) + bytes.readInt32LE(at + 4) * 2 ** 32;
+
+/** On keys this short it is quicker than a call into Buffer.compare. */
+function compareBytes(a: Buffer, b: Buffer): number {
+  const shared = Math.min(a.length, b.length);
+  for (let i = 0; i < shared; i++) if (a[i] !== b[i]) return a[i] - b[i];
+  return a.length - b.length;
+}
 
 function compareIntegers(a: Buffer, b: Buffer): number {
   if (a.length !== 8 || b.length !== 8) throw new Damage('the list of free pages has a malformed key');
@@ -132,7 +139,7 @@ export class PageFile {
    */
   *entries(tree: Tree, { from, onPages }: Pick<Walk, 'from' | 'onPages'> = {}): Generator<Entry> {
     if (tree.depth === 0) return;
-    const compare = tree.integerKeys ? compareIntegers : Buffer.compare;
+    const compare = tree.integerKeys ? compareIntegers : compareBytes;
     const buffers = Array.from({ length: tree.depth }, () => Buffer.allocUnsafeSlow(PAGE_BYTES));
     const walk = { tree, compare, from, onPages, buffers };
     let large = Buffer.allocUnsafeSlow(PAGE_BYTES);
