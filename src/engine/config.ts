@@ -55,7 +55,7 @@ const settingsSchema = section({
     filterPercent: z.number().min(0).max(100).default(0),
     maxBucketPercent: z.number().positive().max(100).nullable().default(null),
     normalize: z.boolean().default(true),
-    maxBuckets: count.nullable().default(null),
+    maxBuckets: count.nullable().default(64),
   }).prefault({}),
   graph: section({
     k: count.default(10),

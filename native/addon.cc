@@ -1,0 +1,171 @@
+// The Node-API surface; src/engine/index/addon.ts gives its types. Indexes go by number, so that every thread of the
+// process can use the same one.
+#include <memory>
+#include <unordered_map>
+
+#include "arguments.h"
+#include "kernels.h"
+#include "sparse_index.h"
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+namespace kith {
+namespace {
+
+struct Registry {
+  std::mutex mutex;
+  std::unordered_map<uint32_t, std::shared_ptr<SparseIndex>> indexes;
+  uint32_t last = 0;
+};
+
+// Never destroyed, because other threads may still be searching while the process exits.
+Registry& registry = *new Registry;
+
+std::shared_ptr<SparseIndex> takeIndex(Arguments& args) {
+  const uint32_t handle = args.whole();
+  const std::lock_guard<std::mutex> lock(registry.mutex);
+  const auto found = registry.indexes.find(handle);
+  require(found != registry.indexes.end(), "an open index");
+  return found->second;
+}
+
+const Kernel& takeKernel(Arguments& args) {
+  const uint32_t position = args.whole();
+  require(position < usableKernels().size(), "a position in kernels()");
+  return *usableKernels()[position];
+}
+
+Embedding takeEmbedding(Arguments& args) {
+  const auto buckets = args.f64();
+  const auto weights = args.u8();
+  const uint32_t size = args.whole();
+  require(size <= buckets.size && size <= weights.size, "a size within the buckets and the weights");
+  return {buckets.data, weights.data, size};
+}
+
+// Writes as many matches as fit, and returns how many there are.
+double deliver(const std::vector<Match>& matches, Span<uint32_t> slots, Span<uint32_t> dots) {
+  for (size_t i = 0; i < std::min({matches.size(), slots.size, dots.size}); i++) {
+    slots.data[i] = matches[i].slot;
+    dots.data[i] = matches[i].dot;
+  }
+  return matches.size();
+}
+
+thread_local std::vector<Match> matches;
+
+double create(Arguments& args) {
+  auto index = std::make_shared<SparseIndex>(takeKernel(args));
+  const std::lock_guard<std::mutex> lock(registry.mutex);
+  registry.indexes[++registry.last] = std::move(index);
+  return registry.last;
+}
+
+double destroy(Arguments& args) {
+  const uint32_t handle = args.whole();
+  std::unique_lock<std::mutex> lock(registry.mutex);
+  auto node = registry.indexes.extract(handle);
+  lock.unlock();
+  node = {};
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+  return 0;
+}
+
+double add(Arguments& args) {
+  const auto index = takeIndex(args);
+  const uint32_t slot = args.whole();
+  index->add(slot, takeEmbedding(args));
+  return 0;
+}
+
+double remove(Arguments& args) {
+  const auto index = takeIndex(args);
+  const auto slots = args.u32();
+  const uint32_t part = args.whole();
+  index->remove(slots.data, slots.size, part, args.whole());
+  return 0;
+}
+
+double search(Arguments& args) {
+  const auto index = takeIndex(args);
+  const Embedding query = takeEmbedding(args);
+  const auto lifetimes = args.f64();
+  const auto ties = args.f64();
+  const uint32_t slots = std::min<size_t>({lifetimes.size / 2, ties.size, kMaxSlots});
+  const Visibility view = {lifetimes.data, ties.data, slots, args.number(), args.whole()};
+  const uint32_t limit = args.whole();
+  index->search(query, view, limit, args.whole(), matches);
+  const auto outSlots = args.u32();
+  return deliver(matches, outSlots, args.u32());
+}
+
+double reach(Arguments& args) {
+  const auto index = takeIndex(args);
+  const Embedding query = takeEmbedding(args);
+  const auto floors = args.u16();
+  index->reach(query, floors.data, floors.size, matches);
+  const auto outSlots = args.u32();
+  return deliver(matches, outSlots, args.u32());
+}
+
+double countPostings(Arguments& args) { return takeIndex(args)->measure().postings; }
+double countBytes(Arguments& args) { return takeIndex(args)->measure().bytes; }
+
+double findPeaks(Arguments& args) {
+  const Kernel& kernel = takeKernel(args);
+  const auto vector = args.i16();
+  const auto signs = args.i16();
+  const size_t width = args.whole();
+  const auto peaks = args.u16();
+  const auto isPowerOfTwo = [](size_t n) { return n != 0 && (n & (n - 1)) == 0; };
+  require(isPowerOfTwo(vector.size) && vector.size >= 64, "a vector whose length is a power of two, 64 or more");
+  require(isPowerOfTwo(width) && width <= 64, "a width that is a power of two up to 64");
+  const size_t block = vector.size * kPeakLanes;
+  require(signs.size % block == 0 && peaks.size >= 2 * signs.size / width, "whole blocks of signs, and room for their peaks");
+  thread_local std::vector<uint16_t> scratch;
+  scratch.resize(block + 32);
+  uint16_t* aligned = scratch.data() + (-reinterpret_cast<uintptr_t>(scratch.data()) & 63) / 2;
+  kernel.findPeaks({vector.data, vector.size, signs.data, signs.size / block, width, aligned, peaks.data});
+  return 0;
+}
+
+template <double (*body)(Arguments&)>
+Napi::Value guarded(const Napi::CallbackInfo& info) {
+  try {
+    Arguments args(info);
+    return Napi::Number::New(info.Env(), body(args));
+  } catch (const std::exception& error) {
+    Napi::Error::New(info.Env(), error.what()).ThrowAsJavaScriptException();
+    return {};
+  }
+}
+
+Napi::Value kernels(const Napi::CallbackInfo& info) {
+  auto names = Napi::Array::New(info.Env());
+  for (const Kernel* kernel : usableKernels()) names.Set(names.Length(), kernel->name);
+  return names;
+}
+
+Napi::Object init(Napi::Env env, Napi::Object exports) {
+  exports.Set("kernels", Napi::Function::New<kernels>(env));
+  exports.Set("create", Napi::Function::New<guarded<create>>(env));
+  exports.Set("destroy", Napi::Function::New<guarded<destroy>>(env));
+  exports.Set("add", Napi::Function::New<guarded<add>>(env));
+  exports.Set("remove", Napi::Function::New<guarded<remove>>(env));
+  exports.Set("search", Napi::Function::New<guarded<search>>(env));
+  exports.Set("reach", Napi::Function::New<guarded<reach>>(env));
+  exports.Set("countPostings", Napi::Function::New<guarded<countPostings>>(env));
+  exports.Set("countBytes", Napi::Function::New<guarded<countBytes>>(env));
+  exports.Set("findPeaks", Napi::Function::New<guarded<findPeaks>>(env));
+  return exports;
+}
+
+}  // namespace
+
+NODE_API_MODULE(kith, init)
+
+}  // namespace kith

@@ -1,0 +1,89 @@
+// From bucket to posting list.
+#pragma once
+
+#include <vector>
+
+#include "posting_list.h"
+
+namespace kith {
+
+// A linear-probing table. An entry is free when its list is empty. The index has many of these, so that growing or
+// cleaning one never holds up queries for long.
+class Dictionary {
+ public:
+  Dictionary() : entries_(kSmallest) {}
+  Dictionary(const Dictionary&) = delete;
+  Dictionary& operator=(const Dictionary&) = delete;
+  ~Dictionary() {
+    for (Entry& entry : entries_) entry.list.release();
+  }
+
+  void prefetch(uint64_t key) const { __builtin_prefetch(&entries_[home(key)]); }
+
+  // An empty list for a bucket that no point has.
+  const PostingList& find(uint64_t key) const { return entries_[locate(key)].list; }
+
+  void add(uint64_t key, Posting posting) {
+    size_t at = locate(key);
+    if (entries_[at].list.size() == 0) {
+      if ((used_ + 1) * 4 > entries_.size() * 3) {
+        rehash(std::vector<Entry>(entries_.size() * 2));
+        at = locate(key);
+      }
+      entries_[at].key = key;
+      used_++;
+    }
+    entries_[at].list.add(posting);
+  }
+
+  template <class Predicate>
+  void removeSlots(Predicate gone) {
+    const size_t before = used_;
+    for (Entry& entry : entries_) {
+      if (entry.list.size() == 0) continue;
+      entry.list.removeSlots(gone);
+      used_ -= entry.list.size() == 0;
+    }
+    if (used_ == before) return;
+    // An emptied entry would cut the probe sequences that pass through it.
+    size_t size = kSmallest;
+    while (used_ * 3 > size * 2) size *= 2;
+    rehash(std::vector<Entry>(size));
+  }
+
+  void measure(size_t& postings, size_t& bytes) const {
+    bytes += entries_.size() * sizeof(Entry);
+    for (const Entry& entry : entries_) {
+      postings += entry.list.size();
+      bytes += entry.list.heapBytes();
+    }
+  }
+
+ private:
+  static constexpr size_t kSmallest = 4;
+
+  struct Entry {
+    uint64_t key = 0;
+    PostingList list;
+  };
+
+  size_t home(uint64_t key) const { return (key >> 24) & (entries_.size() - 1); }
+
+  size_t locate(uint64_t key) const {
+    size_t at = home(key);
+    while (entries_[at].list.size() != 0 && entries_[at].key != key) at = (at + 1) & (entries_.size() - 1);
+    return at;
+  }
+
+  void rehash(std::vector<Entry> other) {
+    entries_.swap(other);
+    for (const Entry& entry : other) {
+      if (entry.list.size() != 0) entries_[locate(entry.key)] = entry;
+    }
+  }
+
+  std::vector<Entry> entries_;
+  size_t used_ = 0;
+};
+
+}  // namespace kith

@@ -1,0 +1,30 @@
+// The kernel for any CPU.
+#pragma once
+
+#include "kernel.h"
+
+namespace kith::scalar {
+
+inline size_t sweep(uint16_t* sums, uint32_t count, uint16_t least, Hit* hits) {
+  Hit* out = hits;
+  for (uint32_t at = 0; at < count; at++) {
+    if (sums[at] >= least) *out++ = at << 16 | sums[at];
+    sums[at] = 0;
+  }
+  return out - hits;
+}
+
+inline size_t sweepFloors(uint16_t* sums, uint32_t count, const uint16_t* floors, Hit* hits) {
+  Hit* out = hits;
+  for (uint32_t at = 0; at < count; at++) {
+    if (sums[at] >= floors[at] && sums[at] != 0) *out++ = at << 16 | sums[at];
+    sums[at] = 0;
+  }
+  return out - hits;
+}
+
+inline void findPeaks(const PeakTask& task) { findPeaksInline(task); }
+
+inline const Kernel kernel = {"scalar", [] { return true; }, sweep, sweepFloors, findPeaks};
+
+}  // namespace kith::scalar

@@ -1,0 +1,214 @@
+// A dynamic inverted index with exact integer dot products. Any thread may call any method.
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <mutex>
+#include <shared_mutex>
+#include <stdexcept>
+
+#include "accumulator.h"
+#include "dictionary.h"
+#include "top_n.h"
+
+namespace kith {
+
+// Distinct buckets with weights of 1 or more.
+struct Embedding {
+  const double* buckets;
+  const uint8_t* weights;
+  size_t size;
+};
+
+// Which slots a search can see. Slot s is seen when lifetimes[2s] <= revision < lifetimes[2s + 1].
+struct Visibility {
+  const double* lifetimes;
+  const double* ties;
+  uint32_t slots;
+  double revision;
+  uint32_t exclude;
+
+  bool sees(uint32_t slot) const {
+    // The writer gives a reused slot its birth and then its death. Reading them the other way round never pairs an old
+    // birth with a new death.
+    double born, died;
+    __atomic_load(lifetimes + 2 * slot + 1, &died, __ATOMIC_ACQUIRE);
+    __atomic_load(lifetimes + 2 * slot, &born, __ATOMIC_ACQUIRE);
+    return born <= revision && revision < died && slot != exclude;
+  }
+};
+
+struct Size {
+  size_t postings = 0;
+  size_t bytes = 0;
+};
+
+class SparseIndex {
+ public:
+  explicit SparseIndex(const Kernel& kernel) : kernel_(kernel) {}
+
+  // The slot must not be in the index.
+  void add(uint32_t slot, const Embedding& embedding) {
+    if (slot >= kMaxSlots) throw std::invalid_argument("slot out of range");
+    const double square = squareLength(embedding);
+    const auto lock = write();
+    slots_ = std::max(slots_, slot + 1);
+    longestSquare_ = std::max(longestSquare_, square);
+    for (size_t i = 0; i < embedding.size; i++) prefetch(keyOf(embedding.buckets[i]));
+    for (size_t i = 0; i < embedding.size; i++) __builtin_prefetch(find(keyOf(embedding.buckets[i])).end(), 1);
+    for (size_t i = 0; i < embedding.size; i++) {
+      const uint64_t key = keyOf(embedding.buckets[i]);
+      shards_[shardOf(key)].add(key, makePosting(slot, embedding.weights[i]));
+    }
+  }
+
+  // Takes these slots' postings out of one part of the index, and gives back their space. A slot is out once every part
+  // has had its turn. Together the parts read the whole index, so remove many slots at a time.
+  void remove(const uint32_t* slots, size_t count, uint32_t part, uint32_t parts) {
+    if (part >= parts) throw std::invalid_argument("part out of range");
+    std::vector<uint64_t> gone;
+    for (size_t shard = part; shard < shards_.size(); shard += parts) {
+      const auto lock = write();
+      const bool first = gone.empty();
+      gone.resize(slots_ / 64 + 1);
+      for (size_t i = 0; first && i < count; i++) {
+        if (slots[i] < slots_) gone[slots[i] / 64] |= uint64_t{1} << (slots[i] % 64);
+      }
+      shards_[shard].removeSlots([&](uint32_t slot) { return gone[slot / 64] >> (slot % 64) & 1; });
+    }
+  }
+
+  // The best `limit` visible slots with a dot product of at least `least`, best first.
+  void search(const Embedding& query, const Visibility& view, uint32_t limit, uint32_t least, std::vector<Match>& out) const {
+    Scratch& scratch = threadScratch();
+    TopN& top = scratch.top;
+    {
+      const auto lock = read();
+      const uint64_t highest = lookUp(query, scratch.terms);
+      top.reset(limit, std::max(least, 1u), highest);
+      const auto sweep = [&](uint16_t* sums, uint32_t, uint32_t count, Hit* hits) {
+        top.raiseThreshold();
+        return kernel_.sweep(sums, count, std::min(top.threshold(), 0xffffu), hits);
+      };
+      scan(scratch, highest, std::min(slots_, view.slots), sweep, [&](Match match) {
+        if (match.dot >= top.threshold() && match.dot <= highest && view.sees(match.slot)) top.offer(match);
+      });
+    }
+    top.raiseThreshold();
+    top.finish(view.ties, out);
+  }
+
+  // Every slot whose dot product is positive and at least its own floor, by rising slot. Slots past the last whole
+  // group of kSweepLanes floors are passed over.
+  void reach(const Embedding& query, const uint16_t* floors, size_t count, std::vector<Match>& out) const {
+    Scratch& scratch = threadScratch();
+    const auto lock = read();
+    const uint64_t highest = lookUp(query, scratch.terms);
+    const auto sweep = [&](uint16_t* sums, uint32_t first, uint32_t lanes, Hit* hits) {
+      return kernel_.sweepFloors(sums, lanes, floors + first, hits);
+    };
+    out.clear();
+    const size_t slots = std::min<size_t>(slots_, count - count % kSweepLanes);
+    scan(scratch, highest, slots, sweep, [&](Match match) { out.push_back(match); });
+  }
+
+  Size measure() const {
+    const auto lock = read();
+    Size size;
+    for (const Dictionary& shard : shards_) shard.measure(size.postings, size.bytes);
+    return size;
+  }
+
+ private:
+  static constexpr uint32_t kStride = 1024;
+
+  struct Scratch {
+    std::vector<Term> terms;
+    Accumulator accumulator;
+    TopN top;
+    std::array<Hit, kStride> hits;
+  };
+
+  static Scratch& threadScratch() {
+    thread_local Scratch scratch;
+    return scratch;
+  }
+
+  static uint64_t keyOf(double bucket) {
+    uint64_t bits;
+    std::memcpy(&bits, &bucket, sizeof bits);
+    return (bits ^ bits >> 32) * 0x9e3779b97f4a7c15;
+  }
+
+  static size_t shardOf(uint64_t key) { return key >> 56; }
+  void prefetch(uint64_t key) const { shards_[shardOf(key)].prefetch(key); }
+  const PostingList& find(uint64_t key) const { return shards_[shardOf(key)].find(key); }
+
+  static double squareLength(const Embedding& embedding) {
+    uint64_t square = 0;
+    for (size_t i = 0; i < embedding.size; i++) square += embedding.weights[i] * embedding.weights[i];
+    if (square > UINT32_MAX) throw std::invalid_argument("embedding too long for a 32-bit dot product");
+    return static_cast<double>(square);
+  }
+
+  // Finds the query's lists, and returns a bound on its dot products (Cauchy-Schwarz).
+  uint64_t lookUp(const Embedding& query, std::vector<Term>& terms) const {
+    terms.clear();
+    for (size_t i = 0; i < query.size; i++) prefetch(keyOf(query.buckets[i]));
+    for (size_t i = 0; i < query.size; i++) {
+      const PostingList& list = find(keyOf(query.buckets[i]));
+      if (list.size() == 0) continue;
+      __builtin_prefetch(list.begin());
+      terms.push_back({&list, query.weights[i]});
+    }
+    return static_cast<uint64_t>(std::ceil(std::sqrt(squareLength(query) * longestSquare_)));
+  }
+
+  // Sums the terms, and passes what `sweep` picks out of each stride to `take`.
+  template <class Sweep, class Take>
+  static void scan(Scratch& scratch, uint64_t highest, uint32_t slots, Sweep sweep, Take take) {
+    Hit* hits = scratch.hits.data();
+    const auto narrow = [&](uint32_t first, uint16_t* sums, uint32_t count) {
+      for (uint32_t at = 0; at < count; at += kStride) {
+        const size_t found = sweep(sums + at, first + at, std::min(kStride, count - at), hits);
+        for (size_t i = 0; i < found; i++) take({first + at + (hits[i] >> 16), hits[i] & 0xffff});
+      }
+    };
+    // Wide sums go through the same kernels capped to 16 bits, and a hit then reads its exact sum.
+    const auto wide = [&](uint32_t first, uint32_t* sums, uint32_t count) {
+      uint16_t capped[kStride];
+      for (uint32_t at = 0; at < count; at += kStride) {
+        const uint32_t lanes = std::min(kStride, count - at);
+        for (uint32_t i = 0; i < lanes; i++) capped[i] = std::min(sums[at + i], 0xffffu);
+        const size_t found = sweep(capped, first + at, lanes, hits);
+        for (size_t i = 0; i < found; i++) take({first + at + (hits[i] >> 16), sums[at + (hits[i] >> 16)]});
+        std::fill_n(sums + at, lanes, 0);
+      }
+    };
+    if (highest <= 0xffff) {
+      scratch.accumulator.run<uint16_t>(scratch.terms, slots, narrow);
+    } else {
+      scratch.accumulator.run<uint32_t>(scratch.terms, slots, wide);
+    }
+  }
+
+  // Everyone passes the turnstile first, so that a stream of readers cannot starve a writer.
+  std::shared_lock<std::shared_mutex> read() const {
+    const std::lock_guard<std::mutex> turn(turnstile_);
+    return std::shared_lock<std::shared_mutex>(mutex_);
+  }
+
+  std::unique_lock<std::shared_mutex> write() {
+    const std::lock_guard<std::mutex> turn(turnstile_);
+    return std::unique_lock<std::shared_mutex>(mutex_);
+  }
+
+  const Kernel& kernel_;
+  mutable std::mutex turnstile_;
+  mutable std::shared_mutex mutex_;
+  std::array<Dictionary, 256> shards_;
+  uint32_t slots_ = 0;
+  double longestSquare_ = 0;
+};
+
+}  // namespace kith

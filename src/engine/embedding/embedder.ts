@@ -1,0 +1,103 @@
+import type { EpochData } from '../epoch/epoch-data.ts';
+import type { Part } from '../epoch/parts.ts';
+import type { Embedding } from '../index/sparse-index.ts';
+import type { Values } from '../points/record.ts';
+import { IDF_UNIT, weightOf } from './idf-table.ts';
+
+/** The length of a normalised embedding. Its square leaves rounding some room below 2^16, where the index is fastest. */
+const LENGTH = 245;
+
+/** Turns a point's values into its sparse embedding, under one epoch. */
+export class Embedder {
+  /** The dot product that is reported as an overlap of 1. */
+  readonly unit: number;
+  readonly #epoch: EpochData;
+  readonly #parts: Part[];
+  readonly #totalShare: number;
+  readonly #buckets: number[] = [];
+  readonly #histogram = new Uint32Array(256);
+  readonly #out: Embedding = { buckets: new Float64Array(256), weights: new Uint8Array(256), size: 0 };
+
+  constructor(epoch: EpochData, parts: Part[]) {
+    this.#epoch = epoch;
+    this.#parts = parts.filter((part) => part.share > 0);
+    this.#totalShare = this.#parts.reduce((sum, part) => sum + (part.late ? 0 : part.share), 0) || 1;
+    this.unit = (epoch.embedding.normalize ? LENGTH : IDF_UNIT) ** 2;
+  }
+
+  /** The result is good until the next call. With `only`, it has the buckets of that part alone. */
+  embed(id: string, values: Values, only?: Part): Embedding {
+    const out = this.#out;
+    out.size = 0;
+    for (const part of this.#parts) {
+      const value = only && part !== only ? undefined : part.valueIn(values);
+      if (value === undefined) continue;
+      const from = out.size;
+      this.#buckets.length = 0;
+      part.comparer.buckets(value, id, this.#buckets);
+      this.#weigh(this.#buckets);
+      const { maxBuckets, normalize } = this.#epoch.embedding;
+      if (part.comparer.capped && maxBuckets !== null && out.size - from > maxBuckets)
+        this.#keepRarest(from, maxBuckets);
+      if (normalize) this.#normalize(from, part.share);
+    }
+    // Only an enormous point under plain weights gets here, whose dot product with itself would not fit 32 bits.
+    while (out.size > 2 ** 16 && squareLength(out, 0) >= 2 ** 32) out.weights = out.weights.map((w) => (w + 1) >> 1);
+    return out;
+  }
+
+  #weigh(buckets: number[]): void {
+    const out = this.#out;
+    if (out.size + buckets.length > out.buckets.length) {
+      const larger = 2 * (out.size + buckets.length);
+      const [kept, weights] = [out.buckets, out.weights];
+      out.buckets = new Float64Array(larger);
+      out.buckets.set(kept);
+      out.weights = new Uint8Array(larger);
+      out.weights.set(weights);
+    }
+    const table = this.#epoch.bucketWeights;
+    for (let i = 0; i < buckets.length; i++) {
+      const weight = weightOf(table, buckets[i]);
+      out.buckets[out.size] = buckets[i];
+      out.weights[out.size] = weight;
+      if (weight > 0) out.size++;
+    }
+  }
+
+  /** Among equally rare buckets it keeps the lowest ids, so that two near copies make the same choice. */
+  #keepRarest(from: number, keep: number): void {
+    const { buckets, weights, size } = this.#out;
+    const histogram = this.#histogram.fill(0);
+    for (let i = from; i < size; i++) histogram[weights[i]]++;
+    let edge = 255;
+    while (histogram[edge] < keep) keep -= histogram[edge--];
+    const atEdge: number[] = [];
+    for (let i = from; i < size; i++) if (weights[i] === edge) atEdge.push(buckets[i]);
+    const last = Float64Array.from(atEdge).sort()[keep - 1];
+    let kept = from;
+    for (let i = from; i < size; i++) {
+      if (weights[i] < edge || (weights[i] === edge && buckets[i] > last)) continue;
+      buckets[kept] = buckets[i];
+      weights[kept++] = weights[i];
+    }
+    this.#out.size = kept;
+  }
+
+  /**
+   * Gives the feature its share of the whole length. One that has less in it than a single rare bucket, such as a
+   * common category, stays short in proportion: stretching it would undo the IDF.
+   */
+  #normalize(from: number, share: number): void {
+    const { weights, size } = this.#out;
+    const length = Math.max(Math.sqrt(squareLength(this.#out, from)), this.#epoch.bucketWeights.unseen);
+    const scale = (LENGTH * Math.sqrt(share / this.#totalShare)) / length;
+    for (let i = from; i < size; i++) weights[i] = Math.max(1, Math.min(255, (weights[i] * scale + 0.5) | 0));
+  }
+}
+
+function squareLength({ weights, size }: Embedding, from: number): number {
+  let square = 0;
+  for (let i = from; i < size; i++) square += weights[i] * weights[i];
+  return square;
+}

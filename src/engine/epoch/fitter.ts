@@ -1,0 +1,63 @@
+// The thread that fits epochs, and does the other slow work that needs the whole corpus.
+import type { Edge, Progress, TrainingMatrix } from '../engine.ts';
+import { KithError } from '../errors.ts';
+import { loadCustomModel } from '../scoring/custom-model.ts';
+import { PairFeatures } from '../scoring/pair-features.ts';
+import type { CreateService } from '../threads/thread.ts';
+import { findUncertainPairs, train, trainingMatrix } from '../training/train.ts';
+import { Corpus, type SharedCorpus } from './corpus.ts';
+import type { EpochData } from './epoch-data.ts';
+import { fitStatistics, type Report } from './fit-statistics.ts';
+import { Generation, type SharedGeneration } from './generation.ts';
+import { bindParts } from './parts.ts';
+
+export interface FitterSetup {
+  corpus: SharedCorpus;
+  /** Set to 1 to call the work off. */
+  cancelled: Int32Array;
+}
+
+export interface FitRequest {
+  /** The epoch whose model to keep, or null to train afresh. */
+  keep: EpochData | null;
+  customModel: Uint8Array | null;
+}
+
+export interface Fitter {
+  fit(request: FitRequest): Promise<EpochData>;
+  uncertainPairs(serving: SharedGeneration, first: number): Promise<Edge[]>;
+  trainingMatrix(serving: SharedGeneration): Promise<TrainingMatrix>;
+}
+
+const REPORT_EVERY_MS = 100;
+
+export const createService: CreateService<Fitter, FitterSetup, Progress> = (setup, emit) => {
+  const corpus = new Corpus(setup.corpus);
+  const open = (shared: SharedGeneration) => new Generation(shared, corpus.table, corpus.catalog.features);
+  let reported = -Infinity;
+  const report: Report = (stage, fraction) => {
+    if (Atomics.load(setup.cancelled, 0) === 1) throw new KithError('UNAVAILABLE', 'the fit was called off');
+    if (performance.now() - reported < REPORT_EVERY_MS) return;
+    reported = performance.now();
+    emit({ stage, fraction });
+  };
+
+  return {
+    async fit({ keep, customModel }) {
+      const draft = fitStatistics(corpus, report);
+      if (!customModel) return train(corpus, draft, keep, report);
+      if (draft.features.length === 0) {
+        const notes = ['The graph has no features yet, so the custom model waits for the next refresh.'];
+        return { ...draft, summary: { ...draft.summary, notes } };
+      }
+      const { columns } = new PairFeatures(
+        bindParts(draft.features, corpus.catalog, corpus.kernel),
+        draft.termRarities,
+      );
+      const model = await loadCustomModel(customModel, corpus.catalog, columns.length);
+      return { ...draft, model, summary: { ...draft.summary, model: 'custom' } };
+    },
+    uncertainPairs: (serving, first) => findUncertainPairs(corpus, open(serving), first, report),
+    trainingMatrix: (serving) => trainingMatrix(corpus, open(serving), report),
+  };
+};

@@ -1,0 +1,117 @@
+import { Embedder } from '../embedding/embedder.ts';
+import { createIndex, openIndex, type SharedIndex } from '../index/indexes.ts';
+import { type Embedding, type Matches, NO_SLOT, type Search, type SparseIndex } from '../index/sparse-index.ts';
+import { Column } from '../memory/column.ts';
+import { Heap, type SharedHeap, wordOf } from '../memory/heap.ts';
+import type { Kernel } from '../options.ts';
+import { Catalog, type NumberedFeature } from '../points/catalog.ts';
+import type { Moment, PointTable } from '../points/point-table.ts';
+import { memoryFor, readId, readValues } from '../points/record.ts';
+import { PairFeatures, type Subject } from '../scoring/pair-features.ts';
+import type { EpochData } from './epoch-data.ts';
+import { bindParts, type Part } from './parts.ts';
+
+export interface SharedGeneration {
+  /** Unique within an engine. */
+  id: number;
+  kernel: Kernel;
+  epoch: EpochData;
+  index: SharedIndex;
+  profiles: SharedHeap;
+  addresses: SharedArrayBuffer;
+}
+
+export function createGeneration(id: number, epoch: EpochData, kernel: Kernel): SharedGeneration {
+  const addresses = new Column(Uint32Array).buffer;
+  return { id, kernel, epoch, index: createIndex(kernel), profiles: new Heap().shared, addresses };
+}
+
+/** A stored point by its slot, or a described one by its record. */
+export type Target = number | Uint32Array;
+
+export type Retrieval = Pick<Search, 'limit' | 'least' | 'accept'>;
+
+/** An epoch with the index and the profiles that were made under it, as one thread sees them. */
+export class Generation {
+  readonly shared: SharedGeneration;
+  readonly table: PointTable;
+  readonly index: SparseIndex;
+  catalog!: Catalog;
+  parts!: Part[];
+  embedder!: Embedder;
+  pairs!: PairFeatures;
+  readonly #profiles: Heap;
+  readonly #addresses: Column<Uint32Array>;
+  readonly #subjects: Subject[] = [];
+
+  constructor(shared: SharedGeneration, table: PointTable, features: readonly NumberedFeature[]) {
+    this.shared = shared;
+    this.table = table;
+    this.index = openIndex(shared.index);
+    this.#profiles = new Heap(shared.profiles);
+    this.#addresses = new Column(Uint32Array, shared.addresses);
+    this.setFeatures(features);
+  }
+
+  /** Takes on features that have appeared since. Points that lack them keep their embeddings and scores. */
+  setFeatures(features: readonly NumberedFeature[]): void {
+    const { epoch, kernel } = this.shared;
+    this.catalog = new Catalog(features);
+    this.parts = bindParts(epoch.features, this.catalog, kernel);
+    this.embedder = new Embedder(epoch, this.parts);
+    this.pairs = new PairFeatures(this.parts, epoch.termRarities);
+  }
+
+  /** Profiles and indexes a slot. Threads may add different slots at the same time. */
+  add(slot: number): void {
+    const [memory, at] = [this.table.memoryOf(slot), this.table.startOf(slot)];
+    const [id, values] = [readId(memory, at), readValues(memory, at, this.catalog)];
+    this.index.add(slot, this.embedder.embed(id, values));
+    this.#addresses.set(slot, this.#profiles.store(this.pairs.profile(id, values)));
+  }
+
+  /** Frees the slot's profile, if it has one. Its postings stay until the index removes them. */
+  forget(slot: number): void {
+    const address = this.#addresses.get(slot);
+    if (address === 0) return;
+    this.#profiles.free(address, this.#profiles.memoryOf(address).u32[wordOf(address)]);
+    this.#addresses.set(slot, 0);
+  }
+
+  subjectOf(target: Target): Subject {
+    if (typeof target === 'number') return this.#locate(target, {} as Subject);
+    const record = memoryFor(target);
+    const profile = this.pairs.profile(readId(record, 0), readValues(record, 0, this.catalog));
+    return { record, recordAt: 0, profile: memoryFor(profile), profileAt: 0 };
+  }
+
+  /** The subjects of the first `count` slots, good until the next call. */
+  subjectsOf(slots: ArrayLike<number>, count: number): readonly Subject[] {
+    const subjects = this.#subjects;
+    for (let i = 0; i < count; i++) subjects[i] = this.#locate(slots[i], subjects[i] ?? {});
+    return subjects;
+  }
+
+  /** Good until the next call. It is computed again each time, which takes less than keeping it would cost. */
+  embeddingOf({ record, recordAt }: Subject): Embedding {
+    return this.embedder.embed(readId(record, recordAt), readValues(record, recordAt, this.catalog));
+  }
+
+  /** The candidates of a point, best first. */
+  retrieve(query: Embedding, self: Target, moment: Moment, { limit, least, accept }: Retrieval, out: Matches): void {
+    const lifetimes = this.table.lifetimes.covering(moment.slots);
+    const ties = this.table.hashes.covering(moment.slots);
+    const exclude = typeof self === 'number' ? self : NO_SLOT;
+    this.index.search(query, { lifetimes, ties, revision: moment.revision, exclude, limit, least, accept }, out);
+  }
+
+  #locate(slot: number, subject: Subject): Subject {
+    const record = this.table.addresses.get(slot);
+    const profile = this.#addresses.get(slot);
+    subject.record = this.table.heap.memoryOf(record);
+    subject.recordAt = wordOf(record);
+    subject.profile = this.#profiles.memoryOf(profile);
+    subject.profileAt = wordOf(profile);
+    return subject;
+  }
+}

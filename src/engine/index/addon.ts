@@ -1,0 +1,64 @@
+import { spawnSync } from 'node:child_process';
+import { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import { refusal, suggest } from '../errors.ts';
+import { type Kernel, kernels, type Logger } from '../options.ts';
+
+type Sparse = [buckets: Float64Array, weights: Uint8Array, size: number];
+type Out = [slots: Uint32Array, dots: Uint32Array];
+type Visibility = [lifetimes: Float64Array, ties: Float64Array, revision: number, exclude: number];
+
+/** The functions of `native/addon.cc`. A kernel goes by its position in `kernels()`, and an index by its handle. */
+export interface Addon {
+  kernels(): Kernel[];
+  create(kernel: number): number;
+  destroy(index: number): void;
+  add(index: number, slot: number, ...embedding: Sparse): void;
+  remove(index: number, slots: Uint32Array, part: number, parts: number): void;
+  /** Like `reach`, it returns the number of matches, which may be more than it had room to write. */
+  search(index: number, ...rest: [...Sparse, ...Visibility, limit: number, least: number, ...Out]): number;
+  reach(index: number, ...rest: [...Sparse, floors: Uint16Array, ...Out]): number;
+  countPostings(index: number): number;
+  countBytes(index: number): number;
+  findPeaks(kernel: number, vector: Int16Array, signs: Int16Array, width: number, peaks: Uint16Array): void;
+}
+
+const inPackage = (path: string) => fileURLToPath(new URL(`../../../${path}`, import.meta.url));
+
+let addon: Addon | undefined;
+
+export function loadAddon(): Addon {
+  addon ??= createRequire(import.meta.url)(inPackage('build/kith.node')) as Addon;
+  return addon;
+}
+
+/** The native kernels that can run here, or the reason why none can. */
+function nativeKernels(): Kernel[] | string {
+  try {
+    return loadAddon().kernels();
+  } catch {
+    // Package managers can be told to skip install scripts, so the first use builds the addon too.
+    const { stderr } = spawnSync(process.execPath, [inPackage('scripts/build-native.mjs')], { encoding: 'utf8' });
+    try {
+      return loadAddon().kernels();
+    } catch (error) {
+      return stderr?.trim().split('\n').slice(1, 4).join(' ') || String(error).split('\n')[0];
+    }
+  }
+}
+
+export function chooseKernel(asked: string | undefined, log: Logger): Kernel {
+  const kernel = kernels.find((name) => name === asked);
+  if (asked && !kernel) throw refusal(['kernel'], `expected one of ${kernels.join(', ')}${suggest(asked, kernels)}`);
+  if (kernel === 'typescript') return kernel;
+  const native = nativeKernels();
+  if (typeof native === 'string') {
+    if (kernel) throw refusal(['kernel'], `${kernel} needs the native addon, which could not be built: ${native}`);
+    log.warn(`The native addon could not be built, so Kith runs on its much slower TypeScript index: ${native}`);
+    return 'typescript';
+  }
+  if (kernel && !native.includes(kernel)) {
+    throw refusal(['kernel'], `this CPU cannot run ${kernel}; it can run ${native.join(', ')} and typescript`);
+  }
+  return kernel ?? native[0];
+}

@@ -1,0 +1,58 @@
+/** Distinct buckets with weights from 1 to 255. The arrays may be longer than `size`. */
+export interface Embedding {
+  buckets: Float64Array;
+  weights: Uint8Array;
+  size: number;
+}
+
+/** Slots and their dot products with a query. Meant to be kept and filled again. */
+export class Matches {
+  slots = new Uint32Array(256);
+  dots = new Uint32Array(256);
+  count = 0;
+
+  /** Makes room for this many, dropping the contents if it has to grow. */
+  reserve(count: number): void {
+    if (count <= this.slots.length) return;
+    this.slots = new Uint32Array(count * 2);
+    this.dots = new Uint32Array(count * 2);
+  }
+}
+
+/** No slot has this number. */
+export const NO_SLOT = 2 ** 30 - 1;
+
+export interface Search {
+  /** Slot s is visible when `lifetimes[2s] <= revision < lifetimes[2s + 1]`. */
+  lifetimes: Float64Array;
+  revision: number;
+  /** For each slot, what decides between equal dot products: the lower wins. */
+  ties: Float64Array;
+  exclude: number;
+  limit: number;
+  /** The least dot product to take. */
+  least: number;
+  /** A filter, which applies before the limit does. */
+  accept?: (slot: number) => boolean;
+}
+
+/** An inverted index with exact integer dot products. Threads share it, and any of them may call any method. */
+export interface SparseIndex {
+  /** The slot must not be in the index. */
+  add(slot: number, embedding: Embedding): void;
+  /**
+   * Takes slots out and reclaims their space. The work is in proportion to the whole index, so remove many at a time;
+   * it can be split by calling this once for each `part` below `parts`.
+   */
+  remove(slots: Uint32Array, part?: number, parts?: number): void;
+  /** The visible slots with the highest positive dot products, best first. */
+  search(query: Embedding, search: Search, out: Matches): void;
+  /**
+   * Every slot, visible or not, whose dot product is positive and at least its own floor, by rising slot. The number
+   * of floors is a multiple of 64, and slots past them are left out.
+   */
+  reach(query: Embedding, floors: Uint16Array, out: Matches): void;
+  countPostings(): number;
+  /** Ends the index for every thread. */
+  destroy(): void;
+}

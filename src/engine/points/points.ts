@@ -1,0 +1,105 @@
+import type { Features, Point } from '../engine.ts';
+import { KithError } from '../errors.ts';
+import { hashText } from '../hash.ts';
+import { Column, MAX_SLOTS } from '../memory/column.ts';
+import { Memory } from '../memory/heap.ts';
+import type { Catalog } from './catalog.ts';
+import { IdIndex } from './id-index.ts';
+import { PointTable } from './point-table.ts';
+import { readFeatures } from './record.ts';
+
+/** The writer's side of the point table: it gives out slots, and knows each one's store key and label. */
+export class Points {
+  readonly table = new PointTable();
+  readonly ids = new IdIndex(this.table);
+  readonly keys = new Column(Float64Array);
+  /** By slot. */
+  readonly labels: (string | null)[] = [];
+  #free: number[] = [];
+
+  /** One more than the highest slot ever used. */
+  get slots(): number {
+    return this.labels.length;
+  }
+
+  /** Copies a record into a new slot, which is visible from revision `born` on. */
+  add(id: string, record: Uint32Array, key: number, born: number): number {
+    if (this.#free.length === 0 && this.slots === MAX_SLOTS) {
+      throw new KithError('LIMIT_EXCEEDED', `the graph holds its limit of ${MAX_SLOTS} points`);
+    }
+    const { table } = this;
+    const address = table.heap.store(record);
+    const slot = this.#free.pop() ?? this.slots;
+    table.addresses.set(slot, address);
+    table.hashes.set(slot, hashText(id));
+    const lifetimes = table.lifetimes.covering(slot + 1);
+    lifetimes[2 * slot] = born;
+    lifetimes[2 * slot + 1] = Infinity;
+    this.keys.set(slot, key);
+    this.labels[slot] = null;
+    this.ids.add(slot);
+    return slot;
+  }
+
+  bornAt(slot: number): number {
+    return this.table.lifetimes.covering(slot + 1)[2 * slot];
+  }
+
+  /** Hides the slot from this revision on. */
+  setDeath(slot: number, revision: number): void {
+    this.table.lifetimes.covering(slot + 1)[2 * slot + 1] = revision;
+  }
+
+  /** Frees the record of a slot that no reader can see any more. */
+  erase(slot: number): void {
+    this.setDeath(slot, 0);
+    this.ids.delete(slot);
+    this.labels[slot] = null;
+    this.table.heap.free(this.table.addresses.get(slot), this.table.recordOf(slot).length);
+  }
+
+  /** Lets erased slots be used again, once no index has them. Rising order keeps posting lists nearly sorted. */
+  recycle(slots: Uint32Array): void {
+    this.#free = Array.from(
+      Uint32Array.from([...this.#free, ...slots])
+        .sort()
+        .reverse(),
+    );
+  }
+
+  copyOf(slot: number, catalog: Catalog): Point {
+    const { bytes, u32 } = this.table.memoryOf(slot);
+    const at = this.table.startOf(slot);
+    const record = Buffer.allocUnsafe(u32[at] * 4);
+    bytes.copy(record, 0, at * 4, (at + u32[at]) * 4);
+    return new CopiedPoint(this.table.idOf(slot), this.labels[slot], record, catalog);
+  }
+}
+
+class CopiedPoint implements Point {
+  readonly id: string;
+  readonly label: string | null;
+  readonly #record: Buffer;
+  readonly #catalog: Catalog;
+  #features: Features | undefined;
+
+  constructor(id: string, label: string | null, record: Buffer, catalog: Catalog) {
+    this.id = id;
+    this.label = label;
+    this.#record = record;
+    this.#catalog = catalog;
+  }
+
+  get features(): Features {
+    this.#features ??= readFeatures(new Memory(this.#record.buffer), this.#record.byteOffset / 4, this.#catalog);
+    return this.#features;
+  }
+
+  toJSON(): Point {
+    return { id: this.id, label: this.label, features: this.features };
+  }
+
+  [Symbol.for('nodejs.util.inspect.custom')](): Point {
+    return this.toJSON();
+  }
+}

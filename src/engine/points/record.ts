@@ -1,0 +1,80 @@
+// A record is one point as 32-bit little-endian words, the same in memory and on disk:
+//
+//   length in words, id length in bytes, id (UTF-8)
+//   then for each feature that is not null: feature number, value length in bytes, value
+//
+// A vector's value is float32; any other is JSON in UTF-8. The id and each value are padded with zeros to a whole word.
+import type { Features } from '../engine.ts';
+import { Memory } from '../memory/heap.ts';
+import type { Catalog, NumberedFeature } from './catalog.ts';
+
+/** A point's values by feature number. A vector is a view of its record. */
+export type Values = unknown[];
+
+const wordsOf = (bytes: number) => (bytes + 3) >>> 2;
+
+export function readId({ u32, bytes }: Memory, at: number): string {
+  return bytes.toString('utf8', (at + 2) * 4, (at + 2) * 4 + u32[at + 1]);
+}
+
+/** Where a feature's value starts, or -1 when the record has none. */
+export function findValue({ u32 }: Memory, at: number, number: number): number {
+  const end = at + u32[at];
+  for (let next = at + 2 + wordsOf(u32[at + 1]); next < end; next += 2 + wordsOf(u32[next + 1])) {
+    if (u32[next] === number) return next + 2;
+  }
+  return -1;
+}
+
+export function readValue({ u32, f32, bytes }: Memory, valueAt: number, { type }: NumberedFeature): unknown {
+  const length = u32[valueAt - 1];
+  if (type === 'vector') return f32.subarray(valueAt, valueAt + length / 4);
+  return JSON.parse(bytes.toString('utf8', valueAt * 4, valueAt * 4 + length));
+}
+
+/** The values that are compared, which leaves payloads out. */
+export function readValues(memory: Memory, at: number, catalog: Catalog): Values {
+  const values: Values = [];
+  forEachValue(memory, at, (number, valueAt) => {
+    const feature = catalog.numbered(number);
+    if (feature.type !== 'payload') values[number] = readValue(memory, valueAt, feature);
+  });
+  return values;
+}
+
+/** The features as a user wrote them. With `exact`, a vector stays a view instead of becoming a list. */
+export function readFeatures(memory: Memory, at: number, catalog: Catalog, exact = false): Features {
+  const entries: [string, unknown][] = [];
+  forEachValue(memory, at, (number, valueAt) => {
+    const feature = catalog.numbered(number);
+    const value = readValue(memory, valueAt, feature);
+    entries.push([feature.name, value instanceof Float32Array && !exact ? Array.from(value, shortest) : value]);
+  });
+  return Object.fromEntries(entries);
+}
+
+function forEachValue({ u32 }: Memory, at: number, visit: (number: number, valueAt: number) => void): void {
+  const end = at + u32[at];
+  for (let next = at + 2 + wordsOf(u32[at + 1]); next < end; next += 2 + wordsOf(u32[next + 1]))
+    visit(u32[next], next + 2);
+}
+
+/** A short decimal that reads back as this float32, so that 0.1 is not returned as 0.10000000149011612. */
+export function shortest(value: number): number {
+  if (Number.isInteger(value) && Math.abs(value) < 2 ** 24) return value;
+  const exponent = Math.floor(Math.log10(Math.abs(value)));
+  for (let digits = 6; digits <= 9; digits++) {
+    const scale = POWERS_OF_TEN[digits - 1 - exponent];
+    const rounded = scale ? Math.round(value * scale) / scale : Number(value.toPrecision(digits));
+    if (Math.fround(rounded) === value) return rounded;
+  }
+  return value;
+}
+
+/** Those that a double holds exactly. */
+const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+
+/** A record of its own, at word 0 of the result. */
+export function memoryFor(record: Uint32Array): Memory {
+  return new Memory(record.slice().buffer);
+}

@@ -1,0 +1,12 @@
+import { type ModelData, ownModel } from '../epoch/epoch-data.ts';
+import { writeLinearModel } from './onnx-writer.ts';
+
+const STEEPNESS = 10;
+const MIDPOINT = 0.7;
+
+/** For when there is too little data to fit anything: a rising curve over the overall similarity, which is column 0. */
+export function defaultModel(columns: number): ModelData {
+  const weights = new Float32Array(columns);
+  weights[0] = STEEPNESS;
+  return ownModel(writeLinearModel(weights, -STEEPNESS * MIDPOINT));
+}

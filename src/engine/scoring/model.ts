@@ -1,0 +1,43 @@
+import type { InferenceSession, Tensor } from 'onnxruntime-common';
+import type { ModelData } from '../epoch/epoch-data.ts';
+import { loadRuntime, openSession } from './runtime.ts';
+
+/** An ONNX model that gives a score for each row of its inputs. */
+export class Model {
+  readonly data: ModelData;
+  readonly #session: InferenceSession;
+
+  private constructor(data: ModelData, session: InferenceSession) {
+    this.data = data;
+    this.#session = session;
+  }
+
+  static async open(data: ModelData): Promise<Model> {
+    return new Model(data, await openSession(data.onnx));
+  }
+
+  /** The scores as the model gives them. Of two columns, as a classifier has, the second is the score. */
+  async run(inputs: Float32Array[], rows: number, width: number): Promise<Float32Array> {
+    if (rows === 0) return new Float32Array(0);
+    const feeds: Record<string, Tensor> = {};
+    this.data.inputs.forEach((name, i) => {
+      feeds[name] = new (loadRuntime().Tensor)('float32', inputs[i].subarray(0, rows * width), [rows, width]);
+    });
+    const { output } = this.data;
+    const values = (await this.#session.run(feeds, [output]))[output].data as Float32Array;
+    if (values.length === 2 * rows) return values.filter((_, i) => i % 2 === 1);
+    if (values.length !== rows) throw new Error(`gave ${values.length} values for ${rows} pairs`);
+    return values;
+  }
+
+  /** Scores from 0 to 1, whatever the model gives. */
+  async score(inputs: Float32Array[], rows: number, width: number): Promise<Float32Array> {
+    const scores = await this.run(inputs, rows, width);
+    for (let i = 0; i < rows; i++) scores[i] = scores[i] > 0 ? Math.min(1, scores[i]) : 0;
+    return scores;
+  }
+
+  close(): Promise<void> {
+    return this.#session.release();
+  }
+}

@@ -1,0 +1,108 @@
+import { type IdfTable, weightOf } from '../embedding/idf-table.ts';
+import type { Part } from '../epoch/parts.ts';
+import type { Rarity, Side } from '../features/feature-type.ts';
+import type { Memory } from '../memory/heap.ts';
+import { WordWriter } from '../memory/word-writer.ts';
+import { findValue, type Values } from '../points/record.ts';
+
+/** A point as scoring sees it: its record, and its profile, which is what each part prepared from its values. */
+export interface Subject {
+  record: Memory;
+  recordAt: number;
+  profile: Memory;
+  profileAt: number;
+}
+
+/** In the overall similarity, a feature that only one of the two points has counts as this much of a mismatch. */
+const ONE_SIDED = 0.2;
+
+/**
+ * The numbers that the model sees for a pair. Column 0 is the overall similarity: the mean of the parts' own. Each part
+ * then has a flag for being missing on either side, and its columns, which are 0 when it is.
+ */
+export class PairFeatures {
+  readonly columns = ['similarity'];
+  /** For each part that is not late, the column of its missing flag. Its similarity is the next one. */
+  readonly starts: number[] = [];
+  readonly #parts: Part[];
+  readonly #rarity: Rarity;
+  readonly #writer = new WordWriter();
+  readonly #unused: Float32Array;
+  readonly #side: Side;
+  #sums = new Float64Array(0);
+
+  constructor(parts: Part[], rarities: IdfTable) {
+    this.#parts = parts;
+    this.#rarity = (term) => weightOf(rarities, term);
+    for (const { name, comparer } of parts.filter((part) => !part.late)) {
+      this.starts.push(this.columns.length);
+      this.columns.push(...['missing', ...comparer.columns].map((column) => `${name}.${column}`));
+    }
+    this.#unused = new Float32Array(Math.max(0, ...parts.map((part) => part.comparer.columns.length)) + 1);
+    this.#side = { memory: this.#writer.memory, at: 0, record: this.#writer.memory, recordAt: 0 };
+  }
+
+  /**
+   * A profile, good until the next call: its length in words, the number of parts, where each one's data starts (0 for
+   * a missing one), and the data.
+   */
+  profile(id: string, values: Values): Uint32Array {
+    const out = this.#writer;
+    out.length = 0;
+    out.reserve(2 + this.#parts.length);
+    this.#parts.forEach((part, i) => {
+      const value = part.valueIn(values);
+      const before = out.length;
+      const start = out.reserve(before % 2) + (before % 2);
+      const present = value !== undefined && part.comparer.prepare(value, id, out, this.#rarity);
+      if (!present) out.length = before;
+      out.memory.u32[2 + i] = present ? start : 0;
+    });
+    out.memory.u32[0] = out.length;
+    out.memory.u32[1] = this.#parts.length;
+    return out.words;
+  }
+
+  /** Writes a row for the anchor with each of the first `count` others, from row `firstRow` of `out`. */
+  fill(anchor: Subject, others: readonly Subject[], count: number, out: Float32Array, firstRow = 0): void {
+    const width = this.columns.length;
+    if (this.#sums.length < 2 * count) this.#sums = new Float64Array(4 * count);
+    const sums = this.#sums.fill(0, 0, 2 * count);
+    const side = this.#side;
+    out.fill(0, firstRow * width, (firstRow + count) * width);
+    for (let i = 0; i < this.#parts.length; i++) {
+      const part = this.#parts[i];
+      const { comparer, late } = part;
+      const weight = part.feature?.share ?? 1;
+      const target = late ? this.#unused : out;
+      const anchored = this.#locate(anchor, part, i);
+      if (anchored) comparer.anchor(side);
+      for (let row = 0; row < count; row++) {
+        const column = late ? 0 : (firstRow + row) * width + this.starts[i];
+        const present = this.#locate(others[row], part, i);
+        if (anchored && present && comparer.compare(side, target, column + 1) !== false) {
+          sums[2 * row] += weight * target[column + 1];
+          sums[2 * row + 1] += weight;
+        } else {
+          target[column] = 1;
+          if (anchored !== present) sums[2 * row + 1] += weight * ONE_SIDED;
+        }
+      }
+    }
+    for (let row = 0; row < count; row++) out[(firstRow + row) * width] = sums[2 * row] / (sums[2 * row + 1] || 1);
+  }
+
+  /** Points the side at a subject's data for a part, if it has any. */
+  #locate({ profile, profileAt, record, recordAt }: Subject, { comparer, feature }: Part, position: number): boolean {
+    const start = position < profile.u32[profileAt + 1] ? profile.u32[profileAt + 2 + position] : 0;
+    if (start === 0) return false;
+    const side = this.#side;
+    side.memory = profile;
+    side.at = profileAt + start;
+    if (comparer.readsRecord && feature) {
+      side.record = record;
+      side.recordAt = findValue(record, recordAt, feature.number);
+    }
+    return true;
+  }
+}

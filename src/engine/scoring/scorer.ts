@@ -1,0 +1,87 @@
+import type { ModelData } from '../epoch/epoch-data.ts';
+import type { Generation } from '../epoch/generation.ts';
+import { findValue } from '../points/record.ts';
+import { Model } from './model.ts';
+import type { Subject } from './pair-features.ts';
+
+/** Gathers pairs and scores them in one run of a model. One user at a time: `add` and `run` share its buffer. */
+export interface Scorer {
+  /** How many pairs are waiting. */
+  readonly rows: number;
+  /** Adds the anchor paired with each of the first `count` others. */
+  add(anchor: Subject, others: readonly Subject[], count: number): void;
+  /** The scores of the waiting pairs, in order. */
+  run(): Promise<Float32Array>;
+  close(): Promise<void>;
+}
+
+/** Callers run the scorer once it has this many rows: enough to hide the cost of a run, and few enough to stay in cache. */
+export const BATCH_ROWS = 512;
+
+export async function openScorer(generation: Generation, data: ModelData): Promise<Scorer> {
+  const model = await Model.open(data);
+  const feature = data.vectorFeature === null ? undefined : generation.catalog.named(data.vectorFeature);
+  return feature ? vectorScorer(model, feature.number, feature.dimensions ?? 0) : pairScorer(model, generation);
+}
+
+function grown(values: Float32Array, length: number): Float32Array {
+  if (length <= values.length) return values;
+  const larger = new Float32Array(length * 2);
+  larger.set(values);
+  return larger;
+}
+
+function pairScorer(model: Model, generation: Generation): Scorer {
+  const width = generation.pairs.columns.length;
+  let matrix: Float32Array = new Float32Array(0);
+  let rows = 0;
+  return {
+    get rows() {
+      return rows;
+    },
+    add(anchor, others, count) {
+      matrix = grown(matrix, (rows + count) * width);
+      generation.pairs.fill(anchor, others, count, matrix, rows);
+      rows += count;
+    },
+    run() {
+      const count = rows;
+      rows = 0;
+      return model.score([matrix], count, width);
+    },
+    close: () => model.close(),
+  };
+}
+
+/** For a custom model over raw vectors. It runs both ways round and takes the mean, so that scores are symmetric. */
+function vectorScorer(model: Model, number: number, width: number): Scorer {
+  const sides: Float32Array[] = [new Float32Array(0), new Float32Array(0)];
+  let complete: boolean[] = [];
+
+  function copy({ record, recordAt }: Subject, side: number): boolean {
+    const at = findValue(record, recordAt, number);
+    const start = complete.length * width;
+    sides[side] = grown(sides[side], start + width).fill(0, start, start + width);
+    if (at < 0) return false;
+    const vector = record.f32.subarray(at, at + width);
+    sides[side].set(vector, start);
+    return vector.some((value) => value !== 0);
+  }
+
+  return {
+    get rows() {
+      return complete.length;
+    },
+    add(anchor, others, count) {
+      for (let i = 0; i < count; i++) complete.push([copy(anchor, 0), copy(others[i], 1)].every(Boolean));
+    },
+    async run() {
+      const present = complete;
+      complete = [];
+      const forward = await model.score(sides, present.length, width);
+      const backward = await model.score(sides.toReversed(), present.length, width);
+      return forward.map((score, row) => (present[row] ? (score + backward[row]) / 2 : 0));
+    },
+    close: () => model.close(),
+  };
+}
