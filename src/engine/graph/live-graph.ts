@@ -34,6 +34,20 @@ export interface PredictionChange {
   points: { id: string; prediction: Prediction | null }[];
 }
 
+/**
+ * Something kept current from edge changes, as duplicates, communities and labels are. Changes come in rounds, each
+ * ended by `settle`, and the first round starts with `reset`. An edge whose score changes is removed, then added.
+ */
+export interface EdgeConsumer<Point = string> {
+  /** Forget every edge: the whole graph follows. It may cut a round short. */
+  reset(): void;
+  addEdge(source: Point, target: Point, score: number): void;
+  /** `score` is the one that the edge was added with. */
+  removeEdge(source: Point, target: Point, score: number): void;
+  /** The edges told so far are exactly those at this revision. The next round waits for the promise. */
+  settle(revision: number): void | Promise<void>;
+}
+
 /** Every point's top-k edges, and the clusters and labels that follow from them, as of the settled revision. */
 export interface LiveGraph {
   /** Null for a point that is alone or unknown. */
@@ -58,4 +72,9 @@ export interface LiveGraph {
     minScore?: number;
     snapshot?: boolean;
   }): Promise<Stream<PredictionChange>>;
+  /**
+   * Feeds a consumer on the calling thread, and returns the function that stops it. A slow consumer gets merged rounds
+   * and holds nothing else up. One that throws is detached, and its error logged.
+   */
+  attach(consumer: EdgeConsumer): () => void;
 }

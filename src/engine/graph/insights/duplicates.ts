@@ -1,0 +1,275 @@
+import { hashText } from '../../hash.ts';
+import type { Pacer } from '../../threads/pacer.ts';
+import type { EdgeConsumer } from '../live-graph.ts';
+import type { Grouping } from './cluster-table.ts';
+import { grown, NONE, NodeSet } from './columns.ts';
+import { Around, type EdgeTable } from './edge-table.ts';
+import { Judgements } from './judgements.ts';
+import { JUDGED_DIFFERENT, JUDGED_SIMILAR, Linkage, STRONG, UNIT, wholeThreshold } from './linkage.ts';
+
+/** An edge is strong from the threshold up, and counts for nothing below this share of it. */
+const FAINT = 0.5;
+
+/**
+ * Groups the points that are the same thing, exactly as one run of `Linkage` over the whole graph would.
+ *
+ * Whether two clusters merge depends on those two alone. So a partition is the result of the whole run if and only if a
+ * run on any two adjacent clusters gives those two back, and a change needs a run only on the clusters that it alters
+ * and the ones next to them.
+ *
+ * A follower is an unjudged point with k strong edges and none coming back, such as all but k + 1 of many copies. It
+ * takes no part in the linkage, and afterwards joins the core, as a cluster of the others is called, that it is closest to.
+ */
+export class Duplicates implements EdgeConsumer<number>, Grouping {
+  groups = new Int32Array(0);
+  readonly moved = new NodeSet();
+  readonly #edges: EdgeTable;
+  readonly #ids: readonly string[];
+  readonly #threshold: number;
+  readonly #pacer: Pacer;
+  readonly #judgements = new Judgements();
+  #strongIn = new Int32Array(0);
+  #strongOut = new Int32Array(0);
+  /** Whether the node was a follower when last settled. */
+  #follows = new Uint8Array(0);
+  /** Each core is a ring of nodes, and its group is one of them. NONE for a node that is alone or follows. */
+  #rings = new Int32Array(0);
+  /** Nodes whose own edges or judgements changed. */
+  readonly #changed = new NodeSet();
+  /** Nodes that may have started or stopped following. */
+  readonly #recounted = new NodeSet();
+  /** 1 for every node of a core that has to be run again. */
+  #stale = new Uint8Array(0);
+  readonly #followers = new NodeSet();
+  /** Whole cores, which are run together, and each node's index among them. */
+  readonly #region = new NodeSet();
+  #places = new Int32Array(0);
+  /** The nodes of the region whose adjacent cores are in it too. */
+  readonly #inner = new NodeSet();
+  /** The roots, in the last run, of the clusters that are not an old core. */
+  readonly #altered = new NodeSet();
+  readonly #around = new Around();
+
+  constructor(edges: EdgeTable, ids: readonly string[], threshold: number, pacer: Pacer) {
+    this.#edges = edges;
+    this.#ids = ids;
+    this.#threshold = threshold;
+    this.#pacer = pacer;
+  }
+
+  grow(nodes: number): void {
+    this.groups = grown(this.groups, nodes, NONE);
+    this.#rings = grown(this.#rings, nodes, NONE);
+    this.#strongIn = grown(this.#strongIn, nodes);
+    this.#strongOut = grown(this.#strongOut, nodes);
+    this.#follows = grown(this.#follows, nodes);
+    this.#stale = grown(this.#stale, nodes);
+    this.#places = grown(this.#places, nodes);
+  }
+
+  reset(): void {
+    for (let node = 0; node < this.#ids.length; node++) this.moved.add(node);
+    for (const column of [this.groups, this.#rings]) column.fill(NONE);
+    for (const column of [this.#strongIn, this.#strongOut, this.#follows]) column.fill(0);
+    this.#judgements.clear();
+  }
+
+  addEdge(source: number, target: number, score: number): void {
+    this.#count(source, target, score, 1);
+  }
+
+  removeEdge(source: number, target: number, score: number): void {
+    this.#count(source, target, score, -1);
+  }
+
+  judge(a: number, b: number, similar: boolean | null): void {
+    this.#judgements.set(a, b, similar);
+    for (const node of [a, b]) {
+      this.#changed.add(node);
+      this.#recounted.add(node);
+    }
+  }
+
+  removePoint(node: number): void {
+    for (const other of [...this.#judgements.of(node).keys()]) this.judge(node, other, null);
+  }
+
+  async settle(): Promise<void> {
+    const [changed, followers, pacer] = [this.#changed, this.#followers, this.#pacer];
+    for (const node of this.#recounted.view()) this.#settleRole(node);
+    for (const node of changed.view()) {
+      if (this.#follows[node]) followers.add(node);
+      else if (!this.#stale[node]) for (const member of this.#coreOf(node)) this.#stale[member] = 1;
+    }
+    const linkage = new Linkage(this.#edges.k, this.#threshold);
+    for (let i = 0; i < changed.size; i++) {
+      if (this.#stale[changed.at(i)]) await this.#regroup(changed.at(i), linkage);
+      if (i % 64 === 0 && pacer.due) await pacer.pause();
+    }
+    for (let i = 0; i < followers.size; i++) {
+      if (this.#follows[followers.at(i)]) this.#assign(followers.at(i), this.#leaderOf(followers.at(i)));
+      if (i % 256 === 0 && pacer.due) await pacer.pause();
+    }
+    for (const set of [changed, followers, this.#recounted]) set.clear();
+  }
+
+  /** Marking the source is enough, because its core is run with all those next to it. */
+  #count(source: number, target: number, score: number, step: number): void {
+    if (score >= this.#threshold) {
+      this.#strongOut[source] += step;
+      this.#strongIn[target] += step;
+      this.#recounted.add(source);
+      this.#recounted.add(target);
+      this.#changed.add(source);
+    } else if (score >= this.#threshold * FAINT && this.#mayMerge(source) && this.#mayMerge(target)) {
+      this.#changed.add(source);
+    }
+  }
+
+  #mayMerge(node: number): boolean {
+    return this.#strongOut[node] + this.#strongIn[node] > 0 || this.#judgements.of(node).size > 0;
+  }
+
+  #settleRole(node: number): void {
+    const follows =
+      this.#strongOut[node] === this.#edges.k && this.#strongIn[node] === 0 && this.#judgements.of(node).size === 0;
+    if (follows === (this.#follows[node] === 1)) return;
+    for (const member of this.#coreOf(node)) {
+      this.#rings[member] = NONE;
+      this.#assign(member, NONE);
+      this.#changed.add(member);
+      this.#unsettleFollowers(member);
+    }
+    this.#follows[node] = follows ? 1 : 0;
+  }
+
+  #coreOf(node: number): number[] {
+    const core = [node];
+    for (let next = this.#rings[node]; next !== NONE && next !== node; next = this.#rings[next]) core.push(next);
+    return core;
+  }
+
+  async #regroup(seed: number, linkage: Linkage): Promise<void> {
+    const region = this.#region;
+    this.#include(seed);
+    // After the first retries the region has to double, or a change that runs down a chain would take quadratic time.
+    for (let [round, ran] = [0, 0]; region.size > ran; round++) {
+      for (let i = ran; i < region.size; i++) {
+        if (this.#stale[region.at(i)] || (round > 2 && region.size < 2 * ran)) this.#surround(region.at(i));
+        if (i % 256 === 255 && this.#pacer.due) await this.#pacer.pause();
+      }
+      ran = region.size;
+      await this.#run(linkage);
+      for (let i = 0; i < ran; i++) if (this.#altered.has(linkage.rootOf(i))) this.#surround(region.at(i));
+    }
+    this.#adopt(linkage);
+    region.clear();
+    this.#inner.clear();
+  }
+
+  #include(node: number): void {
+    if (this.#region.has(node)) return;
+    for (const member of this.#coreOf(node)) {
+      this.#places[member] = this.#region.size;
+      this.#region.add(member);
+    }
+  }
+
+  /** Includes every core that the node could bring about a merge with. */
+  #surround(node: number): void {
+    if (!this.#inner.add(node) || !this.#mayMerge(node)) return;
+    const edges = this.#edges;
+    for (let edge = node * edges.k, end = edge + edges.degrees[node]; edge < end; edge++) {
+      if (edges.duplicateScores[edge] >= this.#threshold) this.#include(edges.targets[edge]);
+    }
+    for (let i = this.#strongIn[node] > 0 ? edges.around(node, this.#around) : 0; i-- > 0; ) {
+      const other = this.#around.nodes[i];
+      if (this.#follows[other] || this.#strongOut[other] === 0 || this.#region.has(other)) continue;
+      const edge = edges.find(other, node);
+      if (edge !== NONE && edges.duplicateScores[edge] >= this.#threshold) this.#include(other);
+    }
+    for (const [other, similar] of this.#judgements.of(node)) if (similar) this.#include(other);
+  }
+
+  async #run(linkage: Linkage): Promise<void> {
+    const [region, places, edges, groups] = [this.#region, this.#places, this.#edges, this.groups];
+    const hashes = Array.from(region.view(), (node) => hashText(this.#ids[node]));
+    let pairs = 0;
+    for (const node of region.view()) pairs += edges.degrees[node] + this.#judgements.of(node).size;
+    linkage.begin(region.size, pairs);
+    const add = (i: number, other: number, score: number, flags: number) => {
+      if (!region.has(other)) return;
+      linkage.addPair(i, places[other], Math.round(score * UNIT), flags, hashes[i] + hashes[places[other]]);
+    };
+    for (let i = 0; i < region.size; i++) {
+      const node = region.at(i);
+      for (let edge = node * edges.k, end = edge + edges.degrees[node]; edge < end; edge++) {
+        const score = edges.duplicateScores[edge];
+        if (score >= this.#threshold * FAINT) add(i, edges.targets[edge], score, score >= this.#threshold ? STRONG : 0);
+      }
+      for (const [other, similar] of this.#judgements.of(node)) {
+        add(i, other, similar ? 1 : 0, similar ? JUDGED_SIMILAR : JUDGED_DIFFERENT);
+      }
+      if (i % 256 === 255 && this.#pacer.due) await this.#pacer.pause();
+    }
+    await linkage.run(this.#pacer);
+    this.#altered.clear();
+    for (let i = 0; i < region.size; i++) {
+      const [node, root] = [region.at(i), linkage.rootOf(i)];
+      const intact =
+        groups[node] === NONE
+          ? linkage.sizeOf(root) === 1
+          : groups[node] === groups[region.at(root)] && linkage.rootOf(places[this.#rings[node]]) === root;
+      if (!intact) this.#altered.add(root);
+    }
+  }
+
+  #adopt(linkage: Linkage): void {
+    const [region, rings] = [this.#region, this.#rings];
+    for (const root of this.#altered.view()) rings[region.at(root)] = linkage.sizeOf(root) > 1 ? region.at(root) : NONE;
+    for (let i = 0; i < region.size; i++) {
+      const [node, root] = [region.at(i), linkage.rootOf(i)];
+      this.#stale[node] = 0;
+      if (!this.#altered.has(root)) continue;
+      const head = region.at(root);
+      if (node !== head) [rings[node], rings[head]] = [rings[head], node];
+      this.#assign(node, rings[head] === NONE ? NONE : head);
+      this.#unsettleFollowers(node);
+    }
+  }
+
+  #unsettleFollowers(node: number): void {
+    for (let i = this.#strongIn[node] > 0 ? this.#edges.around(node, this.#around) : 0; i-- > 0; ) {
+      if (this.#follows[this.#around.nodes[i]]) this.#followers.add(this.#around.nodes[i]);
+    }
+  }
+
+  /** The core of two or more to which the follower's edges average above the threshold. Ties fall by a target's id. */
+  #leaderOf(follower: number): number {
+    const { k, targets, duplicateScores } = this.#edges;
+    const [groups, start] = [this.groups, follower * k];
+    let [best, most] = [NONE, k * wholeThreshold(this.#threshold)];
+    for (let edge = start; edge < start + k; edge++) {
+      const target = targets[edge];
+      if (groups[target] === NONE) continue;
+      if (best !== NONE && groups[target] === groups[best]) {
+        if (this.#ids[target] < this.#ids[best]) best = target;
+        continue;
+      }
+      let weight = 0;
+      for (let other = start; other < start + k; other++) {
+        if (groups[targets[other]] === groups[target]) weight += Math.round(duplicateScores[other] * UNIT);
+      }
+      if (weight > most || (weight === most && best !== NONE && this.#ids[target] < this.#ids[best])) {
+        [best, most] = [target, weight];
+      }
+    }
+    return best === NONE ? NONE : groups[best];
+  }
+
+  #assign(node: number, group: number): void {
+    if (this.groups[node] === group) return;
+    this.groups[node] = group;
+    this.moved.add(node);
+  }
+}

@@ -1,0 +1,187 @@
+import type { Pacer } from '../../threads/pacer.ts';
+import { grown, NONE } from './columns.ts';
+import { LinkHeap } from './link-heap.ts';
+
+/** Scores count in whole parts of this, so that their sums are exact in any order. */
+export const UNIT = 2 ** 20;
+
+/** The closeness to exceed, in whole parts. Perfect scores exceed even a threshold of 1. */
+export function wholeThreshold(threshold: number): number {
+  return Math.min(Math.round(threshold * UNIT), UNIT - 1);
+}
+
+/** What is known of a pair of points; two clusters have the flags of all their pairs. */
+export const STRONG = 1;
+export const JUDGED_SIMILAR = 2;
+export const JUDGED_DIFFERENT = 4;
+const MERGED_AWAY = 8;
+
+/**
+ * Average linkage on a top-k graph: merges the two closest clusters until none are closer than the threshold. Absent
+ * edges count 0, but a point is expected to have only k edges into a cluster. Two clusters need a strong pair to merge,
+ * merge before all others if a pair was judged similar, and never if one was judged different.
+ *
+ * A link has two ends, numbered `2 * link` and `2 * link + 1`. One instance is reused, so that small runs allocate nothing.
+ */
+export class Linkage {
+  readonly #k: number;
+  readonly #threshold: number;
+  // By point.
+  #parents = new Int32Array(0);
+  #sizes = new Int32Array(0);
+  #firstEnds = new Int32Array(0);
+  #endCounts = new Int32Array(0);
+  // By end.
+  #owners = new Int32Array(0);
+  #nextEnds = new Int32Array(0);
+  // By link.
+  #links = 0;
+  #weights = new Float64Array(0);
+  #ranks = new Float64Array(0);
+  #flags = new Uint8Array(0);
+  // A chained hash table from a pair of clusters to their link.
+  #buckets = new Int32Array(0);
+  #chains = new Int32Array(0);
+  #mask = 0;
+  readonly #heap = new LinkHeap();
+
+  constructor(k: number, threshold: number) {
+    this.#k = k;
+    this.#threshold = wholeThreshold(threshold);
+  }
+
+  /** Starts a run on the points below `size`, which will have at most `pairs` pairs added. */
+  begin(size: number, pairs: number): void {
+    this.#parents = grown(this.#parents, size).fill(NONE, 0, size);
+    this.#sizes = grown(this.#sizes, size).fill(1, 0, size);
+    this.#firstEnds = grown(this.#firstEnds, size).fill(NONE, 0, size);
+    this.#endCounts = grown(this.#endCounts, size).fill(0, 0, size);
+    this.#owners = grown(this.#owners, 2 * pairs);
+    this.#nextEnds = grown(this.#nextEnds, 2 * pairs);
+    this.#weights = grown(this.#weights, pairs);
+    this.#ranks = grown(this.#ranks, pairs);
+    this.#flags = grown(this.#flags, pairs);
+    this.#chains = grown(this.#chains, pairs);
+    this.#mask = 2 ** (32 - Math.clz32(pairs)) - 1;
+    this.#buckets = grown(this.#buckets, this.#mask + 1).fill(NONE, 0, this.#mask + 1);
+    this.#links = 0;
+  }
+
+  /** A pair that is added again keeps its larger weight. Of equally close clusters, those with the lowest rank merge. */
+  addPair(a: number, b: number, weight: number, flags: number, rank: number): void {
+    let link = this.#find(a, b);
+    if (link === NONE) {
+      link = this.#links++;
+      this.#weights[link] = this.#flags[link] = 0;
+      this.#ranks[link] = rank;
+      this.#attach(2 * link, a);
+      this.#attach(2 * link + 1, b);
+      this.#index(link);
+    }
+    this.#weights[link] = Math.max(this.#weights[link], weight);
+    this.#flags[link] |= flags;
+  }
+
+  async run(pacer: Pacer): Promise<void> {
+    const heap = this.#heap;
+    for (let link = 0; link < this.#links; link++) this.#offer(link);
+    for (let turn = 1; heap.size > 0; turn++) {
+      const promised = heap.topCloseness;
+      const link = heap.pop();
+      // Growth only lowers the closeness of the links that it does not add to, so they are corrected as they surface.
+      const closeness = this.#closeness(link);
+      if (closeness === promised) this.#merge(link);
+      else if (closeness < promised) this.#offer(link);
+      if (turn % 256 === 0 && pacer.due) await pacer.pause();
+    }
+  }
+
+  /** The point that stands for this point's cluster. */
+  rootOf(point: number): number {
+    let root = point;
+    while (this.#parents[root] !== NONE) root = this.#parents[root];
+    if (root !== point) this.#parents[point] = root;
+    return root;
+  }
+
+  sizeOf(root: number): number {
+    return this.#sizes[root];
+  }
+
+  #closeness(link: number): number {
+    const flags = this.#flags[link];
+    if (flags & (JUDGED_DIFFERENT | MERGED_AWAY)) return 0;
+    if (flags & JUDGED_SIMILAR) return Infinity;
+    if (!(flags & STRONG)) return 0;
+    const [a, b] = [this.#sizes[this.#owners[2 * link]], this.#sizes[this.#owners[2 * link + 1]]];
+    return this.#weights[link] / (Math.min(a, b) * Math.min(this.#k, Math.max(a, b)));
+  }
+
+  #offer(link: number): void {
+    const closeness = this.#closeness(link);
+    if (closeness > this.#threshold) this.#heap.push(link, closeness, this.#ranks[link]);
+  }
+
+  #merge(joining: number): void {
+    let [kept, gone] = [this.#owners[2 * joining], this.#owners[2 * joining + 1]];
+    if (this.#endCounts[kept] < this.#endCounts[gone]) [kept, gone] = [gone, kept];
+    this.#unindex(joining);
+    this.#flags[joining] = MERGED_AWAY;
+    this.#parents[gone] = kept;
+    this.#sizes[kept] += this.#sizes[gone];
+    for (let end = this.#firstEnds[gone], next = NONE; end !== NONE; end = next) {
+      next = this.#nextEnds[end];
+      const link = end >> 1;
+      if (this.#flags[link] === MERGED_AWAY) continue;
+      this.#unindex(link);
+      const twin = this.#find(kept, this.#owners[end ^ 1]);
+      if (twin === NONE) {
+        this.#attach(end, kept);
+        this.#index(link);
+        continue;
+      }
+      this.#weights[twin] += this.#weights[link];
+      this.#flags[twin] |= this.#flags[link];
+      this.#ranks[twin] = Math.min(this.#ranks[twin], this.#ranks[link]);
+      this.#flags[link] = MERGED_AWAY;
+      this.#offer(twin);
+    }
+  }
+
+  #attach(end: number, cluster: number): void {
+    this.#owners[end] = cluster;
+    this.#nextEnds[end] = this.#firstEnds[cluster];
+    this.#firstEnds[cluster] = end;
+    this.#endCounts[cluster]++;
+  }
+
+  #bucketOf(a: number, b: number): number {
+    const mixed = Math.imul(Math.min(a, b), 0x9e3779b1) + Math.imul(Math.max(a, b), 0x85ebca6b);
+    return (mixed ^ (mixed >>> 15)) & this.#mask;
+  }
+
+  #find(a: number, b: number): number {
+    let link = this.#buckets[this.#bucketOf(a, b)];
+    for (; link !== NONE; link = this.#chains[link]) {
+      const [x, y] = [this.#owners[2 * link], this.#owners[2 * link + 1]];
+      if ((x === a && y === b) || (x === b && y === a)) break;
+    }
+    return link;
+  }
+
+  #index(link: number): void {
+    const bucket = this.#bucketOf(this.#owners[2 * link], this.#owners[2 * link + 1]);
+    this.#chains[link] = this.#buckets[bucket];
+    this.#buckets[bucket] = link;
+  }
+
+  #unindex(link: number): void {
+    const bucket = this.#bucketOf(this.#owners[2 * link], this.#owners[2 * link + 1]);
+    let before = this.#buckets[bucket];
+    if (before === link) this.#buckets[bucket] = this.#chains[link];
+    else {
+      while (this.#chains[before] !== link) before = this.#chains[before];
+      this.#chains[before] = this.#chains[link];
+    }
+  }
+}
