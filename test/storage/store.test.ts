@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { openStore } from '../../src/engine/storage/lmdb-store.ts';
@@ -141,4 +141,25 @@ test('close waits for the commit under way, and refuses later ones', async () =>
   await Promise.all([store.commit([point(1)]), store.close()]);
   await expect(store.commit([point(2)])).rejects.toMatchObject({ code: 'UNAVAILABLE' });
   expect((await withStore(dir, contents)).points).toHaveLength(1);
+});
+
+test('a folder that this process has open is refused under any name, until it is closed', async () => {
+  const dir = tempFolder();
+  const alias = join(tempFolder(), 'alias');
+  symlinkSync(dir, alias);
+  await withStore(dir, async (store) => {
+    // Twice, because closing a refused claim must not release the first.
+    for (const name of [dir, alias]) await expect(openStore(name)).rejects.toThrow(`${name} is in use by another Kith`);
+    await store.commit([point(1)]);
+  });
+  expect((await withStore(alias, contents)).points).toHaveLength(1);
+});
+
+test('a data folder that is really a file is refused with the cause', async () => {
+  const file = join(tempFolder(), 'points.csv');
+  writeFileSync(file, 'id\n');
+  await expect(openStore(file)).rejects.toMatchObject({
+    code: 'UNAVAILABLE',
+    message: expect.stringMatching(/could not open the data folder .*points\.csv: EEXIST/),
+  });
 });
