@@ -32,6 +32,8 @@ export interface EngineOptions {
   threads?: number;
   /** Fills a store that has never been written to, before its first epoch is fitted. Not called for any other store. */
   load?: (loader: Loader) => Promise<void>;
+  /** Calls off the start-up: `openEngine` then stops its threads and rejects. It has no effect later. */
+  signal?: AbortSignal;
   /** Default: warnings and errors go to standard error. */
   log?: Logger;
   /** Told how fitting and indexing are getting on. */

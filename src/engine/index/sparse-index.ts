@@ -17,6 +17,14 @@ export class Matches {
     this.slots = new Uint32Array(count * 2);
     this.dots = new Uint32Array(count * 2);
   }
+
+  /** Takes these slots, with no dot products. */
+  assign(slots: Uint32Array): void {
+    this.reserve(slots.length);
+    this.slots.set(slots);
+    this.dots.fill(0, 0, slots.length);
+    this.count = slots.length;
+  }
 }
 
 /** No slot has this number. */

@@ -60,11 +60,10 @@ export class Points {
 
   /** Lets erased slots be used again, once no index has them. Rising order keeps posting lists nearly sorted. */
   recycle(slots: Uint32Array): void {
-    this.#free = Array.from(
-      Uint32Array.from([...this.#free, ...slots])
-        .sort()
-        .reverse(),
-    );
+    const free = new Uint32Array(this.#free.length + slots.length);
+    free.set(slots);
+    free.set(this.#free, slots.length);
+    this.#free = Array.from(free.sort().reverse());
   }
 
   copyOf(slot: number, catalog: Catalog): Point {

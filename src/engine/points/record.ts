@@ -78,3 +78,14 @@ const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power
 export function memoryFor(record: Uint32Array): Memory {
   return new Memory(record.slice().buffer);
 }
+
+/** A copy of a record without one feature. */
+export function withoutValue(memory: Memory, at: number, number: number): Uint32Array {
+  const words = memory.u32.subarray(at, at + memory.u32[at]);
+  const start = findValue(memory, at, number) - at;
+  if (start < 0) return words.slice();
+  const end = start + wordsOf(words[start - 1]);
+  const copy = words.slice().copyWithin(start - 2, end);
+  copy[0] -= end - start + 2;
+  return copy.slice(0, copy[0]);
+}

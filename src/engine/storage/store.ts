@@ -1,6 +1,6 @@
-import type { Feature } from '../config.ts';
 import type { WriteResult } from '../engine.ts';
 import type { ClusterKind } from '../graph/live-graph.ts';
+import type { NumberedFeature } from '../points/catalog.ts';
 
 /** One step of a commit. A key is a whole number that the writer gives a point when it is inserted, in rising order. */
 export type StoreChange =
@@ -18,8 +18,7 @@ export type StoreChange =
 /** What every commit restates. */
 export interface Head {
   revision: number;
-  /** In the order they appeared, which records rely on. */
-  features: Feature[];
+  features: readonly NumberedFeature[];
   /** The configuration as the user gave it, in JSON. */
   config: string;
   /** Points, labels and judgements written since the epoch was fitted. */

@@ -1,0 +1,61 @@
+import type { GraphState } from '../state/graph-state.ts';
+import type { Writer } from '../writing/writer.ts';
+import type { Epochs } from './epochs.ts';
+
+const DRIFT_SHARE = 0.2;
+/** A due refresh waits for a lull in the writes, but not for ever. */
+const LULL_MS = 250;
+const PATIENCE_MS = 10_000;
+const RETRY_MS = 30_000;
+
+/** Starts a refresh once a fifth of the points, labels or judgements have changed, or a feature has appeared. */
+export function startAutoRefresh(state: GraphState, writer: Writer, epochs: Epochs): () => void {
+  let timer: NodeJS.Timeout | undefined;
+  let stopped = false;
+  let lastWrite = 0;
+  /** The earliest start, which keeps fitting to half the time at most while writes go on. */
+  let rested = 0;
+
+  function isDue(): boolean {
+    const { generation } = state.snapshots.current;
+    const { counts } = generation.shared.epoch;
+    const drifted = (kind: keyof typeof counts) => writer.drift[kind] >= Math.max(1, DRIFT_SHARE * counts[kind]);
+    return drifted('points') || drifted('labels') || drifted('judgements') || generation.parts.some(({ late }) => late);
+  }
+
+  function consider(): void {
+    if (!timer && !stopped && isDue()) wait(performance.now());
+  }
+
+  function wait(dueSince: number): void {
+    timer = setTimeout(async () => {
+      const now = performance.now();
+      const busy = now - lastWrite < LULL_MS && now - dueSince < PATIENCE_MS;
+      const resting = now < rested && now - lastWrite < 4 * LULL_MS;
+      if (busy || resting || epochs.progress) return wait(dueSince);
+      try {
+        if (isDue()) await epochs.refresh(true);
+        rested = 2 * performance.now() - now;
+        timer = undefined;
+        consider();
+      } catch (error) {
+        if (stopped) return;
+        state.log.error(`Could not fit a new epoch; the last one goes on serving: ${(error as Error).message}`);
+        timer = setTimeout(wait, RETRY_MS, dueSince).unref();
+      }
+    }, LULL_MS).unref();
+  }
+
+  function onChange(): void {
+    lastWrite = performance.now();
+    consider();
+  }
+
+  state.listeners.add(onChange);
+  consider();
+  return () => {
+    stopped = true;
+    clearTimeout(timer);
+    state.listeners.delete(onChange);
+  };
+}

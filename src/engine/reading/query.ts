@@ -1,0 +1,62 @@
+import type { Condition } from '../engine.ts';
+import type { Generation, Retrieval } from '../epoch/generation.ts';
+import { compileFilter } from '../points/filter.ts';
+import type { PointTable } from '../points/point-table.ts';
+
+/** The options of a neighbors query, checked and with their defaults. */
+export interface Query {
+  k: number;
+  candidates: number;
+  minScore: number;
+  minOverlap: number;
+  where: Condition[];
+}
+
+/** A neighborhood as threads pass it: slot, score and overlap for each neighbor in turn, best first. */
+export type Ranking = number[];
+
+export function retrievalFor({ candidates, minOverlap, where }: Query, generation: Generation): Retrieval {
+  const { unit } = generation.embedder;
+  // The product can round either way, and an overlap that Kith reported must pass as its own minimum.
+  const near = Math.round(minOverlap * unit);
+  const least = Math.max(1, near / unit >= minOverlap ? near : near + 1);
+  return { limit: candidates, least, accept: compileFilter(where, generation.catalog, generation.table) };
+}
+
+/** Scored candidates: the i-th has its slot, dot product and score at `at + i * stride` of each list. */
+export interface Scored {
+  slots: Uint32Array;
+  dots: Uint32Array;
+  scores: Float32Array;
+  at: number;
+  stride: number;
+  count: number;
+}
+
+const SMALL_K = 32;
+
+/** The positions of the best k candidates, by falling score and then by id. */
+export function selectBest({ slots, scores, at, stride, count }: Scored, k: number, table: PointTable): number[] {
+  const compare = (a: number, b: number) => scores[b] - scores[a] || table.compareIds(slots[a], slots[b]);
+  if (k > SMALL_K) {
+    const all = Array.from({ length: count }, (_, i) => at + i * stride);
+    return all.sort(compare).slice(0, k);
+  }
+  const best: number[] = [];
+  for (let position = at, end = at + count * stride; position < end; position += stride) {
+    let place = best.length;
+    if (place === k && compare(position, best[--place]) > 0) continue;
+    for (; place > 0 && compare(position, best[place - 1]) < 0; place--) best[place] = best[place - 1];
+    best[place] = position;
+  }
+  return best;
+}
+
+export function toRanking(scored: Scored, best: number[], minScore: number, unit: number): Ranking {
+  const ranking: Ranking = [];
+  for (const position of best) {
+    if (scored.scores[position] < minScore) break;
+    ranking.push(scored.slots[position], scored.scores[position], scored.dots[position] / unit);
+  }
+  return ranking;
+}

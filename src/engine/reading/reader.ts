@@ -1,0 +1,126 @@
+// A thread of the pool. It answers queries, and does the writer's heavier work on the index.
+import type { Contribution } from '../engine.ts';
+import { Generation, type SharedGeneration, type Target } from '../epoch/generation.ts';
+import { openIndex, type SharedIndex } from '../index/indexes.ts';
+import { Matches } from '../index/sparse-index.ts';
+import { collectSharedMemory } from '../memory/collect.ts';
+import type { NumberedFeature } from '../points/catalog.ts';
+import { type Moment, PointTable, type SharedPointTable } from '../points/point-table.ts';
+import { openScorer, type Scorer } from '../scoring/scorer.ts';
+import type { CreateService } from '../threads/thread.ts';
+import { Turns } from '../threads/turns.ts';
+import { CandidateBatch } from './candidate-batch.ts';
+import { explainPair } from './explain.ts';
+import { type Query, type Ranking, retrievalFor, selectBest, toRanking } from './query.ts';
+
+export interface Rankings {
+  rankings: Ranking[];
+  /** How many pairs the model scored. */
+  pairs: number;
+  /** Milliseconds spent embedding, retrieving and scoring. */
+  times: [number, number, number];
+}
+
+/** A generation goes by its id. */
+export interface Reader {
+  install(shared: SharedGeneration, features: readonly NumberedFeature[]): Promise<void>;
+  setFeatures(features: readonly NumberedFeature[]): Promise<void>;
+  retire(generation: number): Promise<void>;
+  destroy(index: SharedIndex): void;
+  add(generation: number, slots: Uint32Array): Promise<void>;
+  remove(generation: number, slots: Uint32Array, part: number, parts: number): Promise<void>;
+  /** With `among`, the i-th target's candidates are the i-th list, and the index is not asked. */
+  rank(generation: number, moment: Moment, targets: Target[], query: Query, among?: Uint32Array[]): Promise<Rankings>;
+  score(generation: number, pairs: Target[][]): Promise<number[]>;
+  explain(generation: number, pairs: Target[][]): Promise<Contribution[][]>;
+}
+
+interface Installed {
+  generation: Generation;
+  scorer: Scorer;
+  batch: CandidateBatch;
+}
+
+export const createService: CreateService<Reader, SharedPointTable> = (sharedTable) => {
+  const table = new PointTable(sharedTable);
+  const installed = new Map<number, Installed>();
+  const matches = new Matches();
+  // Jobs share scratch memory, so one must end before the next begins.
+  const turns = new Turns();
+
+  function using<Result>(id: number, job: (installed: Installed) => Result | Promise<Result>): Promise<Result> {
+    return turns.take(() => {
+      const found = installed.get(id);
+      if (!found) throw new Error(`generation ${id} is not installed`);
+      return job(found);
+    });
+  }
+
+  async function rank(
+    { generation, batch }: Installed,
+    moment: Moment,
+    targets: Target[],
+    query: Query,
+    among?: Uint32Array[],
+  ) {
+    const retrieval = retrievalFor(query, generation);
+    const rankings: Ranking[] = [];
+    const times: Rankings['times'] = [0, 0, -performance.now()];
+    let pairs = 0;
+    for (const [i, target] of targets.entries()) {
+      const start = performance.now();
+      const subject = generation.subjectOf(target);
+      const embedding = generation.embeddingOf(subject);
+      const embedded = performance.now();
+      if (among) matches.assign(among[i]);
+      else generation.retrieve(embedding, target, moment, retrieval, matches);
+      pairs += matches.count;
+      times[0] += embedded - start;
+      times[1] += performance.now() - embedded;
+      batch.add(subject, matches, (scored) => {
+        rankings.push(toRanking(scored, selectBest(scored, query.k, table), query.minScore, generation.embedder.unit));
+      });
+      if (batch.full) await batch.flush();
+    }
+    await batch.flush();
+    times[2] += performance.now() - times[0] - times[1];
+    return { rankings, pairs, times };
+  }
+
+  return {
+    install: (shared, features) =>
+      turns.take(async () => {
+        const generation = new Generation(shared, table, features);
+        const scorer = await openScorer(generation, shared.epoch.model);
+        installed.set(shared.id, { generation, scorer, batch: new CandidateBatch(generation, scorer) });
+      }),
+    setFeatures: (features) =>
+      turns.take(() => {
+        for (const { generation } of installed.values()) generation.setFeatures(features);
+      }),
+    retire: (id) =>
+      using(id, async ({ generation, scorer }) => {
+        installed.delete(id);
+        await scorer.close();
+        collectSharedMemory(generation.shared.epoch.counts.points);
+      }),
+    destroy: (index) => openIndex(index).destroy(),
+    add: (id, slots) =>
+      using(id, ({ generation }) => {
+        for (const slot of slots) generation.add(slot);
+      }),
+    remove: (id, slots, part, parts) => using(id, ({ generation }) => generation.index.remove(slots, part, parts)),
+    rank: (id, ...request) => using(id, (found) => rank(found, ...request)),
+    score: (id, pairs) =>
+      using(id, async ({ generation, scorer }) => {
+        for (const [a, b] of pairs) scorer.add(generation.subjectOf(a), [generation.subjectOf(b)], 1);
+        return Array.from(await scorer.run());
+      }),
+    explain: (id, pairs) =>
+      using(id, async ({ generation, scorer }) => {
+        const explanations: Contribution[][] = [];
+        for (const pair of pairs) explanations.push(await explainPair(generation, scorer, pair));
+        return explanations;
+      }),
+  };
+};

@@ -1,0 +1,88 @@
+import type { Config } from '../config.ts';
+import type { Condition, Features, NeighborOptions, PointRef } from '../engine.ts';
+import { describe, type Path, refusal } from '../errors.ts';
+import type { Catalog } from '../points/catalog.ts';
+import { isFeatures, type RecordWriter } from '../points/record-writer.ts';
+import type { Query } from './query.ts';
+
+export function checkCount(value: unknown, name: string, least: number, most = Infinity): number {
+  if (typeof value !== 'number' || !Number.isInteger(value) || value < least) {
+    throw refusal([name], `expected a whole number of ${least} or more, got ${describe(value)}`);
+  }
+  if (value > most) throw refusal([name], `expected at most ${most}, got ${value}`, 'LIMIT_EXCEEDED');
+  return value;
+}
+
+export function checkList(list: unknown, name: string, { limits }: Config): void {
+  if (!Array.isArray(list)) throw refusal([name], `expected a list, got ${describe(list)}`);
+  if (list.length > limits.batch) {
+    throw refusal(
+      [name],
+      `expected at most ${limits.batch} entries (limits.batch), got ${list.length}`,
+      'LIMIT_EXCEEDED',
+    );
+  }
+}
+
+function checkBound(value: unknown, path: Path): void {
+  if (value != null && (typeof value !== 'number' || Number.isNaN(value))) {
+    throw refusal(path, `expected a number, got ${describe(value)}`);
+  }
+}
+
+/** An inferred graph with no features yet has no grounds to refuse a name. */
+export const knowsNothing = (config: Config, catalog: Catalog) =>
+  config.features === null && catalog.features.length === 0;
+
+export function checkWhere(where: NeighborOptions['where'], config: Config, catalog: Catalog): Condition[] {
+  if (where == null) return [];
+  checkList(where, 'where', config);
+  return where.map(({ feature, anyOf, noneOf, min, max }, i) => {
+    if (!catalog.named(feature) && !knowsNothing(config, catalog)) {
+      throw refusal(['where', i, 'feature'], catalog.unknown(String(feature)));
+    }
+    for (const [key, list] of Object.entries({ anyOf, noneOf })) {
+      if (list != null && !Array.isArray(list))
+        throw refusal(['where', i, key], `expected a list, got ${describe(list)}`);
+    }
+    checkBound(min, ['where', i, 'min']);
+    checkBound(max, ['where', i, 'max']);
+    return { feature, anyOf, noneOf, min, max };
+  });
+}
+
+export function checkQuery(options: NeighborOptions, config: Config, catalog: Catalog): Query {
+  const { graph, limits } = config;
+  const k = checkCount(options.k ?? graph.k, 'k', 1, limits.k);
+  const candidates =
+    options.candidates == null
+      ? Math.max(graph.candidates, k)
+      : checkCount(options.candidates, 'candidates', 1, limits.candidates);
+  checkBound(options.minScore, ['minScore']);
+  checkBound(options.minOverlap, ['minOverlap']);
+  const where = checkWhere(options.where, config, catalog);
+  return { k, candidates, minScore: options.minScore ?? 0, minOverlap: options.minOverlap ?? 0, where };
+}
+
+/** The id that a reference names, or undefined for a described point. */
+export function idIn(point: PointRef, path: Path): string | undefined {
+  const { id, features } = (point ?? {}) as { id?: unknown; features?: unknown };
+  if ((id == null) === (features == null)) throw refusal(path, 'expected either an id or features');
+  if (id != null && typeof id !== 'string') throw refusal([...path, 'id'], `expected a string, got ${describe(id)}`);
+  return id ?? undefined;
+}
+
+/** The record of a described point. When `lenient`, features that the graph does not have are left out. */
+export function describePoint(
+  writer: RecordWriter,
+  features: Features,
+  catalog: Catalog,
+  path: Path,
+  lenient: boolean,
+): Uint32Array {
+  const known =
+    lenient && isFeatures(features)
+      ? Object.fromEntries(Object.entries(features).filter(([name]) => catalog.named(name)))
+      : features;
+  return writer.write('', known, catalog, [...path, 'features']).slice();
+}

@@ -1,0 +1,48 @@
+import type { Config } from '../config.ts';
+import type { JudgementInput, LabelInput, Neighbor } from '../engine.ts';
+import type { Kernel, Logger } from '../options.ts';
+import type { Judgements } from '../points/judgements.ts';
+import type { Points } from '../points/points.ts';
+import type { Ranking } from '../reading/query.ts';
+import type { Reader } from '../reading/reader.ts';
+import type { Pool } from '../threads/pool.ts';
+import type { Generations } from './generations.ts';
+import type { Snapshot, Snapshots } from './snapshots.ts';
+
+/** What one revision changed. An epoch change has nothing in any list. */
+export interface Change {
+  /** The points that were written or deleted. */
+  ids: string[];
+  added: number[];
+  removed: number[];
+  /** These two include what a delete took with it. */
+  labels: LabelInput[];
+  judgements: JudgementInput[];
+}
+
+/** What the parts of an engine share, on the serving thread. */
+export interface GraphState {
+  readonly config: Config;
+  readonly kernel: Kernel;
+  /** Whether services run on this thread instead of their own. */
+  readonly inline: boolean;
+  readonly log: Logger;
+  readonly points: Points;
+  readonly judgements: Judgements;
+  readonly readers: Pool<Reader>;
+  readonly generations: Generations;
+  readonly snapshots: Snapshots;
+  /** Told of each change, once its snapshot is current. */
+  readonly listeners: Set<(change: Change) => void>;
+  /** For an error in background work, after which results could not be trusted. It is ignored during `close`. */
+  fail(error: unknown): void;
+}
+
+/** The snapshot must be pinned. */
+export function neighborsOf({ points }: GraphState, { catalog }: Snapshot, ranking: Ranking): Neighbor[] {
+  const neighbors: Neighbor[] = [];
+  for (let i = 0; i < ranking.length; i += 3) {
+    neighbors.push({ point: points.copyOf(ranking[i], catalog), score: ranking[i + 1], overlap: ranking[i + 2] });
+  }
+  return neighbors;
+}

@@ -1,0 +1,59 @@
+import type { Generation, Retrieval, Target } from '../epoch/generation.ts';
+import { type Embedding, type Matches, NO_SLOT } from '../index/sparse-index.ts';
+import type { Moment } from '../points/point-table.ts';
+import type { Subject } from '../scoring/pair-features.ts';
+
+const MOST_REMEMBERED = 8;
+
+interface Remembered {
+  retrieval: Retrieval;
+  embedding: Embedding;
+  slots: Uint32Array;
+  dots: Uint32Array;
+}
+
+/**
+ * Searches at one revision, remembering those that ended in a tie from first to last. That is the mark of many copies
+ * of one record, which would otherwise each walk the same very long lists.
+ */
+export class RepeatedSearches {
+  readonly #generation: Generation;
+  readonly #moment: Moment;
+  readonly #remembered: Remembered[] = [];
+
+  constructor(generation: Generation, moment: Moment) {
+    this.#generation = generation;
+    this.#moment = moment;
+  }
+
+  /** As `Generation.retrieve`, with `limit` in place of the retrieval's own. */
+  retrieve(subject: Subject, self: Target, retrieval: Retrieval, limit: number, out: Matches): void {
+    const embedding = this.#generation.embeddingOf(subject);
+    const known = this.#remembered.find((entry) => entry.retrieval === retrieval && same(entry.embedding, embedding));
+    if (known) {
+      out.slots.set(known.slots);
+      out.dots.set(known.dots);
+      out.count = known.slots.length;
+    } else {
+      // The point itself is left in, so that the answer serves its copies too.
+      this.#generation.retrieve(embedding, NO_SLOT, this.#moment, { ...retrieval, limit: limit + 1 }, out);
+      if (out.count > limit && out.dots[0] === out.dots[limit]) this.#remember(retrieval, embedding, out);
+    }
+    const own = typeof self === 'number' ? out.slots.subarray(0, out.count).indexOf(self) : -1;
+    if (own >= 0) {
+      out.slots.copyWithin(own, own + 1, out.count);
+      out.dots.copyWithin(own, own + 1, out.count--);
+    }
+    out.count = Math.min(out.count, limit);
+  }
+
+  #remember(retrieval: Retrieval, { buckets, weights, size }: Embedding, { slots, dots, count }: Matches): void {
+    const embedding = { buckets: buckets.slice(0, size), weights: weights.slice(0, size), size };
+    this.#remembered.unshift({ retrieval, embedding, slots: slots.slice(0, count), dots: dots.slice(0, count) });
+    this.#remembered.length = Math.min(this.#remembered.length, MOST_REMEMBERED);
+  }
+}
+
+function same(a: Embedding, b: Embedding): boolean {
+  return a.size === b.size && a.buckets.every((bucket, i) => bucket === b.buckets[i] && a.weights[i] === b.weights[i]);
+}

@@ -1,0 +1,211 @@
+import type { WriteResult } from '../engine.ts';
+import type { Generation } from '../epoch/generation.ts';
+import type { EngineOptions } from '../options.ts';
+import type { Catalog } from '../points/catalog.ts';
+import type { Change, GraphState } from '../state/graph-state.ts';
+import type { Head, Store, StoreChange } from '../storage/store.ts';
+import { Pacer } from '../threads/pacer.ts';
+import { closedError } from '../threads/thread.ts';
+import { Turns } from '../threads/turns.ts';
+import { Draft } from './draft.ts';
+
+/** Checks a write and stages it, or throws. */
+export type Stage = (draft: Draft) => Promise<void>;
+
+interface Write {
+  stage: Stage;
+  requestId: string | null;
+  resolve(result: WriteResult): void;
+  reject(error: unknown): void;
+}
+
+/** Where the writer picks up from. */
+export interface Resume {
+  head: Head;
+  nextKey: number;
+  /** Oldest first. */
+  requests: Map<string, WriteResult>;
+}
+
+const REMEMBERED_REQUESTS = 100_000;
+/** A group takes no more writes once it touches this many points. */
+const GROUP_POINTS = 20_000;
+const NO_CHANGE: Change = { ids: [], added: [], removed: [], labels: [], judgements: [] };
+
+/** The one writer. Writes that arrive during a flush form the next group, and share the next flush. */
+export class Writer {
+  readonly #state: GraphState;
+  readonly #store: Store | null;
+  readonly #onTiming: EngineOptions['onTiming'];
+  readonly #requests: Map<string, WriteResult>;
+  readonly #turns = new Turns();
+  readonly #pacer = new Pacer();
+  #waiting: Write[] = [];
+  #head: Head;
+  #nextKey: number;
+  #closed = false;
+
+  constructor(state: GraphState, store: Store | null, resume: Resume, onTiming: EngineOptions['onTiming']) {
+    this.#state = state;
+    this.#store = store;
+    this.#head = resume.head;
+    this.#nextKey = resume.nextKey;
+    this.#requests = resume.requests;
+    this.#onTiming = onTiming;
+  }
+
+  get drift(): Head['drift'] {
+    return this.#head.drift;
+  }
+
+  write(stage: Stage, requestId: string | null): Promise<WriteResult> {
+    return new Promise((resolve, reject) => {
+      if (this.#closed) throw closedError();
+      if (this.#waiting.push({ stage, requestId, resolve, reject }) === 1) this.#schedule();
+    });
+  }
+
+  /**
+   * Makes a generation the serving one, between two groups. `finish` runs first, with no write under way, and must
+   * leave every current slot in it. `absorbed` is the drift that its epoch was fitted on.
+   */
+  switchTo(generation: Generation, absorbed: Head['drift'], finish: () => Promise<void>): Promise<void> {
+    return this.#turns.take(async () => {
+      await finish();
+      const { snapshots, listeners } = this.#state;
+      const { revision, drift } = this.#head;
+      const since = (kind: keyof typeof drift) => drift[kind] - absorbed[kind];
+      const head = {
+        ...this.#head,
+        revision: revision + 1,
+        drift: { points: since('points'), labels: since('labels'), judgements: since('judgements') },
+        loading: false,
+      };
+      await this.#store?.commit([
+        { kind: 'epoch', epoch: generation.shared.epoch },
+        { kind: 'head', head },
+      ]);
+      this.#head = head;
+      const { current } = snapshots;
+      snapshots.advance({ ...current, generation, moment: { ...current.moment, revision: head.revision } }, []);
+      for (const listener of listeners) listener(NO_CHANGE);
+    });
+  }
+
+  /** Refuses new writes, and finishes the accepted ones. */
+  async close(): Promise<void> {
+    this.#closed = true;
+    do await this.#turns.take(() => {});
+    while (this.#waiting.length > 0);
+  }
+
+  #schedule(): void {
+    this.#turns.take(() => this.#runGroup()).catch(this.#state.fail);
+  }
+
+  async #runGroup(): Promise<void> {
+    // Without a store nothing here waits for I/O, and a client that writes in a loop would keep the thread to itself.
+    if (this.#pacer.due) await this.#pacer.pause();
+    const started = performance.now();
+    const { drafts, answers, requests } = await this.#stageGroup();
+    const staged = performance.now();
+    try {
+      if (drafts.length > 0) await this.#commit(drafts, requests);
+    } catch (error) {
+      for (const draft of drafts.toReversed()) draft.undo();
+      this.#state.generations.setCatalog(this.#state.snapshots.current.catalog);
+      for (const [write] of answers) write.reject(error);
+      return;
+    }
+    for (const [write, result] of answers) write.resolve(result);
+    this.#onTiming?.('stage', (staged - started) / 1000);
+    this.#onTiming?.('commit', (performance.now() - staged) / 1000);
+  }
+
+  async #stageGroup() {
+    const drafts: Draft[] = [];
+    const answers: [Write, WriteResult][] = [];
+    const requests = new Map<string, WriteResult>();
+    let catalog: Catalog = this.#state.snapshots.current.catalog;
+    const writes = this.#waiting;
+    this.#waiting = [];
+    let taken = 0;
+    for (let points = 0; taken < writes.length && points < GROUP_POINTS; taken++) {
+      const write = writes[taken];
+      const { requestId } = write;
+      const done = requestId === null ? undefined : this.#requests.get(requestId);
+      const pending = requestId === null ? undefined : requests.get(requestId);
+      if (done) write.resolve(done);
+      else if (pending) answers.push([write, pending]);
+      if (done || pending) continue;
+      const draft = new Draft(this.#state, this.#head.revision + drafts.length + 1, catalog, () => this.#nextKey++);
+      try {
+        await write.stage(draft);
+      } catch (error) {
+        draft.undo();
+        write.reject(error);
+        continue;
+      }
+      const result = { revision: draft.revision, count: draft.count };
+      drafts.push(draft);
+      answers.push([write, result]);
+      if (requestId !== null) requests.set(requestId, result);
+      catalog = draft.catalog;
+      points += draft.count + 1;
+      if (this.#pacer.due) await this.#pacer.pause();
+    }
+    if (taken < writes.length) {
+      if (this.#waiting.length === 0) this.#schedule();
+      this.#waiting = writes.slice(taken).concat(this.#waiting);
+    }
+    return { drafts, answers, requests };
+  }
+
+  async #commit(drafts: Draft[], requests: Map<string, WriteResult>): Promise<void> {
+    const { generations, snapshots, fail } = this.#state;
+    const { revision, catalog } = drafts[drafts.length - 1];
+    const head = { ...this.#head, revision, features: catalog.features, drift: { ...this.#head.drift } };
+    const slots: number[] = [];
+    const changes: StoreChange[] = [];
+    for (const draft of drafts) draft.describe(slots, this.#store && changes, head.drift);
+    const forgotten = this.#oldestRequests(this.#requests.size + requests.size - REMEMBERED_REQUESTS);
+    for (const [id, result] of requests) changes.push({ kind: 'request', id, result });
+    for (const id of forgotten) changes.push({ kind: 'request', id, result: null });
+    changes.push({ kind: 'head', head });
+
+    generations.setCatalog(catalog);
+    const flushing = this.#store?.commit(changes);
+    // A first load is indexed once, under the epoch that is fitted when it ends.
+    const indexing = head.loading ? null : generations.add(snapshots.current.generation, Uint32Array.from(slots));
+    const [flushed, indexed] = await Promise.allSettled([flushing, indexing]);
+    if (indexed.status === 'rejected') fail(indexed.reason);
+    if (flushed.status === 'rejected') throw flushed.reason;
+
+    this.#head = head;
+    for (const [id, result] of requests) this.#requests.set(id, result);
+    for (const id of forgotten) this.#requests.delete(id);
+    for (const draft of drafts) this.#publish(draft);
+  }
+
+  #publish(draft: Draft): void {
+    const { snapshots, points, listeners } = this.#state;
+    const change = draft.apply();
+    const { generation, size } = snapshots.current;
+    const moment = { revision: draft.revision, slots: points.slots };
+    const next = {
+      moment,
+      generation,
+      catalog: draft.catalog,
+      size: size + change.added.length - change.removed.length,
+    };
+    snapshots.advance(next, change.removed);
+    for (const listener of listeners) listener(change);
+  }
+
+  #oldestRequests(count: number): string[] {
+    const ids: string[] = [];
+    if (count <= 0) return ids;
+    for (const id of this.#requests.keys()) if (ids.push(id) === count) break;
+    return ids;
+  }
+}

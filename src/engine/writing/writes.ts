@@ -1,0 +1,140 @@
+import { type Feature, type FeatureConfig, parseFeatures } from '../config.ts';
+import type { JudgementInput, LabelInput, PointInput, WriteOptions, WriteResult } from '../engine.ts';
+import { describe, type ErrorCode, type Fault, KithError, type Path, refusal } from '../errors.ts';
+import { inferFeatures } from '../features/infer.ts';
+import { readFeatures } from '../points/record.ts';
+import { checkName, deeperThan, isBlank, isFeatures, RecordWriter } from '../points/record-writer.ts';
+import { checkList } from '../reading/requests.ts';
+import type { GraphState } from '../state/graph-state.ts';
+import { Pacer } from '../threads/pacer.ts';
+import type { Draft } from './draft.ts';
+import type { Writer } from './writer.ts';
+
+type Patch = Omit<PointInput, 'label'>;
+
+/** The five kinds of write: what each checks, and what it stages. */
+export class Writes {
+  readonly #state: GraphState;
+  readonly #writer: Writer;
+  readonly #records: RecordWriter;
+  #declared: Feature[] = [];
+
+  constructor(state: GraphState, writer: Writer) {
+    this.#state = state;
+    this.#writer = writer;
+    this.#records = new RecordWriter(state.config);
+  }
+
+  /** Sets the types that the next write of points gives to features that an inferred graph does not have yet. */
+  declare(features: Record<string, FeatureConfig>): void {
+    const added = parseFeatures(features).filter(({ name }) => !this.#declared.some((known) => known.name === name));
+    this.#declared = [...this.#declared, ...added];
+  }
+
+  upsertPoints(points: readonly PointInput[], options?: WriteOptions): Promise<WriteResult> {
+    return this.#write('points', points, options, (draft, point, path) => {
+      const id = checkName(point?.id, [...path, 'id']);
+      const label = point.label == null ? point.label : checkName(point.label, [...path, 'label']);
+      draft.put(id, this.#records.write(id, point.features, draft.catalog, [...path, 'features']), label);
+    });
+  }
+
+  updatePoints(patches: readonly Patch[], options?: WriteOptions): Promise<WriteResult> {
+    const { table } = this.#state.points;
+    return this.#write('points', patches, options, (draft, patch, path) => {
+      const slot = existing(draft, patch?.id, [...path, 'id']);
+      const stored = readFeatures(table.memoryOf(slot), table.startOf(slot), draft.catalog, true);
+      const merged = isFeatures(patch.features) ? { ...stored, ...patch.features } : patch.features;
+      draft.put(patch.id, this.#records.write(patch.id, merged, draft.catalog, [...path, 'features']));
+    });
+  }
+
+  deletePoints(ids: readonly string[], options?: WriteOptions): Promise<WriteResult> {
+    return this.#write('ids', ids, options, (draft, id, path) => {
+      if (typeof id !== 'string') throw refusal(path, `expected a string, got ${describe(id)}`);
+      draft.delete(id);
+    });
+  }
+
+  setLabels(labels: readonly LabelInput[], options?: WriteOptions): Promise<WriteResult> {
+    return this.#write('labels', labels, options, (draft, entry, path) => {
+      existing(draft, entry?.id, [...path, 'id']);
+      draft.setLabel(entry.id, entry.label == null ? null : checkName(entry.label, [...path, 'label']));
+    });
+  }
+
+  judgePairs(pairs: readonly JudgementInput[], options?: WriteOptions): Promise<WriteResult> {
+    return this.#write('pairs', pairs, options, (draft, pair, path) => {
+      if (existing(draft, pair?.a, [...path, 'a']) === existing(draft, pair.b, [...path, 'b'])) {
+        throw refusal(path, `expected two different points, got ${describe(pair.a)} twice`);
+      }
+      const similar = pair.similar ?? null;
+      if (similar !== null && typeof similar !== 'boolean') {
+        throw refusal([...path, 'similar'], `expected true, false or null, got ${describe(similar)}`);
+      }
+      draft.judge({ a: pair.a, b: pair.b, similar });
+    });
+  }
+
+  /** Stages each entry. A bad one refuses the whole write, but the rest are still checked, so that all can be reported. */
+  async #write<Entry>(
+    name: string,
+    entries: readonly Entry[],
+    options: WriteOptions | undefined,
+    stageEntry: (draft: Draft, entry: Entry, path: Path) => void,
+  ): Promise<WriteResult> {
+    checkList(entries, name, this.#state.config);
+    const requestId = options?.requestId == null ? null : checkName(options.requestId, ['requestId']);
+    return this.#writer.write(async (draft) => {
+      if (name === 'points') this.#takeOnFeatures(draft, entries as readonly Patch[]);
+      const faults: Fault[] = [];
+      let first: { code: ErrorCode; message: string } | undefined;
+      const pacer = new Pacer();
+      for (let i = 0; i < entries.length; i++) {
+        try {
+          stageEntry(draft, entries[i], [name, i]);
+        } catch (error) {
+          if (!(error instanceof KithError) || error.faults.length === 0) throw error;
+          first ??= error;
+          faults.push(error.faults[0]);
+        }
+        if (i % 8 === 7 && pacer.due) await pacer.pause();
+      }
+      if (first) throw new KithError(first.code, first.message, faults);
+    }, requestId);
+  }
+
+  /** In an inferred graph, gives a type to each feature that this batch is the first to have. */
+  #takeOnFeatures(draft: Draft, points: readonly Patch[]): void {
+    const { config, log } = this.#state;
+    if (config.features !== null) return;
+    const before = draft.catalog;
+    const catalog = before.with(this.#declared.filter(({ name }) => !before.named(name)));
+    const isNew = (features: Patch['features'], name: string) => !catalog.named(name) && !isBlank(features[name]);
+    const bringsNew = (point: Patch) =>
+      isFeatures(point?.features) && Object.keys(point.features).some((name) => isNew(point.features, name));
+    let inferred: Feature[] = [];
+    if (points.some(bringsNew)) {
+      const usable = points.filter(
+        (point) => isFeatures(point?.features) && !deeperThan(point.features, config.limits.pointDepth + 1),
+      );
+      inferred = inferFeatures(usable, new Set(catalog.features.map(({ name }) => name)));
+    }
+    draft.catalog = catalog.with(inferred);
+    const total = draft.catalog.features.length;
+    if (total > config.limits.features && draft.catalog !== before) {
+      throw refusal(
+        ['points'],
+        `would give the graph ${total} features; limits.features is ${config.limits.features}`,
+        'LIMIT_EXCEEDED',
+      );
+    }
+    if (inferred.length > 0) log.info(`Inferred ${inferred.map(({ name, type }) => `${name}: ${type}`).join(', ')}`);
+  }
+}
+
+function existing(draft: Draft, id: unknown, path: Path): number {
+  const slot = draft.find(checkName(id, path));
+  if (slot < 0) throw refusal(path, `no point has the id ${JSON.stringify(id)}`, 'NOT_FOUND');
+  return slot;
+}
