@@ -1,6 +1,7 @@
 import type { Config } from '../config.ts';
 import { type IdfTable, shareIdfTable } from '../embedding/idf-table.ts';
 import type { Epoch } from '../engine.ts';
+import type { FittedClassifier } from '../training/classes/part.ts';
 
 export interface FittedFeature {
   name: string;
@@ -31,6 +32,8 @@ export interface EpochData {
   features: FittedFeature[];
   bucketWeights: IdfTable;
   termRarities: IdfTable;
+  /** Under class labels, what guesses each point's class for `model`. */
+  classes: FittedClassifier | null;
   model: ModelData;
   /** The label-free model, when `model` was trained on classes and so cannot tell duplicates. */
   duplicateModel: ModelData | null;

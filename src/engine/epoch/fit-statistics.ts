@@ -52,6 +52,7 @@ export function fitStatistics(corpus: Corpus, report: Report): EpochData {
     features,
     bucketWeights: fitIdfTable(buckets, counted.length, config.embedding),
     termRarities,
+    classes: null,
     model: defaultModel(new PairFeatures(parts, termRarities).columns.length),
     duplicateModel: null,
   };

@@ -5,6 +5,8 @@ import { hashText } from '../hash.ts';
 import type { Kernel } from '../options.ts';
 import type { Catalog, NumberedFeature } from '../points/catalog.ts';
 import type { Values } from '../points/record.ts';
+import { evidenceReader } from '../training/classes/evidence.ts';
+import { classComparer, type FittedClassifier } from '../training/classes/part.ts';
 import type { FittedFeature } from './epoch-data.ts';
 
 /** One thing that points are compared on: a feature, or something made from several. */
@@ -17,14 +19,26 @@ export interface Part {
   share: number;
   /** A feature that appeared after the epoch was fitted. It has no columns, and counts only in the overall similarity. */
   late: boolean;
+  /** Made from labels, and so left out of the overall similarity. */
+  learned?: boolean;
   /** Undefined when the point has nothing for this part. */
   valueIn(values: Values): unknown;
 }
 
 const ALL_TEXT = '(text)';
 
-/** The fitted features by name, then all text joined, then the late features. New ones only ever add to the end. */
-export function bindParts(fitted: readonly FittedFeature[], catalog: Catalog, kernel: Kernel): Part[] {
+export const CLASS_PART = '(class)';
+
+/**
+ * The fitted features by name, then all text joined, then the guessed class, then the late features. New ones only ever
+ * add to the end.
+ */
+export function bindParts(
+  fitted: readonly FittedFeature[],
+  catalog: Catalog,
+  kernel: Kernel,
+  classes: FittedClassifier | null = null,
+): Part[] {
   const contextFor = (feature: NumberedFeature) => ({ feature, seed: hashText(feature.name) | 0, kernel });
 
   function bind(feature: NumberedFeature | undefined, known?: FittedFeature): Part[] {
@@ -59,6 +73,19 @@ export function bindParts(fitted: readonly FittedFeature[], catalog: Catalog, ke
       share: 0,
       late: false,
       valueIn: (values) => texts.map((number) => values[number] ?? '').join(' '),
+    });
+  }
+  if (classes) {
+    const read = evidenceReader(classes.features.flatMap((known) => bind(catalog.named(known.name), known)));
+    const comparer = classComparer(classes.classifier, read);
+    parts.push({
+      name: CLASS_PART,
+      feature: null,
+      comparer,
+      share: 0,
+      late: false,
+      learned: true,
+      valueIn: (values) => values,
     });
   }
   const names = new Set(fitted.map(({ name }) => name));

@@ -1,0 +1,94 @@
+import { range } from '../examples.ts';
+import { type Classifier, openVoters, type Voters } from './classifier.ts';
+import { type ContentModel, fitTokens, fitVector, type Labelled, openContent } from './content.ts';
+import type { Evidence } from './evidence.ts';
+import { LinkGraph } from './links.ts';
+import { fitRegression, type Row, regress } from './regression.ts';
+
+const hiddenUnits = 48;
+
+/** Gives a vector a hidden layer only if that predicts a quarter of the points better from the rest. */
+function chooseHidden(points: readonly Labelled[], classes: number, index: number): number[] {
+  const sample = points.slice(0, 4_000);
+  const cut = Math.floor(sample.length / 4);
+  const [flat, deep] = [[], [hiddenUnits]].map((hidden) => {
+    const model = fitVector(sample.slice(cut), classes, index, hidden);
+    const guess = model && openContent(model);
+    return sample.slice(0, cut).reduce((sum, { evidence, label }) => sum + (guess?.(evidence)?.[label] ?? 0), 0);
+  });
+  return deep > flat + 0.01 * cut ? [hiddenUnits] : [];
+}
+
+/** Each point's mean guess from its content. */
+function guessAll(models: readonly (ContentModel | null)[], points: readonly Evidence[], classes: number) {
+  const guesses = new Float32Array(points.length * classes);
+  for (const guess of models.flatMap((model) => (model ? openContent(model) : []))) {
+    for (const [point, evidence] of points.entries()) {
+      const probabilities = guess(evidence);
+      for (let label = 0; probabilities && label < classes; label++) {
+        guesses[point * classes + label] += probabilities[label] / models.length;
+      }
+    }
+  }
+  return guesses;
+}
+
+/**
+ * Fits a classifier to the points whose entry in `labels` is not -1; the others help through their links. `heldOut` has,
+ * for labelled points, the class probabilities that they get when their own label is unknown.
+ */
+export function fitClassifier(
+  points: readonly Evidence[],
+  labels: Int32Array,
+  classes: number,
+  onProgress: (fraction: number) => void,
+): { classifier: Classifier; heldOut: Map<number, Float32Array> } | null {
+  const labelled = range(points.length)
+    .filter((point) => labels[point] >= 0)
+    .map((point) => ({ point, evidence: points[point], label: labels[point] }));
+  const [{ vectors, tokens, links }] = points;
+  const hidden = vectors.map((_, index) => chooseHidden(labelled, classes, index));
+  const graphs = links.map((_, index) => new LinkGraph(points.map((evidence) => evidence.links[index])));
+
+  function fitVoters(taught: typeof labelled): Voters {
+    const content = hidden.map((sizes, index) => fitVector(taught, classes, index, sizes));
+    if (tokens.length > 0) content.push(fitTokens(taught, classes));
+    if (graphs.length === 0) return { classes, content, links: [] };
+    const known = new Int32Array(points.length).fill(-1);
+    for (const { point, label } of taught) known[point] = label;
+    const guesses = guessAll(content, points, classes);
+    return { classes, content, links: graphs.map((graph) => graph.tabulate(known, guesses, classes)) };
+  }
+
+  // Dealing each class out in turn keeps it in every fold.
+  const folds = labelled.length > 3_000 ? 3 : labelled.length > 500 ? 5 : 10;
+  const foldOf = new Map(labelled.toSorted((a, b) => a.label - b.label).map(({ point }, at) => [point, at % folds]));
+  const ballots: { point: number; label: number; row: Row }[] = [];
+  for (const fold of range(folds)) {
+    onProgress(fold / (folds + 2));
+    const vote = openVoters(fitVoters(labelled.filter(({ point }) => foldOf.get(point) !== fold)));
+    for (const { point, label, evidence } of labelled) {
+      const row = foldOf.get(point) === fold && vote(evidence);
+      if (row) ballots.push({ point, label, row });
+    }
+  }
+  if (ballots.length === 0) return null;
+
+  const fitStack = (taught: typeof ballots) =>
+    fitRegression(
+      taught.map(({ row }) => row),
+      taught.map(({ label }) => label),
+      { classes, inputs: ballots[0].row.votes.length, ridge: 2 },
+    );
+  const heldOut = new Map<number, Float32Array>();
+  for (const fold of range(folds)) {
+    const taught = ballots.filter(({ point }) => foldOf.get(point) !== fold);
+    if (taught.length === 0) return null;
+    const stack = fitStack(taught);
+    for (const { point, row } of ballots) {
+      if (foldOf.get(point) === fold) heldOut.set(point, regress(stack, row, new Float32Array(classes)));
+    }
+  }
+  onProgress((folds + 1) / (folds + 2));
+  return { classifier: { ...fitVoters(labelled), stack: fitStack(ballots) }, heldOut };
+}
