@@ -27,6 +27,7 @@ export type {
   Cluster,
   ClusterChange,
   ClusterKind,
+  EdgeConsumer,
   GraphChange,
   LiveGraph,
   Prediction,

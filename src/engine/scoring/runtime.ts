@@ -1,19 +1,57 @@
-import { createRequire } from 'node:module';
-import { resolve } from 'node:path';
+import { copyFileSync, mkdtempSync, rmSync } from 'node:fs';
+import { createRequire, Module } from 'node:module';
+import { tmpdir } from 'node:os';
+import { basename, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 import type * as Ort from 'onnxruntime-common';
+
+const BINDING = 'onnxruntime_binding.node';
+const require = createRequire(import.meta.url);
 
 let runtime: typeof Ort | undefined;
 
 /**
- * ONNX Runtime: the bundled one, or the package in the folder that `KITH_ONNXRUNTIME` names. The main thread must load
- * it before any worker does.
+ * ONNX Runtime: the bundled one, or the package in the folder that `KITH_ONNXRUNTIME` names. The thread that starts the
+ * others must load it first.
  */
 export function loadRuntime(): typeof Ort {
   if (runtime) return runtime;
   process.env.ORT_DISABLE_TELEMETRY = '1';
+  const binding = getEnvironmentData(BINDING);
+  if (typeof binding === 'string') loadPrivateCopy(binding);
   const folder = process.env.KITH_ONNXRUNTIME;
-  runtime = createRequire(import.meta.url)(folder ? resolve(folder) : 'onnxruntime-node') as typeof Ort;
+  runtime = require(folder ? resolve(folder) : 'onnxruntime-node') as typeof Ort;
+  setEnvironmentData(BINDING, Object.keys(require.cache).find((path) => basename(path) === BINDING) ?? '');
   return runtime;
+}
+
+/**
+ * The binding keeps a JavaScript handle in a C++ static, and each thread that loads it frees the handle of the thread
+ * before, which corrupts the heap. A copy of the file (180 KB) has statics of its own and shares the runtime itself.
+ */
+function loadPrivateCopy(binding: string): void {
+  const failures: string[] = [];
+  for (const parent of [tmpdir(), '/dev/shm', fileURLToPath(new URL('../../../build', import.meta.url))]) {
+    let folder: string | undefined;
+    try {
+      folder = mkdtempSync(join(parent, 'kith-'));
+      copyFileSync(binding, join(folder, BINDING));
+      const copy = new Module(binding);
+      process.dlopen(copy, join(folder, BINDING));
+      copy.loaded = true;
+      require.cache[binding] = copy;
+      return;
+    } catch (error) {
+      failures.push((error as Error).message);
+    } finally {
+      // Windows will not delete a library that is loaded.
+      if (folder && process.platform !== 'win32') rmSync(folder, { recursive: true, force: true });
+    }
+  }
+  throw new Error(
+    `cannot load ONNX Runtime in a thread; set TMPDIR to a writable folder that allows execution: ${failures.join('; ')}`,
+  );
 }
 
 /** One thread a session: Kith spreads work over the cores itself, and sums then run in one order whatever the batch. */

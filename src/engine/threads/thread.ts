@@ -1,6 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import { KithError } from '../errors.ts';
 import { type Call, type Reply, reviveError } from './messages.ts';
+import { Pacer } from './pacer.ts';
 
 /** What a service module exports. `emit` sends an event to the thread's owner. */
 export type CreateService<Service, Setup, Event = never> = (
@@ -46,12 +47,16 @@ function runInline<Setup, Event>({ module, setup, onEvent }: ThreadOptions<Setup
   const starting = import(new URL(`../${module}${extension}`, import.meta.url).href).then(({ createService }) =>
     createService(setup, (event: Event) => onEvent?.(event)),
   );
+  const pacer = new Pacer();
   let closed = false;
   return {
     async call(method, ...args) {
       const service = await starting;
       if (closed) throw closedError();
-      return service[method](...args);
+      const result = await service[method](...args);
+      // Nothing here waits for I/O, so a caller's loop would otherwise keep timers and sockets waiting.
+      if (pacer.due) await pacer.pause();
+      return result;
     },
     async close() {
       if (closed) return;
