@@ -25,7 +25,9 @@ KITH_AVX2 inline uint64_t nonzeroLanes(__m256i low, __m256i high) {
 
 KITH_AVX2 inline Hit* takeLanes(uint16_t* sums, uint32_t at, __m256i a, __m256i b, __m256i c, __m256i d, Hit* out) {
   const __m256i any = _mm256_or_si256(_mm256_or_si256(a, b), _mm256_or_si256(c, d));
-  if (!_mm256_testz_si256(any, any)) out = extractHits(nonzeroLanes(a, b) | nonzeroLanes(c, d) << 32, sums, at, out);
+  if (_mm256_movemask_epi8(_mm256_cmpeq_epi16(any, _mm256_setzero_si256())) != -1) {
+    out = extractHits(nonzeroLanes(a, b) | nonzeroLanes(c, d) << 32, sums, at, out);
+  }
   clearLanes(sums + at);
   return out;
 }
