@@ -1,0 +1,143 @@
+import { describe } from '../engine/errors.ts';
+import { findUndecoded, UNDECODED_REASON } from './encoding.ts';
+import { badRow, fileError, type ReadOptions, type Row, type Table } from './row.ts';
+import { peek } from './source.ts';
+
+const STRING = /"[^"\\]*(?:\\.[^"\\]*)*"/.source;
+const REMARK = /^\s*(\/\/|```|$)/;
+const LEADING_REMARKS = /^(?:\s*(?:\/\/|```).*)*\s*/;
+/** An object up to the bracket of its first list, when that is a list of objects. */
+const WRAPPER = new RegExp(
+  `^\\{((?:\\s*${STRING}\\s*:\\s*(?:${STRING}|[\\w.+-]+|\\{[^{}]*\\})\\s*,)*)\\s*(${STRING})\\s*:\\s*(?=\\[\\s*\\{)`,
+);
+const LONG_INTEGER = /[^\d."]\d{16}/;
+const NUMBERS = new RegExp(`${STRING}|-?\\d[\\d.eE+-]*`, 'g');
+/** Python's words for a missing and an infinite number, and a comma after the last member. */
+const SLIPS = new RegExp(`${STRING}|NaN|Infinity|,(?=\\s*[}\\]])`, 'g');
+const MENDED = new Map(Object.entries({ NaN: 'null', Infinity: '1e999', ',': '' }));
+
+export function looksLikeJson(head: string): boolean {
+  return /^(\{\s*["}]|\[\s*(\{|\]\s*$))/.test(head.replace(LEADING_REMARKS, ''));
+}
+
+/** Reads an object a line, objects over several lines each, a list of objects, or an object around such a list. */
+export async function openJson(name: string, text: AsyncIterable<string>, options: ReadOptions): Promise<Table> {
+  const [chunks, whole] = await peek(text, 1 << 16);
+  const head = chunks.join('');
+  const body = head.replace(LEADING_REMARKS, '');
+  const table = (rows: Table['rows']): Table => ({ name, unit: 'line', rows });
+  if (body.startsWith('[')) return table(readValues(name, whole, 0));
+  const severalLines = /^.*\}[ \t,]*\n\s*\{/.test(body);
+  const wrapper = options.inputFormat === 'jsonl' || severalLines ? null : WRAPPER.exec(body);
+  if (wrapper && !/"id"\s*:/i.test(wrapper[1])) {
+    options.note(`${name}: the rows are taken from the list under ${wrapper[2]}`);
+    return table(readValues(name, whole, head.length - body.length + wrapper[0].length));
+  }
+  return table(!severalLines && /^\{.*\n[ \t"]/.test(body) ? readValues(name, whole, 0) : readLines(whole));
+}
+
+/** `JSON.parse`, but a whole number that a double would round becomes a string of its digits. */
+export function parseKeepingDigits(text: string): unknown {
+  if (!LONG_INTEGER.test(text)) return JSON.parse(text);
+  const rounded = (token: string) => /^-?\d{16,}$/.test(token) && String(Number(token)) !== token;
+  return JSON.parse(text.replace(NUMBERS, (token) => (rounded(token) ? `"${token}"` : token)));
+}
+
+async function* readLines(text: AsyncIterable<string>): AsyncGenerator<Row[]> {
+  let [line, held] = [1, ''];
+  const toRows = (lines: string[]) => {
+    const rows: Row[] = [];
+    for (const raw of lines) {
+      if (raw[0] === '{' || !REMARK.test(raw)) rows.push(toRow(line, raw.endsWith(',') ? raw.slice(0, -1) : raw));
+      line++;
+    }
+    return rows;
+  };
+  for await (const chunk of text) {
+    const lines = chunk.split('\n');
+    lines[0] = held + lines[0];
+    held = lines.pop() ?? '';
+    yield toRows(lines);
+  }
+  yield toRows([held]);
+}
+
+/**
+ * Finds where each row starts and ends by counting brackets, and leaves its inside to `JSON.parse`. With a `start`,
+ * the rows are the list that opens there, within an object.
+ */
+async function* readValues(name: string, text: AsyncIterable<string>, start: number): AsyncGenerator<Row[]> {
+  let [line, rowLine, depth, offset] = [1, 1, 0, 0];
+  let [inList, inString, escaped, inRemark] = [false, false, false, false];
+  let held = '';
+  let afterList: string | undefined;
+  for await (const chunk of text) {
+    const rows: Row[] = [];
+    let [from, i] = [0, 0];
+    for (; i < chunk.length && afterList === undefined; i++) {
+      const character = chunk[i];
+      if (character === '\n') line++;
+      if (offset + i < start) continue;
+      if (inString) {
+        inString = escaped || (character !== '"' && character !== '\n');
+        escaped = !escaped && character === '\\';
+      } else if (depth > 0) {
+        if (character === '"') inString = true;
+        else if (character === '{' || character === '[') depth++;
+        else if ((character === '}' || character === ']') && --depth === 0) {
+          rows.push(toRow(rowLine, held + chunk.slice(from, i + 1)));
+          held = '';
+        }
+      } else if (inRemark || character === '/' || character === '`') {
+        inRemark = character !== '\n';
+      } else if (character === '[' && !inList) {
+        inList = true;
+      } else if (character === '{' || character === '[') {
+        [depth, from, rowLine] = [1, i, line];
+      } else if (character === ']' && inList) {
+        inList = false;
+        if (start > 0) afterList = '';
+      } else if (!/[\s,]/.test(character)) {
+        throw fileError(
+          `${name}, line ${line}`,
+          `expected an object, got ${describe(chunk.slice(i).split('\n', 1)[0])}`,
+        );
+      }
+    }
+    if (depth > 0) held += chunk.slice(from);
+    if (afterList !== undefined) afterList += chunk.slice(i);
+    offset += chunk.length;
+    yield rows;
+  }
+  if (depth > 0) throw fileError(`${name}, line ${rowLine}`, 'this object is never closed; is the file cut short?');
+  if (inList) throw fileError(`${name}, line ${line}`, 'the list is never closed; is the file cut short?');
+  if (afterList !== undefined && /\[\s*\{|\}\s*\{|"id"\s*:/.test(afterList)) {
+    throw fileError(`${name}, line ${line}`, 'more rows follow the list; expected one list, or --input-format jsonl');
+  }
+}
+
+function toRow(line: number, raw: string): Row {
+  const faultAt = (index: number, reason: string) => {
+    const lines = raw.slice(0, index).split('\n');
+    return badRow(line + lines.length - 1, raw.toWellFormed(), reason, lines[lines.length - 1].length + 1);
+  };
+  const undecoded = findUndecoded(raw);
+  if (undecoded >= 0) return faultAt(undecoded, UNDECODED_REASON);
+  let value: unknown;
+  try {
+    value = parseKeepingDigits(raw);
+  } catch (error) {
+    try {
+      value = parseKeepingDigits(raw.replace(SLIPS, (token) => MENDED.get(token) ?? token));
+    } catch {
+      const { message } = error as SyntaxError;
+      const reason = `not valid JSON: ${message.replace(/( in JSON)? at position.*|, (\.\.\.)?".*/s, '')}`;
+      const position = message.includes('end of JSON') ? raw.length : /position (\d+)/.exec(message)?.[1];
+      return position === undefined ? badRow(line, raw, reason) : faultAt(Number(position), reason);
+    }
+  }
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) {
+    return badRow(line, raw, `expected an object, got ${describe(value)}`, 1);
+  }
+  return { line, names: Object.keys(value), values: Object.values(value), raw };
+}

@@ -1,0 +1,68 @@
+import { KithError } from '../engine/errors.ts';
+import type { DateFormat } from './cells/dates.ts';
+import type { DecimalMark } from './cells/numbers.ts';
+
+export const inputFormats = ['csv', 'tsv', 'json', 'jsonl', 'parquet'] as const;
+export type InputFormat = (typeof inputFormats)[number];
+
+/** What a user may say about a file. Whatever is left out is worked out from the file. */
+export interface ReadOptions {
+  inputFormat?: InputFormat;
+  encoding?: string;
+  delimiter?: string;
+  headerLine?: number;
+  decimal?: DecimalMark;
+  dateFormat?: DateFormat;
+  /** The cells that stand for no value, besides the empty one. */
+  missing?: readonly string[];
+  /** Told of each guess that a user may want to overrule, and of each line that is passed over. */
+  note(message: string): void;
+}
+
+export interface Row {
+  /** Where the row starts, from 1. In Parquet, its row number. */
+  line: number;
+  names: readonly string[];
+  values: readonly unknown[];
+  /** The row as the file spells it. */
+  raw?: string;
+  /** Set when the row could not be taken apart; it then has no values. */
+  fault?: RowFault;
+}
+
+export interface RowFault {
+  /** A column's name, or a position in the line. */
+  column?: string | number;
+  reason: string;
+}
+
+/** A file opened for one reading. */
+export interface Table {
+  name: string;
+  /** Set for CSV and TSV, where every value is a string whatever it stands for. */
+  delimiter?: string;
+  unit: 'line' | 'row';
+  rows: AsyncIterable<Row[]>;
+}
+
+export function formatPlace(table: Pick<Table, 'name' | 'unit'>, line: number, column?: string | number): string {
+  return `${table.name}, ${table.unit} ${line}${column === undefined ? '' : `, column ${JSON.stringify(column)}`}`;
+}
+
+/** A file that cannot be read as it stands. */
+export function fileError(place: string, reason: string): KithError {
+  return new KithError('BAD_USER_INPUT', `${place}: ${reason}`);
+}
+
+export function badRow(line: number, raw: string, reason: string, column?: string | number): Row {
+  return { line, names: [], values: [], raw, fault: { column, reason } };
+}
+
+/** Column names that differ only in case, spacing or the composition of accents fold to one string. */
+export function foldName(name: string): string {
+  return name
+    .normalize('NFKC')
+    .trim()
+    .toLowerCase()
+    .replace(/(?<=[^\s_])[\s_]+(?=[^\s_])/g, '_');
+}
