@@ -1,0 +1,21 @@
+import { refusal } from '../engine/errors.ts';
+import { type EdgeFormat, edgeFormats } from '../files/graph-writer.ts';
+import { tableFormatOf } from '../files/table-writer.ts';
+
+export interface OutputFlags {
+  out: string;
+  format?: EdgeFormat;
+}
+
+/** The format that `--format` or else the name of `--out` asks for, if either does. */
+export function chosenFormat({ out, format }: OutputFlags): EdgeFormat | undefined {
+  if (format) return format;
+  if (/\.(parquet|xlsx?|gexf|gml)$/i.test(out)) {
+    throw refusal(['--out'], `cannot write a file of this kind; the formats are ${edgeFormats.join(', ')}`);
+  }
+  return /\.graphml(\.gz)?$/i.test(out) ? 'graphml' : tableFormatOf(out);
+}
+
+export function checkNotToTerminal(out: string, what: string): void {
+  if (out === '-' && process.stdout.isTTY) throw refusal(['--out'], `${what} is binary; name a file for it`);
+}

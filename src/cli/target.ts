@@ -1,0 +1,32 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { KithError, refusal } from '../engine/errors.ts';
+import type { EngineOptions } from '../engine/options.ts';
+import type { EngineFlags, TargetFlags } from './flags.ts';
+import { FolderGraph } from './folder-graph.ts';
+import type { GraphAccess } from './graph-access.ts';
+import type { Reporter } from './reporter.ts';
+
+export function engineOptions({ model, kernel, threads }: EngineFlags, { log, progress }: Reporter): EngineOptions {
+  return { model, kernel, threads, log, onProgress: progress };
+}
+
+/**
+ * The graph at `--url` or in `--data`. `options` are for the latter, which must already exist unless they can `load`
+ * it. Each kind's modules are loaded only when it is used, as they are slow to load.
+ */
+export async function openTarget(flags: TargetFlags, reporter: Reporter, options: EngineOptions): Promise<GraphAccess> {
+  const { url, data } = flags;
+  if (url !== undefined) {
+    const [{ Client }, { ServerGraph }] = await Promise.all([import('./client.ts'), import('./server-graph.ts')]);
+    return new ServerGraph(new Client(url, flags.token ?? process.env.KITH_READ_TOKEN));
+  }
+  if (data === undefined) throw new KithError('BAD_USER_INPUT', 'say which graph, with --url URL or --data DIR');
+  if (!options.load && !hasStore(data)) throw refusal(['--data'], `${data} holds no graph`);
+  const { openEngine } = await import('../engine/open.ts');
+  return new FolderGraph(await openEngine({ ...engineOptions(flags, reporter), ...options, data }));
+}
+
+function hasStore(dir: string): boolean {
+  return existsSync(join(dir, 'data.mdb'));
+}
