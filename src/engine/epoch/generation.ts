@@ -57,7 +57,7 @@ export class Generation {
   setFeatures(features: readonly NumberedFeature[]): void {
     const { epoch, kernel } = this.shared;
     this.catalog = new Catalog(features);
-    this.parts = bindParts(epoch.features, this.catalog, kernel);
+    this.parts = bindParts(epoch.features, this.catalog, kernel, epoch.classes);
     this.embedder = new Embedder(epoch, this.parts);
     this.pairs = new PairFeatures(this.parts, epoch.termRarities);
   }
