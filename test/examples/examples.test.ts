@@ -1,0 +1,32 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { launch, repository } from '../cli/processes.ts';
+
+async function run(name) {
+  const tsx = join(repository, 'node_modules/.bin/tsx');
+  const { status, stdout, stderr } = await launch(tsx, [`examples/${name}.ts`], { cwd: repository }).ended;
+  expect(status, stderr).toBe(0);
+  return stdout.trim().split('\n');
+}
+
+test('harmful-items flags the near copy, and not the bookshelf', async () => {
+  const flagged = (await run('harmful-items')).filter((line) => line.startsWith('flagged'));
+  expect(flagged).toEqual([expect.stringContaining('new-2')]);
+});
+
+test('remove-duplicates keeps the first row of each product', async () => {
+  const ids = (await run('remove-duplicates')).map((line) => line.split(',')[0]);
+  expect(ids).toEqual(['id', '1', '2', '4', '5', '7', '8', '10', '11', '12']);
+});
+
+test('typed-client queries, and hears of its own write', async () => {
+  expect(await run('typed-client')).toEqual([
+    expect.stringMatching(/^like 🐶: .*🐕/),
+    expect.stringMatching(/^like "red apple": 🍎/),
+    expect.stringMatching(/^🐶 gained puppy/),
+  ]);
+});
+
+test("library's consumer follows a delete", async () => {
+  expect(await run('library')).toEqual(['pizza is a neighbor of 4 dishes', 'sushi is a neighbor of 3 dishes']);
+});
