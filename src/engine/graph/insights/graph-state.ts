@@ -11,6 +11,10 @@ import { EdgeTable } from './edge-table.ts';
 import { Labels } from './labels.ts';
 import { Nodes } from './nodes.ts';
 import { PredictionTable } from './prediction-table.ts';
+import { relaxNatively, relaxPlainly } from './relax.ts';
+
+/** `native` says whether to use the addon. */
+export type GraphSetup = Config['graph'] & { native: boolean };
 
 /**
  * The edges and everything that follows from them. A step changes the edge table, lets each consumer work on its own
@@ -34,12 +38,12 @@ export class GraphState {
   readonly #wanted = new NodeSet();
   #started = false;
 
-  constructor({ k, duplicateThreshold }: Config['graph']) {
+  constructor({ k, duplicateThreshold, native }: GraphSetup) {
     const { ids } = this.nodes;
     this.#edges = new EdgeTable(k);
     this.#duplicates = new Duplicates(this.#edges, ids, duplicateThreshold, this.#pacer);
     this.#communities = new Communities(this.#edges, ids, this.#pacer);
-    this.#labels = new Labels(this.#edges, this.#pacer);
+    this.#labels = new Labels(this.#edges, native ? relaxNatively : relaxPlainly, this.#pacer);
     this.edgeFeed = new EdgeFeed(this.nodes, this.#edges);
     this.clusters = {
       DUPLICATES: new ClusterTable('DUPLICATES', ids),

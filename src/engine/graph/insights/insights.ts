@@ -1,5 +1,5 @@
 import type { Config } from '../../config.ts';
-import type { Logger } from '../../options.ts';
+import type { Kernel, Logger } from '../../options.ts';
 import type { ClusterMemory } from '../../storage/store.ts';
 import { PullStream } from '../../stream.ts';
 import { closedError, startThread, type Thread } from '../../threads/thread.ts';
@@ -8,11 +8,14 @@ import type { ClusterChange, GraphChange, LiveGraph, PredictionChange } from '..
 import { ClusterSaver } from './cluster-saver.ts';
 import { feedConsumer, toGraphChange } from './edge-events.ts';
 import type { EdgePart } from './edge-feed.ts';
+import type { GraphSetup } from './graph-state.ts';
 import type { InsightService, Wake } from './service.ts';
 
 export interface InsightOptions {
   config: Config;
   memory: ClusterMemory | null;
+  /** Any but the default, `typescript`, has labels propagated by the addon. */
+  kernel?: Kernel;
   inline: boolean;
   onDeath(error: Error): void;
   log: Logger;
@@ -31,7 +34,14 @@ export interface Insights {
   close(): Promise<void>;
 }
 
-export function openInsights({ config, memory, inline, onDeath, log }: InsightOptions): Insights {
+export function openInsights({
+  config,
+  memory,
+  kernel = 'typescript',
+  inline,
+  onDeath,
+  log,
+}: InsightOptions): Insights {
   const streams = new Map<PullStream<unknown>, Wake>();
   let readers = 0;
   let closing: Promise<void> | undefined;
@@ -39,9 +49,9 @@ export function openInsights({ config, memory, inline, onDeath, log }: InsightOp
   const started = new Promise<void>((resolve) => {
     start = resolve;
   });
-  const thread = startThread<InsightService, Config['graph'], Wake>({
+  const thread = startThread<InsightService, GraphSetup, Wake>({
     module: 'graph/insights/service',
-    setup: config.graph,
+    setup: { ...config.graph, native: kernel !== 'typescript' },
     inline,
     onEvent(wake) {
       for (const [stream, wanted] of streams) if (wanted === wake) stream.wake();

@@ -1,49 +1,68 @@
 import type { Pacer } from '../../threads/pacer.ts';
-import type { EdgeConsumer, Prediction } from '../live-graph.ts';
-import { grown, NONE, NodeQueue, NodeSet, Tally } from './columns.ts';
+import type { EdgeConsumer } from '../live-graph.ts';
+import { grown, NONE, NodeSet } from './columns.ts';
+import { DenseScores } from './dense-scores.ts';
 import { Around, type EdgeTable } from './edge-table.ts';
-import { leakOf, TOLERANCE, weightOf } from './propagation.ts';
-import { Rows } from './rows.ts';
+import { disturbanceOf, type Seeds, type Visit } from './propagation.ts';
+import { MOST_LABELS, type Relax } from './relax.ts';
+import { SparseScores } from './sparse-scores.ts';
 
-/** The share of its allowance that a node may spend on leaving small scores out. */
-const DROPPED = 0.5;
+/** Smaller graphs are quick enough without columns. */
+const LEAST_NODES = 500;
+/** A label gets a column once it is on one in this many points, and on one in this many labelled points. */
+const POINTS_PER_SEED = 20_000;
+const LABELLED_PER_SEED = 2_000;
+const LEAST_SEEDS = 5;
 
-export class Labels implements EdgeConsumer<number> {
-  readonly changed = new NodeSet();
+/**
+ * Propagates labels, by the equation in propagation.ts. Labels do not affect each other's scores, so each is given to
+ * whichever of two solvers suits how common it is.
+ */
+export class Labels implements EdgeConsumer<number>, Seeds {
+  seeds = new Int32Array(0);
+  /** By number. A label keeps its number until its last score is gone. */
+  readonly names: string[] = [];
+  readonly #numbers = new Map<string, number>();
+  readonly #freeNumbers: number[] = [];
+  #counts = new Int32Array(0);
+  #labelled = 0;
+  #bound = 0;
+  #wasReset = false;
   readonly #edges: EdgeTable;
   readonly #pacer: Pacer;
-  readonly #names: string[] = [];
-  readonly #numbers = new Map<string, number>();
-  #seeds = new Int32Array(0);
-  readonly #rows = new Rows();
-  readonly #before = new Rows();
-  #headroom = new Float32Array(0);
-  readonly #queue = new NodeQueue();
-  readonly #tally = new Tally();
+  readonly #dense: DenseScores;
+  readonly #sparse: SparseScores;
+  /** The nodes whose label, and the labels whose count, this step has changed. */
+  readonly #relabelled = new NodeSet();
+  readonly #recounted = new NodeSet();
   readonly #around = new Around();
 
-  constructor(edges: EdgeTable, pacer: Pacer) {
+  constructor(edges: EdgeTable, relax: Relax, pacer: Pacer) {
     this.#edges = edges;
     this.#pacer = pacer;
+    this.#dense = new DenseScores(edges, this, relax, pacer);
+    this.#sparse = new SparseScores(edges, this, pacer);
   }
 
   grow(nodes: number): void {
-    this.#seeds = grown(this.#seeds, nodes, NONE);
-    this.#headroom = grown(this.#headroom, nodes);
-    this.#rows.grow(nodes);
-    this.#before.grow(nodes);
+    this.#bound = nodes;
+    this.seeds = grown(this.seeds, nodes, NONE);
+    this.#dense.grow(nodes);
+    this.#sparse.grow(nodes);
   }
 
   reset(): void {
-    this.#seeds.fill(NONE);
-    this.#headroom.fill(0);
-    for (let node = 0; node < this.#seeds.length; node++) if (this.#rows.length(node) > 0) this.#rewrite(node, 0);
+    for (const label of this.#numbers.values()) this.#recounted.add(label);
+    this.#wasReset = true;
+    this.#sparse.remove(this.#recounted);
+    this.seeds.fill(NONE);
+    this.#counts.fill(0);
+    this.#labelled = 0;
   }
 
   addEdge(source: number, target: number, score: number): void {
-    if (this.#names.length === 0) return;
-    this.#disturb(source, 2 * weightOf(score));
-    this.#disturb(target, 2 * weightOf(score));
+    this.#disturb(source, disturbanceOf(score));
+    this.#disturb(target, disturbanceOf(score));
   }
 
   removeEdge(source: number, target: number, score: number): void {
@@ -51,97 +70,98 @@ export class Labels implements EdgeConsumer<number> {
   }
 
   setLabel(node: number, name: string | null): void {
-    if (name !== null && !this.#numbers.has(name)) this.#numbers.set(name, this.#names.push(name) - 1);
-    const label = name === null ? NONE : (this.#numbers.get(name) as number);
-    if (label === this.#seeds[node]) return;
-    this.#seeds[node] = label;
-    this.#tally.reserve(this.#names.length);
-    const at = this.#rewrite(node, label === NONE ? 0 : 1);
-    if (label === NONE) this.#queue.push(node);
-    else {
-      this.#rows.keys[at] = label;
-      this.#rows.values[at + 1] = 1;
-    }
-    for (let i = this.#edges.around(node, this.#around); i-- > 0; ) {
-      this.#disturb(this.#around.nodes[i], 2 * weightOf(this.#around.scores[i]));
-    }
+    const label = name === null ? NONE : this.#intern(name);
+    if (label === this.seeds[node]) return;
+    this.#count(this.seeds[node], -1);
+    this.#count(label, 1);
+    this.seeds[node] = label;
+    this.#relabelled.add(node);
   }
 
   async settle(): Promise<void> {
-    for (let node = this.#queue.pop(), turn = 1; node !== NONE; node = this.#queue.pop(), turn++) {
-      if (this.#seeds[node] === NONE) this.#pull(node);
-      if (turn % 128 === 0 && this.#pacer.due) await this.#pacer.pause();
+    await this.#rehouse();
+    const relabelled = this.#relabelled;
+    for (let i = 0; i < relabelled.size; i++) {
+      const label = this.seeds[relabelled.at(i)];
+      this.#sparse.plant(relabelled.at(i), this.#dense.labels.includes(label) ? NONE : label);
+      this.#dense.plant(relabelled.at(i));
+      if (i % 256 === 0 && this.#pacer.due) await this.#pacer.pause();
     }
+    for (let i = 0; i < relabelled.size; i++) {
+      this.#sparse.disturb(relabelled.at(i), Infinity);
+      for (let j = this.#edges.around(relabelled.at(i), this.#around); j-- > 0; ) {
+        this.#disturb(this.#around.nodes[j], disturbanceOf(this.#around.scores[j]));
+      }
+      if (i % 64 === 0 && this.#pacer.due) await this.#pacer.pause();
+    }
+    relabelled.clear();
+    await this.#dense.settle();
+    // With under one point in a hundred labelled, all scores are small, and the work saved is spent on reaching further.
+    await this.#sparse.settle(Math.min(1, Math.max(0.01, (100 * this.#labelled) / this.#bound)));
   }
 
-  publish(): void {
-    this.#before.clear(this.changed.view());
-    this.changed.clear();
+  /** Names each node whose new scores may differ from its published ones, and then publishes them. */
+  publish(changed: (node: number) => void): void {
+    const [dense, sparse] = [this.#dense, this.#sparse];
+    for (let i = 0; i < dense.changed.size; i++) changed(dense.changed.at(i));
+    for (const node of sparse.changed.view()) if (!dense.changed.has(node)) changed(node);
+    dense.publish();
+    sparse.publish();
+    for (const label of this.#recounted.view()) {
+      if (this.#counts[label] > 0) continue;
+      this.#numbers.delete(this.names[label]);
+      this.#freeNumbers.push(label);
+    }
+    this.#recounted.clear();
   }
 
-  /** Best first. */
-  predictions(node: number, published = true): Prediction[] {
-    const rows = published && this.changed.has(node) ? this.#before : this.#rows;
-    const predictions: Prediction[] = [];
-    for (let i = 0, at = rows.start(node); i < rows.length(node); i++, at += 2) {
-      predictions.push({ label: this.#names[rows.keys[at]], score: rows.values[at + 1] });
+  /** Visits the node's scores, published or new; with `onlyBest`, it may pass over those that are not the highest. */
+  read(node: number, published: boolean, onlyBest: boolean, visit: Visit): void {
+    this.#dense.read(node, published, onlyBest, visit);
+    this.#sparse.read(node, published, visit);
+  }
+
+  #intern(name: string): number {
+    let label = this.#numbers.get(name);
+    if (label === undefined) {
+      label = this.#freeNumbers.pop() ?? this.names.length;
+      this.names[label] = name;
+      this.#numbers.set(name, label);
+      this.#counts = grown(this.#counts, label + 1);
     }
-    return predictions.sort((a, b) => b.score - a.score || (a.label < b.label ? -1 : 1));
+    return label;
+  }
+
+  #count(label: number, step: number): void {
+    if (label === NONE) return;
+    this.#counts[label] += step;
+    this.#labelled += step;
+    this.#recounted.add(label);
   }
 
   #disturb(node: number, amount: number): void {
-    this.#headroom[node] -= amount;
-    if (this.#headroom[node] < 0) this.#queue.push(node);
+    this.#dense.disturb(node, amount);
+    this.#sparse.disturb(node, amount);
   }
 
-  #rewrite(node: number, length: number): number {
-    const [rows, before] = [this.#rows, this.#before];
-    if (this.changed.add(node)) {
-      const [from, to] = [rows.start(node), before.resize(node, rows.length(node))];
-      for (let i = 2 * rows.length(node); i-- > 0; ) before.keys[to + i] = rows.keys[from + i];
+  /** Drops the labels that no point has any more, and gives columns to those that have become common. */
+  async #rehouse(): Promise<void> {
+    const [dense, counts, leaving] = [this.#dense, this.#counts, new NodeSet()];
+    if (this.#wasReset) await dense.house([]);
+    this.#wasReset = false;
+    const least = Math.max(LEAST_SEEDS, this.#bound / POINTS_PER_SEED, this.#labelled / LABELLED_PER_SEED);
+    const recounted = [...this.#recounted.view()].filter((label) => !dense.labels.includes(label));
+    const kept = dense.labels.filter((label) => counts[label] > 0);
+    const promoted = recounted
+      .filter((label) => counts[label] >= least && this.#bound >= LEAST_NODES)
+      .sort((a, b) => counts[b] - counts[a])
+      .slice(0, MOST_LABELS - kept.length);
+    for (const label of promoted) leaving.add(label);
+    for (let node = 0; promoted.length > 0 && node < this.#bound; node++) {
+      if (this.seeds[node] !== NONE && leaving.has(this.seeds[node])) this.#relabelled.add(node);
     }
-    return rows.resize(node, length);
-  }
-
-  #pull(node: number): void {
-    const [rows, tally] = [this.#rows, this.#tally];
-    const count = this.#edges.around(node, this.#around);
-    const { nodes, scores } = this.#around;
-    let [total, anchored] = [0, 0];
-    for (let i = 0; i < count; i++) {
-      const weight = weightOf(scores[i]);
-      total += weight;
-      if (this.#seeds[nodes[i]] !== NONE) anchored += weight;
-      for (let at = rows.start(nodes[i]), end = at + 2 * rows.length(nodes[i]); at < end; at += 2) {
-        tally.add(rows.keys[at], weight * rows.values[at + 1]);
-      }
-    }
-    const leak = leakOf(total);
-    const allowance = TOLERANCE * (leak + anchored);
-    const { keys, sums } = tally;
-    const least = DROPPED * allowance;
-    const scoreOf = (label: number) => (sums[label] > least ? sums[label] / (total + leak) : 0);
-    let change = 0;
-    const old = new Map<number, number>();
-    for (let at = rows.start(node), end = at + 2 * rows.length(node); at < end; at += 2) {
-      old.set(rows.keys[at], rows.values[at + 1]);
-      change = Math.max(change, Math.abs(scoreOf(rows.keys[at]) - rows.values[at + 1]));
-    }
-    let [kept, dropped, best] = [0, 0, 0];
-    for (let i = 0; i < tally.size; i++) {
-      const score = scoreOf(keys[i]);
-      if (score === 0) dropped = Math.max(dropped, sums[keys[i]]);
-      else kept++;
-      if (!old.has(keys[i])) change = Math.max(change, score);
-      best = Math.max(best, score);
-    }
-    for (let i = 0, at = this.#rewrite(node, kept); i < tally.size; i++) {
-      if (scoreOf(keys[i]) === 0) continue;
-      rows.keys[at++] = keys[i];
-      rows.values[at++] = scoreOf(keys[i]);
-    }
-    tally.clear();
-    this.#headroom[node] = Math.min(allowance - dropped, best > 0 ? 0.5 * leak * best : Infinity);
-    if (change > 0) for (let i = 0; i < count; i++) this.#disturb(nodes[i], weightOf(scores[i]) * change);
+    for (const label of recounted) if (counts[label] === 0) leaving.add(label);
+    this.#sparse.remove(leaving);
+    if (promoted.length > 0 || kept.length < dense.labels.length) await dense.house([...kept, ...promoted]);
   }
 }

@@ -21,3 +21,15 @@ export function weightOf(score: number): number {
 export function leakOf(totalWeight: number): number {
   return DECAY * totalWeight + FLOOR;
 }
+
+/** The most that a link's coming or going, or a change of label at its other end, adds to a residual and takes from an allowance. */
+export function disturbanceOf(score: number): number {
+  return (1 + DECAY + 2 * TOLERANCE) * weightOf(score);
+}
+
+export type Visit = (label: number, score: number) => void;
+
+/** Each node's own label, or NONE. The array is replaced as it grows. */
+export interface Seeds {
+  readonly seeds: Int32Array;
+}

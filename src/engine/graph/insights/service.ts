@@ -1,9 +1,8 @@
-import type { Config } from '../../config.ts';
 import type { GraphDelta } from '../delta.ts';
 import type { ClusterChange, ClusterKind, LiveGraph, PredictionChange } from '../live-graph.ts';
 import { clusterId } from './cluster-table.ts';
 import type { EdgePart } from './edge-feed.ts';
-import { GraphState } from './graph-state.ts';
+import { type GraphSetup, GraphState } from './graph-state.ts';
 import { PointFeed } from './point-feed.ts';
 import type { PredictionTerms } from './prediction-table.ts';
 
@@ -28,8 +27,8 @@ export class InsightService {
   readonly #unsaved = new Map<ClusterKind, PointFeed<number>>();
   #step: GraphDelta[] = [];
 
-  constructor(config: Config['graph'], wake: (readers: Wake) => void) {
-    this.#state = new GraphState(config);
+  constructor(setup: GraphSetup, wake: (readers: Wake) => void) {
+    this.#state = new GraphState(setup);
     this.#wake = wake;
   }
 
@@ -126,6 +125,6 @@ export class InsightService {
   }
 }
 
-export function createService(config: Config['graph'], wake: (readers: Wake) => void): InsightService {
-  return new InsightService(config, wake);
+export function createService(setup: GraphSetup, wake: (readers: Wake) => void): InsightService {
+  return new InsightService(setup, wake);
 }

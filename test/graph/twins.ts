@@ -1,0 +1,131 @@
+// From-scratch versions of what the live graph keeps, written for plainness. An edge is
+// { source, target, score, duplicateScore }.
+import Graph from 'graphology';
+import louvain from 'graphology-communities-louvain';
+import { leakOf, weightOf } from '../../src/engine/graph/insights/propagation.ts';
+import { hashText, seededRandom } from '../../src/engine/hash.ts';
+
+const UNIT = 2 ** 20;
+
+/** Sorted groups of two or more, in sorted order. */
+export function canonical(groups: Iterable<string[]>) {
+  return [...groups]
+    .filter((group) => group.length > 1)
+    .map((group) => group.toSorted())
+    .sort((a, b) => (a[0] < b[0] ? -1 : 1));
+}
+
+export function batchDuplicates(ids, edges, judgements, { k, duplicateThreshold }) {
+  const bar = Math.min(Math.round(duplicateThreshold * UNIT), UNIT - 1);
+  const strong = edges.filter((edge) => edge.duplicateScore >= duplicateThreshold);
+  const follows = (id) =>
+    strong.filter((edge) => edge.source === id).length === k &&
+    !strong.some((edge) => edge.target === id) &&
+    !judgements.some(({ a, b }) => a === id || b === id);
+  const followers = ids.filter(follows);
+  const clusterOf = new Map<string, string[]>(ids.filter((id) => !followers.includes(id)).map((id) => [id, [id]]));
+
+  const pairs = new Map();
+  function note(x, y, facts) {
+    if (!clusterOf.has(x) || !clusterOf.has(y)) return;
+    const [a, b] = [x, y].sort();
+    const known = pairs.get(`${a} ${b}`) ?? { a, b, weight: 0, rank: hashText(a) + hashText(b) };
+    pairs.set(`${a} ${b}`, { ...known, ...facts, weight: Math.max(known.weight, Math.round(facts.score * UNIT)) });
+  }
+  for (const { source, target, duplicateScore: score } of edges) {
+    if (score >= duplicateThreshold) note(source, target, { score, strong: true });
+    else if (score >= duplicateThreshold / 2) note(source, target, { score });
+  }
+  for (const { a, b, similar } of judgements) note(a, b, { score: similar ? 1 : 0, similar });
+
+  for (;;) {
+    const between = new Map();
+    for (const pair of pairs.values()) {
+      const ends = [clusterOf.get(pair.a)[0], clusterOf.get(pair.b)[0]].sort();
+      if (ends[0] !== ends[1]) between.set(ends.join(' '), [...(between.get(ends.join(' ')) ?? []), pair]);
+    }
+    const [best] = [...between.values()]
+      .filter((links) => !links.some((pair) => pair.similar === false))
+      .filter((links) => links.some((pair) => pair.strong || pair.similar))
+      .map((links) => {
+        const [x, y] = [clusterOf.get(links[0].a), clusterOf.get(links[0].b)];
+        const expected = Math.min(x.length, y.length) * Math.min(k, Math.max(x.length, y.length));
+        const weight = links.reduce((sum, pair) => sum + pair.weight, 0);
+        const closeness = links.some((pair) => pair.similar) ? Number.MAX_VALUE : weight / expected;
+        return { merged: [...x, ...y], closeness, rank: Math.min(...links.map((pair) => pair.rank)) };
+      })
+      .sort((a, b) => b.closeness - a.closeness || a.rank - b.rank);
+    if (!best || best.closeness <= bar) break;
+    for (const id of best.merged) clusterOf.set(id, best.merged);
+  }
+
+  const cores = [...new Set(clusterOf.values())].filter((core) => core.length > 1);
+  const groups = new Map(cores.map((core) => [core, [...core]]));
+  for (const id of followers) {
+    const [best] = cores
+      .map((core) => {
+        const into = strong.filter((edge) => edge.source === id && core.includes(edge.target));
+        const weight = into.reduce((sum, edge) => sum + Math.round(edge.duplicateScore * UNIT), 0);
+        return { core, weight, first: into.map((edge) => edge.target).sort()[0] };
+      })
+      .sort((a, b) => b.weight - a.weight || (a.first < b.first ? -1 : 1));
+    if (best && best.weight > k * bar) groups.get(best.core).push(id);
+  }
+  return canonical(groups.values());
+}
+
+export function undirected(edges) {
+  const graph = new Graph({ type: 'undirected' });
+  for (const { source, target, score } of edges) graph.mergeEdge(source, target, { weight: score });
+  return graph;
+}
+
+/** From id to label to score, by Gauss-Seidel sweeps in doubles. `labels` maps an id to its label. */
+export function batchLabels(ids, edges, labels) {
+  const index = new Map(ids.map((id, i) => [id, i]));
+  const links = ids.map(() => []);
+  undirected(edges).forEachEdge((_, { weight }, a, b) => {
+    links[index.get(a)].push({ other: index.get(b), weight: weightOf(weight) });
+    links[index.get(b)].push({ other: index.get(a), weight: weightOf(weight) });
+  });
+  const result = new Map(ids.map((id) => [id, new Map()]));
+  const unlabelled = ids.flatMap((id, i) => (labels.has(id) ? [] : [i]));
+  const leak = leakOf;
+  for (const label of new Set(labels.values())) {
+    const scores = Float64Array.from(ids, (id) => (labels.get(id) === label ? 1 : 0));
+    for (let change = 1; change > 1e-7; ) {
+      change = 0;
+      for (const i of unlabelled) {
+        let inflow = 0;
+        let total = 0;
+        for (const { other, weight } of links[i]) {
+          inflow += weight * scores[other];
+          total += weight;
+        }
+        const score = inflow / (total + leak(total));
+        // A point that is reached for the first time keeps the sweeps going, however small its score.
+        change = Math.max(change, scores[i] === 0 && score > 0 ? 1 : score - scores[i]);
+        scores[i] = score;
+      }
+    }
+    for (const [i, id] of ids.entries()) if (scores[i] > 0) result.get(id).set(label, scores[i]);
+  }
+  return result;
+}
+
+export function batchModularity(edges) {
+  return louvain.detailed(undirected(edges), { rng: seededRandom(1) }).modularity;
+}
+
+/** `communityOf` leaves out the points that are alone. */
+export function modularityOf(edges, communityOf: Map<string, string>) {
+  const volumes = new Map();
+  let [inside, total] = [0, 0];
+  undirected(edges).forEachEdge((_, { weight }, a, b) => {
+    const ends = [a, b].map((id) => communityOf.get(id) ?? `alone ${id}`);
+    for (const end of ends) volumes.set(end, (volumes.get(end) ?? 0) + weight);
+    if (ends[0] === ends[1]) inside += 2 * weight;
+    total += 2 * weight;
+  });
+  return inside / total - [...volumes.values()].reduce((sum, volume) => sum + (volume / total) ** 2, 0);
+}
