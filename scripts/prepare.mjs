@@ -22,5 +22,6 @@ function npm(command) {
 }
 
 // `npm install --global <git URL>` hands its own settings down to this script, so those that matter are restated.
-if (!isInstalled()) npm('ci --include=dev --ignore-scripts --global=false --location=project --no-audit --no-fund');
+if (!isInstalled())
+  npm('ci --include=dev --ignore-scripts --global=false --location=project --prefer-offline --no-audit --no-fund');
 npm('run --silent --global=false --location=project build');
