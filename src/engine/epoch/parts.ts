@@ -1,3 +1,4 @@
+import { codeComparer } from '../features/codes.ts';
 import type { Comparer } from '../features/feature-type.ts';
 import { textComparison } from '../features/text.ts';
 import { featureTypes } from '../features/types.ts';
@@ -19,18 +20,21 @@ export interface Part {
   share: number;
   /** A feature that appeared after the epoch was fitted. It has no columns, and counts only in the overall similarity. */
   late: boolean;
-  /** Made from labels, and so left out of the overall similarity. */
+  /** Its first column is no similarity of the points themselves, so it is left out of the overall one. */
+  aside?: boolean;
+  /** Made from labels. */
   learned?: boolean;
   /** Undefined when the point has nothing for this part. */
   valueIn(values: Values): unknown;
 }
 
 const ALL_TEXT = '(text)';
+const CODES = '(codes)';
 
 export const CLASS_PART = '(class)';
 
 /**
- * The fitted features by name, then all text joined, then the guessed class, then the late features. New ones only ever
+ * The fitted features by name, then all text joined, then its codes, then the guessed class, then the late features. New ones only ever
  * add to the end.
  */
 export function bindParts(
@@ -62,6 +66,7 @@ export function bindParts(
 
   const parts = fitted.flatMap((known) => bind(catalog.named(known.name), known));
   const texts = parts.flatMap(({ feature }) => (feature?.type === 'text' ? [feature.number] : []));
+  const joinText = (values: Values) => texts.map((number) => values[number] ?? '').join(' ');
   if (texts.length > 1) {
     parts.push({
       name: ALL_TEXT,
@@ -72,8 +77,12 @@ export function bindParts(
       ),
       share: 0,
       late: false,
-      valueIn: (values) => texts.map((number) => values[number] ?? '').join(' '),
+      valueIn: joinText,
     });
+  }
+  if (texts.length > 0) {
+    const comparer = codeComparer(hashText(CODES) | 0);
+    parts.push({ name: CODES, feature: null, comparer, share: 0, late: false, aside: true, valueIn: joinText });
   }
   if (classes) {
     const read = evidenceReader(classes.features.flatMap((known) => bind(catalog.named(known.name), known)));
@@ -84,6 +93,7 @@ export function bindParts(
       comparer,
       share: 0,
       late: false,
+      aside: true,
       learned: true,
       valueIn: (values) => values,
     });

@@ -19,7 +19,15 @@ export interface Tokens {
   unspaced: boolean;
 }
 
+let last = { text: '', tokens: split('') };
+
+/** A text is asked for its buckets, its terms and its profile in turn, so the last result is kept. Do not change it. */
 export function tokenize(text: string): Tokens {
+  if (text !== last.text) last = { text, tokens: split(text) };
+  return last.tokens;
+}
+
+function split(text: string): Tokens {
   const ascii = ASCII.test(text);
   const plain = ascii ? text.toLowerCase() : text.normalize('NFKD').toLowerCase().replace(ACCENTS, '').normalize('NFC');
   const words: string[] = plain.match(ascii ? ASCII_WORD : WORD) ?? (plain.trim() === '' ? [] : [plain.trim()]);

@@ -73,7 +73,7 @@ export class PairFeatures {
     for (let i = 0; i < this.#parts.length; i++) {
       const part = this.#parts[i];
       const { comparer, late } = part;
-      const weight = part.learned ? 0 : (part.feature?.share ?? 1);
+      const weight = part.aside ? 0 : (part.feature?.share ?? 1);
       const target = late ? this.#unused : out;
       const anchored = this.#locate(anchor, part, i);
       if (anchored) comparer.anchor(side);

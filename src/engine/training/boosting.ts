@@ -167,7 +167,7 @@ function growTree(
 }
 
 /** Gradient-boosted trees over histograms, starting from `base`. */
-export function fitTrees(examples: Examples, base: Model, options: BoostingOptions): TreeModel {
+export function fitTrees(examples: Examples, base: Model, options: BoostingOptions, tick = () => {}): TreeModel {
   const { rows, targets, weights } = examples;
   const random = seededRandom(options.seed);
   const columns = binColumns(examples);
@@ -177,6 +177,7 @@ export function fitTrees(examples: Examples, base: Model, options: BoostingOptio
   const sample = new Int32Array(rows);
   const trees: Tree[] = [];
   for (let round = 0; round < options.trees && columns.length > 0; round++) {
+    tick();
     let total = 0;
     for (let row = 0; row < rows; row++) {
       const score = sigmoid(logits[row]);

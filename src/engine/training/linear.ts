@@ -38,7 +38,7 @@ export interface WeightPrior {
 
 const newtonSteps = 25;
 const sweeps = 12;
-const biasDeviation = 10;
+const biasDeviation = 100;
 
 /**
  * Logistic regression, by Newton steps that are each solved by coordinate descent. A column whose prior is null keeps a

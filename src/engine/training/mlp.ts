@@ -11,7 +11,7 @@ function transposed({ weights, biases }: Layer): Float32Array {
 const effort = 4e8;
 
 /** The paper's model: a multilayer perceptron with `hidden` units in each layer. */
-export function fitMlp(examples: Examples, hidden: readonly number[], seed: number): Model {
+export function fitMlp(examples: Examples, hidden: readonly number[], seed: number, tick = () => {}): Model {
   const { rows, width, targets, weights } = examples;
   const sizes = [...hidden, 1];
   const products = sizes.reduce((sum, size, depth) => sum + size * (depth === 0 ? width : sizes[depth - 1]), 0);
@@ -21,6 +21,7 @@ export function fitMlp(examples: Examples, hidden: readonly number[], seed: numb
     rate: 0.01,
     decay: Math.min(1, 1_000 / rows),
     random: seededRandom(seed),
+    tick,
     differentiate(row, outputs) {
       outputs[0] = weights[row] * (sigmoid(outputs[0]) - targets[row]);
     },

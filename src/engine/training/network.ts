@@ -54,6 +54,8 @@ export interface NetworkOptions {
   /** Puts every column on one scale, in place of its own. Right for the coordinates of a vector. */
   sharedScale?: boolean;
   random: () => number;
+  /** Called often. It throws when the fit is called off. */
+  tick?(): void;
   /** Overwrites a row's outputs with the gradient of its loss. */
   differentiate(row: number, outputs: Float32Array): void;
 }
@@ -138,6 +140,7 @@ export function fitNetwork(matrix: Matrix, options: NetworkOptions): Layer[] {
     shuffle(order, random);
     for (let start = 0; start < rows; start += batchSize) {
       for (let at = start; at < Math.min(rows, start + batchSize); at++) accumulate(order[at]);
+      options.tick?.();
       const rate = options.rate * (1 - step++ / steps);
       for (const parameters of weights) parameters.step(step, rate, options.decay);
       for (const parameters of biases) parameters.step(step, rate, 0);

@@ -1,0 +1,72 @@
+import type { EpochData } from '../epoch/epoch-data.ts';
+import { openClassifier } from './classes/classifier.ts';
+import { maxClasses, pack } from './classes/distribution.ts';
+import { evidenceReader } from './classes/evidence.ts';
+import { fitClassifier } from './classes/fit.ts';
+import { ClassAgreement, classColumns, type FittedClassifier, keptClasses } from './classes/part.ts';
+import type { Matrix } from './examples.ts';
+import { groupByLabel } from './supervision.ts';
+import type { Workbench } from './workbench.ts';
+
+const MOST_LABELS = 20_000;
+const FEWEST_LABELS = 20;
+
+/** A missing flag, and then `classColumns`. */
+export const classWidth = 1 + classColumns.length;
+
+export interface ClassGuesses {
+  fitted: FittedClassifier;
+  /** Writes the last `classWidth` columns of each pair's row, as they would be if neither point's label were known. */
+  fill(pairs: readonly { a: number; b: number }[], matrix: Matrix): void;
+}
+
+/** Fits the classifier to the commonest classes. Null when the labels are too few for one. */
+export function guessClasses(bench: Workbench, { features }: EpochData): ClassGuesses | null {
+  const { corpus } = bench;
+  const groups = [...groupByLabel(corpus)].filter(([, group]) => group.length > 1);
+  const commonest = groups.sort(([, a], [, b]) => b.length - a.length).slice(0, maxClasses);
+  const numbers = new Map(commonest.map(([label], number) => [label, number]));
+  const numberOf = (slot: number) => numbers.get(corpus.labels.get(slot) ?? '') ?? -1;
+  const taught = new Set(bench.slots.filter((slot) => numberOf(slot) >= 0).subarray(0, MOST_LABELS));
+  if (numbers.size < 2 || taught.size < FEWEST_LABELS) return null;
+
+  const linked = bench.parts.some(({ feature }) => feature?.type === 'links');
+  const slots = linked ? Array.from(bench.slots) : [...taught];
+  const read = evidenceReader(bench.parts);
+  const evidenceOf = (slot: number) => read(corpus.valuesOf(slot), corpus.table.idOf(slot));
+  const report = (fraction: number) => bench.report('learning the classes', fraction);
+  const points = slots.map((slot) => {
+    report(0);
+    return evidenceOf(slot);
+  });
+  const labels = Int32Array.from(slots, (slot) => (taught.has(slot) ? numberOf(slot) : -1));
+  const result = fitClassifier(points, labels, numbers.size, report);
+  if (!result) return null;
+
+  const heldOut = new Map([...result.heldOut].map(([point, probabilities]) => [slots[point], probabilities]));
+  const classify = openClassifier(result.classifier);
+  const guesses = new Map<number, Uint16Array | null>();
+  function guessOf(slot: number): Uint16Array | null {
+    if (!guesses.has(slot)) {
+      const probabilities = taught.has(slot) ? heldOut.get(slot) : classify(evidenceOf(slot));
+      const packed = new Uint16Array(keptClasses);
+      if (probabilities) pack(probabilities, packed);
+      guesses.set(slot, probabilities ? packed : null);
+    }
+    return guesses.get(slot) ?? null;
+  }
+
+  return {
+    fitted: { features, classifier: result.classifier },
+    fill(pairs, { width, values }) {
+      const agreement = new ClassAgreement();
+      for (const [row, { a, b }] of pairs.entries()) {
+        const [first, second, column] = [guessOf(a), guessOf(b), (row + 1) * width - classWidth];
+        values[column] = first && second ? 0 : 1;
+        if (!first || !second) continue;
+        agreement.anchor(first, 0);
+        agreement.compare(second, 0, values, column + 1);
+      }
+    },
+  };
+}

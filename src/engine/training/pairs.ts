@@ -1,0 +1,152 @@
+import { seededRandom } from '../hash.ts';
+import { type ClassGuesses, classWidth } from './class-guesses.ts';
+import { nearCopies } from './copies.ts';
+import { type Examples, range, selectRows, sigmoid } from './examples.ts';
+import { type LabelFreeModel, similarityColumns } from './label-free.ts';
+import { fitLinear, type WeightPrior } from './linear.ts';
+import type { Supervision } from './supervision.ts';
+import type { Workbench } from './workbench.ts';
+
+export interface TrainingPair {
+  a: number;
+  b: number;
+  /** A `presumed` pair is taken to be dissimilar without anyone's saying so. A `copy` is `a` with a near copy of itself. */
+  source: 'known' | 'presumed' | 'copy';
+}
+
+export interface Lesson extends Examples {
+  pairs: TrainingPair[];
+  /** For a linear model over the columns that say the most. */
+  priors: (WeightPrior | null)[];
+}
+
+export interface LessonPlan {
+  supervision: Supervision;
+  boosts: readonly number[] | null;
+  untrained: LabelFreeModel;
+  classes: ClassGuesses | null;
+}
+
+const MOST_KNOWN = 25_000;
+const MOST_PRESUMED = 40_000;
+const MOST_SEARCHES = 6_000;
+const MOST_CELLS = 2e7;
+const MOST_COPIES = 200;
+/** All of a point's first few unjudged candidates are looked at, and ever fewer of the later ones. */
+const SURELY_DRAWN = 5;
+
+/** The known pairs among each anchor's candidates and partners, and a sample of its unjudged candidates. */
+function drawPairs(bench: Workbench, { supervision, boosts }: LessonPlan, mostRows: number) {
+  const random = seededRandom(2);
+  const drawn: (TrainingPair & { target: number; weight: number })[] = [];
+  const fans = [];
+  const done = new Set<number>();
+  const seen = new Set<string>();
+  const [mostKnown, mostPresumed] = [MOST_KNOWN, MOST_PRESUMED].map((most) => Math.min(most, mostRows / 2));
+  let [known, presumed, searches] = [0, 0, 0];
+  for (const a of supervision.anchors) {
+    if (known >= mostKnown) break;
+    bench.report('drawing pairs', Math.max(known / mostKnown, done.size / supervision.anchors.length));
+    done.add(a);
+    const presuming = presumed < mostPresumed && supervision.isResolved(a);
+    const searching = (presuming || bench.corpus.labels.has(a)) && searches++ < MOST_SEARCHES;
+    const candidates = searching ? bench.candidates(a, bench.corpus.config.graph.candidates, boosts) : [];
+    const others: number[] = [];
+    for (const [rank, b] of [...candidates, ...supervision.partners(a)].entries()) {
+      const key = a < b ? `${a} ${b}` : `${b} ${a}`;
+      if (seen.has(key)) continue;
+      const similar = supervision.similar(a, b);
+      const chance = similar === null ? Math.min(1, SURELY_DRAWN / (rank + 1)) : 1;
+      if (similar === null && !(presuming && random() < chance)) continue;
+      seen.add(key);
+      others.push(b);
+      drawn.push({
+        a,
+        b,
+        source: similar === null ? 'presumed' : 'known',
+        target: Number(similar),
+        weight: 1 / chance,
+      });
+      if (similar === null) presumed++;
+      else known++;
+    }
+    fans.push({ anchor: a, others });
+  }
+  return { drawn, fans };
+}
+
+/** With few pairs, a model stays near the untrained one, or near the classifier's own view of a pair. */
+function priorsOf(bench: Workbench, { supervision, untrained, classes }: LessonPlan, width: number) {
+  const priors: (WeightPrior | null)[] = range(width).map(() => null);
+  const columns = similarityColumns(bench);
+  const { weights } = untrained.duplicate;
+  const total = columns.flatMap(({ rising }) => rising).reduce((sum, column) => sum + weights[column], weights[0]);
+  const scale = supervision.kind === 'class' ? 0 : Math.min(1, 15 / total);
+  const near = (column: number, min: number) => ({ mean: scale * weights[column], deviation: 2, min, max: Infinity });
+  priors[0] = near(0, 0.5);
+  for (const { missing, rising } of columns) {
+    priors[missing] = near(missing, -Infinity);
+    for (const column of rising) priors[column] = near(column, 0);
+  }
+  if (classes) {
+    priors[width - classWidth] = { mean: 0, deviation: 1, min: -Infinity, max: Infinity };
+    priors[width - 1] = { mean: 1, deviation: 0.3, min: 0, max: Infinity };
+  }
+  return priors;
+}
+
+/**
+ * Decides what the presumed pairs are worth. If few of them look similar, the user's labels were thorough and all count.
+ * If many do, the labels were a sample: those pairs go, and the rest count for little beside the known dissimilar ones.
+ */
+function weighPresumed(lesson: Lesson, untrained: LabelFreeModel): void {
+  const { pairs, targets, weights } = lesson;
+  const presumed = range(lesson.rows).filter((row) => pairs[row].source === 'presumed');
+  if (presumed.length === 0) return;
+  const guessed = untrained.duplicate.logits(lesson);
+  const cautious = weights.map((weight, row) =>
+    pairs[row].source !== 'presumed' ? weight : guessed[row] > 0 ? 0 : 0.1 * weight,
+  );
+  const logits = fitLinear({ ...lesson, weights: cautious }, lesson.priors).logits(lesson);
+  const known = range(lesson.rows).filter((row) => pairs[row].source === 'known');
+  const matches = known.filter((row) => targets[row] === 1);
+  const typical = Float32Array.from(matches, (row) => logits[row]).sort()[matches.length >> 1];
+  const suspects = presumed.filter((row) => logits[row] > Math.max(0, typical)).length;
+  const thorough = suspects < 0.1 * matches.length;
+
+  // Most are easy, so a few of those can stand for the rest.
+  const random = seededRandom(3);
+  for (const row of presumed) {
+    const score = sigmoid(logits[row]);
+    const chance = Math.min(1, Math.max(0.1, 30 * score));
+    const worth = thorough
+      ? 1
+      : logits[row] > Math.min(-1, typical - 2)
+        ? 0
+        : known.length > 2 * matches.length
+          ? 0.1
+          : 1;
+    weights[row] *= random() < chance ? worth / chance : 0;
+  }
+}
+
+/** The pairs to train on, with their features. */
+export function gatherLesson(bench: Workbench, plan: LessonPlan): Lesson {
+  const spare = plan.classes ? classWidth : 0;
+  const width = bench.columns.length + spare;
+  const { drawn, fans } = drawPairs(bench, plan, MOST_CELLS / width);
+  const matches = drawn.filter(({ target }) => target === 1).length;
+  const copies = nearCopies(bench, bench.slots.subarray(0, Math.min(MOST_COPIES, matches / 2)));
+  for (const { anchor } of copies) drawn.push({ a: anchor, b: anchor, source: 'copy', target: 1, weight: 0.3 });
+  const lesson = {
+    ...bench.rows([...fans, ...copies], spare),
+    targets: Float32Array.from(drawn, ({ target }) => target),
+    weights: Float32Array.from(drawn, ({ weight }) => weight),
+    pairs: drawn,
+    priors: priorsOf(bench, plan, width),
+  };
+  plan.classes?.fill(drawn, lesson);
+  weighPresumed(lesson, plan.untrained);
+  const kept = range(lesson.rows).filter((row) => lesson.weights[row] > 0);
+  return { ...selectRows(lesson, kept), pairs: kept.map((row) => drawn[row]), priors: lesson.priors };
+}

@@ -1,0 +1,109 @@
+import type { Corpus } from '../epoch/corpus.ts';
+import type { EpochData } from '../epoch/epoch-data.ts';
+import type { Report } from '../epoch/fit-statistics.ts';
+import { createGeneration, Generation, type Target } from '../epoch/generation.ts';
+import type { Part } from '../epoch/parts.ts';
+import { type Embedding, Matches } from '../index/sparse-index.ts';
+import type { Matrix } from './examples.ts';
+
+/** A stored point, and those that it is to be compared with. */
+export interface Fan {
+  anchor: number;
+  others: readonly Target[];
+}
+
+/** What training asks of an index: candidates, and their pair features. */
+export class Workbench {
+  readonly corpus: Corpus;
+  readonly generation: Generation;
+  readonly report: Report;
+  /** The indexed points, in the corpus's order. */
+  readonly slots: Uint32Array;
+  /** The parts that need no labels, and the columns that they give. */
+  readonly parts: Part[];
+  readonly columns: string[];
+  readonly #matches = new Matches();
+
+  constructor(corpus: Corpus, generation: Generation, report: Report, slots = corpus.slots) {
+    this.corpus = corpus;
+    this.generation = generation;
+    this.report = report;
+    this.slots = slots;
+    this.parts = generation.parts.filter((part) => !part.late && !part.learned);
+    const { columns, starts } = generation.pairs;
+    this.columns = columns.slice(0, starts[this.parts.length]);
+  }
+
+  /** Indexes `slots` under `epoch` for as long as `work` runs. */
+  static with<Result>(
+    corpus: Corpus,
+    epoch: EpochData,
+    slots: Uint32Array,
+    report: Report,
+    work: (bench: Workbench) => Result,
+  ): Result {
+    const generation = new Generation(createGeneration(0, epoch, corpus.kernel), corpus.table, corpus.catalog.features);
+    try {
+      for (const [done, slot] of slots.toSorted().entries()) {
+        if (done % 256 === 0) report('indexing a sample', done / slots.length);
+        generation.add(slot);
+      }
+      return work(new Workbench(corpus, generation, report, slots));
+    } finally {
+      generation.index.destroy();
+    }
+  }
+
+  /**
+   * A point's embedding with each part's weights multiplied by its entry in `boosts`. Searching with it finds what an
+   * index with shares so multiplied would, up to rounding, and saves building that index.
+   */
+  #boosted(slot: number, boosts: readonly number[]): Embedding {
+    const [id, values] = [this.corpus.table.idOf(slot), this.corpus.valuesOf(slot)];
+    const buckets: number[] = [];
+    const weights: number[] = [];
+    for (const [index, part] of this.parts.entries()) {
+      if (part.share === 0 || boosts[index] === 0) continue;
+      const embedding = this.generation.embedder.embed(id, values, part);
+      for (let i = 0; i < embedding.size; i++) {
+        buckets.push(embedding.buckets[i]);
+        weights.push(embedding.weights[i] * boosts[index]);
+      }
+    }
+    const scale = 255 / weights.reduce((most, weight) => Math.max(most, weight), 0);
+    return {
+      buckets: Float64Array.from(buckets),
+      weights: Uint8Array.from(weights, (weight) => Math.max(1, Math.round(weight * scale))),
+      size: buckets.length,
+    };
+  }
+
+  /** Best first. */
+  candidates(slot: number, limit: number, boosts: readonly number[] | null = null): number[] {
+    const { generation } = this;
+    const query = boosts ? this.#boosted(slot, boosts) : generation.embeddingOf(generation.subjectOf(slot));
+    generation.retrieve(query, slot, this.corpus.moment, { limit, least: 1 }, this.#matches);
+    return Array.from(this.#matches.slots.subarray(0, this.#matches.count));
+  }
+
+  /** A row for each pair of each fan, in order. `spare` adds that many columns of zeros. */
+  rows(fans: readonly Fan[], spare = 0): Matrix {
+    const { generation } = this;
+    const served = generation.pairs.columns.length;
+    const width = this.columns.length + spare;
+    const rows = fans.reduce((sum, { others }) => sum + others.length, 0);
+    const values = new Float32Array(rows * width);
+    let filled = new Float32Array(0);
+    let row = 0;
+    for (const { anchor, others } of fans) {
+      this.report('comparing pairs', row / rows || 0);
+      if (filled.length < others.length * served) filled = new Float32Array(2 * others.length * served);
+      const subjects = others.map((other) => generation.subjectOf(other));
+      generation.pairs.fill(generation.subjectOf(anchor), subjects, others.length, filled);
+      for (let at = 0; at < others.length; at++) {
+        values.set(filled.subarray(at * served, at * served + this.columns.length), row++ * width);
+      }
+    }
+    return { rows, width, values };
+  }
+}
