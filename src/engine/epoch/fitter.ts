@@ -2,14 +2,12 @@
 import type { Edge, Progress, TrainingMatrix } from '../engine.ts';
 import { KithError } from '../errors.ts';
 import { loadCustomModel } from '../scoring/custom-model.ts';
-import { PairFeatures } from '../scoring/pair-features.ts';
 import type { CreateService } from '../threads/thread.ts';
-import { findUncertainPairs, train, trainingMatrix } from '../training/train.ts';
+import { columnsOf, findUncertainPairs, prepareCustom, train, trainingMatrix } from '../training/train.ts';
 import { Corpus, type SharedCorpus } from './corpus.ts';
 import type { EpochData } from './epoch-data.ts';
 import { fitStatistics, type Report } from './fit-statistics.ts';
 import { Generation, type SharedGeneration } from './generation.ts';
-import { bindParts } from './parts.ts';
 
 export interface FitterSetup {
   corpus: SharedCorpus;
@@ -50,12 +48,9 @@ export const createService: CreateService<Fitter, FitterSetup, Progress> = (setu
         const notes = ['The graph has no features yet, so the custom model waits for the next refresh.'];
         return { ...draft, summary: { ...draft.summary, notes } };
       }
-      const { columns } = new PairFeatures(
-        bindParts(draft.features, corpus.catalog, corpus.kernel),
-        draft.termRarities,
-      );
-      const model = await loadCustomModel(customModel, corpus.catalog, columns.length);
-      return { ...draft, model, summary: { ...draft.summary, model: 'custom' } };
+      const epoch = prepareCustom(corpus, draft, customModel, report);
+      const model = await loadCustomModel(customModel, corpus.catalog, columnsOf(corpus, epoch).length);
+      return { ...epoch, model, summary: { ...epoch.summary, model: 'custom' } };
     },
     uncertainPairs: (serving, first) => findUncertainPairs(corpus, open(serving), first, report),
     trainingMatrix: (serving) => trainingMatrix(corpus, open(serving), report),

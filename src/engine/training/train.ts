@@ -54,8 +54,8 @@ function withShares(epoch: EpochData, { parts }: Workbench, boosts: readonly num
   return summarized({ ...epoch, features }, {}, `The features' shares of the embedding are ${shares}.`);
 }
 
-function columnsOf(corpus: Corpus, { features, termRarities }: EpochData): string[] {
-  return new PairFeatures(bindParts(features, corpus.catalog, corpus.kernel), termRarities).columns;
+export function columnsOf(corpus: Corpus, { features, classes, termRarities }: EpochData): string[] {
+  return new PairFeatures(bindParts(features, corpus.catalog, corpus.kernel, classes), termRarities).columns;
 }
 
 /** The draft with the models of an earlier epoch, or null if they were made for other features or settings. */
