@@ -1,0 +1,114 @@
+import { once } from 'node:events';
+import { request } from 'node:http';
+import { join } from 'node:path';
+import { json } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
+import { expect, test } from 'vitest';
+import WebSocket from 'ws';
+import { folderWith } from '../cli/processes.ts';
+import { items } from './catalogue.mjs';
+import { Client } from './client.ts';
+import { configFile, holdings, mutation, refresh, serveCatalogue, status } from './requests.ts';
+
+test('after SIGTERM under load the store holds exactly the acknowledged writes, and the exit status is 0', async () => {
+  const features = { name: { type: 'text' }, step: { type: 'number' }, filler: { type: 'payload' } };
+  const folder = folderWith({ 'kith.json': JSON.stringify({ features }) });
+  const server = await folder.serve('--data data --config kith.json');
+  const clients = [...'abcdefgh'].map((name) => new Client(name));
+  const writing = Promise.all(clients.map((client) => client.writeUntilCutOff(server)));
+  while (clients.some(({ step }) => step < 6)) await Promise.race([sleep(10), writing]);
+  const fitting = refresh(server).catch(() => {});
+  expect((await server.stop()).status).toBe(0);
+  await Promise.all([writing, fitting]);
+  const held = await holdings(await folder.serve('--data data'));
+  for (const client of clients) expect(client.ownPart(held)).toEqual(client.acknowledged);
+});
+
+test('SIGTERM answers a write whose body is still arriving, and closes sockets properly', async () => {
+  const folder = folderWith(configFile);
+  const server = await serveCatalogue(folder);
+  const subscription = 'subscription { neighborhoodChanged(point: { id: "0000" }) { revision } }';
+  const socket = new WebSocket(server.url.replace('http', 'ws'), 'graphql-transport-ws');
+  await once(socket, 'open');
+  for (const message of [
+    { type: 'connection_init' },
+    { type: 'subscribe', id: '1', payload: { query: subscription } },
+  ]) {
+    socket.send(JSON.stringify(message));
+    await once(socket, 'message');
+  }
+  const closed = once(socket, 'close');
+  const headers = { 'content-type': 'application/json' };
+  const events = await fetch(server.url, {
+    method: 'POST',
+    headers: { ...headers, accept: 'text/event-stream' },
+    body: JSON.stringify({ query: subscription }),
+  });
+  const upload = request(server.url, { method: 'POST', headers: { ...headers, expect: '100-continue' } });
+  await once(upload, 'continue');
+
+  const ended = server.stop();
+  await server.waitFor('stderr', /SIGTERM/);
+  upload.end(JSON.stringify(mutation('upsertPoints', items(500, 90))));
+  const [response] = await once(upload, 'response');
+  expect(await json(response)).toMatchObject({ data: { result: { count: 500 } } });
+  expect((await closed)[0]).toBe(1001);
+  // Reading to the end would throw if the connection were only dropped.
+  expect(await events.text()).toContain('neighborhoodChanged');
+  expect((await ended).status).toBe(0);
+  expect((await status(await folder.serve('--data data'))).size).toBe(590);
+});
+
+// Loaded into the server. It ends the thread whose place comes on standard input, or the next one to start.
+const saboteur = `
+  import { isMainThread } from 'node:worker_threads';
+  const workers = new Map();
+  let doomNext = false;
+  if (isMainThread) {
+    process.on('worker', (worker) => {
+      const id = worker.threadId;
+      workers.set(id, worker.on('exit', () => workers.delete(id)));
+      if (doomNext) worker.terminate();
+      doomNext = false;
+    });
+    process.stdin.unref().on('data', (line) => {
+      if (String(line) === 'next') doomNext = true;
+      else [...workers.values()][Number(line)].terminate();
+      console.log('of', workers.size, 'threads');
+    });
+  }`;
+
+async function sabotaged(folder, order: string) {
+  const NODE_OPTIONS = `--import=${pathToFileURL(join(folder.cwd, 'saboteur.mjs'))}`;
+  const server = await folder.serve('--data data', { NODE_OPTIONS });
+  await server.query('{ graph(settled: true) { size } }');
+  server.child.stdin.write(order);
+  return { server, threads: Number(await server.waitFor('stdout', /\d+(?= threads)/)) };
+}
+
+test('the death of any lasting thread stops the server loudly, and loses nothing', async () => {
+  const folder = folderWith({ ...configFile, 'saboteur.mjs': saboteur });
+  const first = await serveCatalogue(folder);
+  const held = await holdings(first);
+  await first.stop();
+  const dead = [];
+  for (let victim = 0, count = 1; victim < count; victim++) {
+    const { server, threads } = await sabotaged(folder, String(victim));
+    const { status, stderr } = await server.ended;
+    expect(status).toBe(1);
+    dead.push(/the (\S+) thread died/.exec(stderr)[1]);
+    count = threads;
+  }
+  expect(dead).toEqual(expect.arrayContaining(['storage/disk-service', 'reading/reader', 'graph/insights/service']));
+  expect(await holdings(await folder.serve('--data data'))).toEqual(held);
+});
+
+test('the death of a fitting thread fails that refresh alone', async () => {
+  const folder = folderWith({ ...configFile, 'saboteur.mjs': saboteur });
+  await (await serveCatalogue(folder)).stop();
+  const { server } = await sabotaged(folder, 'next');
+  await expect(refresh(server)).rejects.toThrow();
+  await server.waitFor('stderr', /fitter thread died/);
+  expect((await refresh(server)).number).toBe(1);
+});
