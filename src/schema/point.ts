@@ -43,6 +43,14 @@ builder.queryFields((t) => ({
     args: { id: t.arg.id({ required: true }) },
     resolve: async (_, { id }, { engine }) => (await engine.getPoints([id]))[0],
   }),
+  pointsById: t.field({
+    type: [PointType],
+    nullable: { list: false, items: true },
+    description: 'In order, all at one revision. Null for an unknown id.',
+    args: { ids: t.arg.idList({ required: true }) },
+    extensions: costs((args) => ({ items: length(args.ids), work: length(args.ids) })),
+    resolve: (_, { ids }, { engine }) => engine.getPoints(ids),
+  }),
   points: t.field({
     type: PointConnectionType,
     description: 'In a fixed order that depends on the ids alone.',
