@@ -11,6 +11,7 @@ import {
   SchemaMetaFieldDef,
   type SelectionSetNode,
   TypeMetaFieldDef,
+  visit,
 } from 'graphql';
 import type { Cost, CostRule, CostScope } from '../schema/cost.ts';
 import { schema } from '../schema/schema.ts';
@@ -25,10 +26,42 @@ type Field = GraphQLField<unknown, unknown>;
 
 const introspection = new Map<string, Field>([SchemaMetaFieldDef, TypeMetaFieldDef].map((meta) => [meta.name, meta]));
 
+const variableUses = new WeakMap<OperationDefinitionNode, Map<string, number>>();
+
+function countUses(operation: OperationDefinitionNode, fragments: Document['fragments']): Map<string, number> {
+  const uses = new Map<string, number>();
+  for (const { selectionSet } of [operation, ...fragments.values()]) {
+    visit(selectionSet, { Variable: ({ name }) => void uses.set(name.value, (uses.get(name.value) ?? 0) + 1) });
+  }
+  variableUses.set(operation, uses);
+  return uses;
+}
+
+/** Roughly how many characters a value has. It does not recurse, since nothing has checked the value's depth yet. */
+function sizeOf(value: unknown): number {
+  let size = 0;
+  for (const pending = [[value]]; pending.length > 0; ) {
+    for (const item of pending.pop() ?? []) {
+      size += 8 + (typeof item === 'string' ? item.length : 0);
+      if (typeof item === 'object' && item !== null) pending.push(Array.isArray(item) ? item : Object.values(item));
+    }
+  }
+  return size;
+}
+
+/** A variable is sent once, and so bounded by the size of the request, but it is worked on wherever it is used. */
+function costOfReuse(operation: OperationDefinitionNode, { fragments }: Document, variables: Record<string, unknown>) {
+  let cost = 0;
+  for (const [name, uses] of variableUses.get(operation) ?? countUses(operation, fragments)) {
+    if (uses > 1) cost += (uses - 1) * Math.floor(sizeOf(variables[name]) / CHARACTERS_A_UNIT);
+  }
+  return cost;
+}
+
 /** The most that an operation can cost, or for a subscription each event. The document must be valid. */
 export function estimateCost(
   operation: OperationDefinitionNode,
-  { fragments }: Document,
+  document: Document,
   variables: Record<string, unknown>,
   { config, points }: Omit<CostScope, 'siblings'>,
 ): number {
@@ -67,17 +100,13 @@ export function estimateCost(
       if (node.kind === Kind.FIELD) {
         total += costOfField(node, type, listed, siblings);
       } else {
-        const fragment = node.kind === Kind.INLINE_FRAGMENT ? node : fragments.get(node.name.value);
+        const fragment = node.kind === Kind.INLINE_FRAGMENT ? node : document.fragments.get(node.name.value);
         if (fragment) total += costOfSet(fragment.selectionSet, type, listed, siblings);
       }
     }
     return total;
   }
 
-  return costOfSet(
-    operation.selectionSet,
-    schema.getRootType(operation.operation) as GraphQLObjectType,
-    USUAL_ITEMS,
-    1,
-  );
+  const root = schema.getRootType(operation.operation) as GraphQLObjectType;
+  return costOfSet(operation.selectionSet, root, USUAL_ITEMS, 1) + costOfReuse(operation, document, variables);
 }

@@ -3,6 +3,7 @@ import type { ExecutionResult, GraphQLError } from 'graphql';
 import { createYoga, type Plugin } from 'graphql-yoga';
 import type { Stream } from '../engine/engine.ts';
 import { schema } from '../schema/schema.ts';
+import { BodyReader } from './body-reader.ts';
 import type { Access } from './gate.ts';
 import { Caller, type Operations, type Request, shuttingDown } from './operations.ts';
 import { readBody, readQueryString } from './parameters.ts';
@@ -27,17 +28,30 @@ function withStatus(error: GraphQLError, cause: unknown): GraphQLError {
   return error;
 }
 
+/** Resolves once the response has been sent, or never can be. */
+function whenFinished({ socket }: IncomingMessage, response: ServerResponse): Promise<void> {
+  return new Promise((resolve) => {
+    const finish = () => {
+      socket.off('close', finish);
+      resolve();
+    };
+    response.on('close', finish);
+    // A response that waits behind another on its connection is not told when that closes.
+    socket.setMaxListeners(0).on('close', finish);
+  });
+}
+
 /** GraphQL over HTTP and server-sent events. Yoga speaks the protocols, and `Operations` runs what they carry. */
 export class HttpTransport {
   readonly #operations: Operations;
-  readonly #limits: Limits;
+  readonly #bodies: BodyReader;
   readonly #yoga;
   readonly #subscribers = new Set<Caller>();
   #closing = false;
 
   constructor(operations: Operations, limits: Limits) {
     this.#operations = operations;
-    this.#limits = limits;
+    this.#bodies = new BodyReader(limits);
     const plugin: Plugin<object, Exchange> = {
       onRequestParse: ({ serverContext, setRequestParser }) => setRequestParser(() => serverContext.params),
       onParams: ({ context, setParamsHandler }) => {
@@ -63,18 +77,16 @@ export class HttpTransport {
 
   async handle(request: IncomingMessage, response: ServerResponse, access: Access): Promise<void> {
     const caller = new Caller(access);
-    // A response that waits behind another on its connection is not told when that closes.
-    const { socket } = request;
-    const leave = () => {
-      socket.off('close', leave);
+    const finished = whenFinished(request, response);
+    void finished.then(() => {
       this.#subscribers.delete(caller);
       caller.leave();
-    };
-    socket.setMaxListeners(0).on('close', leave);
-    response.on('close', leave);
+    });
 
     const isGet = request.method === 'GET';
-    const params = isGet ? readQueryString(request) : await readBody(request, this.#limits);
+    const params = isGet
+      ? readQueryString(request)
+      : await readBody(request, () => this.#bodies.read(request, finished));
     await this.#yoga(request, response, { caller, params, isGet, accept: request.headers.accept ?? '*/*' });
   }
 

@@ -66,7 +66,7 @@ export class SocketTransport {
 
   upgrade(request: IncomingMessage, stream: Duplex, head: Buffer): void {
     this.#sockets.handleUpgrade(request, stream, head, (socket) => {
-      const wire = new Wire(socket, 2 * this.#limits.responseBytes);
+      const wire = new Wire(socket, stream, 2 * this.#limits.responseBytes);
       const caller = new Caller(this.#gate.accessOf(request.headers.authorization));
       const connection = { wire, caller };
       this.#connections.add(connection);
@@ -103,21 +103,17 @@ export class SocketTransport {
     for (const { wire } of this.#connections) wire.closeWhenIdle(GOING_AWAY, 'The server is shutting down');
   }
 
-  terminate(): void {
-    for (const socket of this.#sockets.clients) socket.terminate();
-  }
-
   /**
    * graphql-ws would serialise each result in one go. Ours are text already, so it gets an iterator that sends them
    * itself and yields none. The next event is asked for only once the last has left, which holds back a slow reader's.
    */
   #delivery(wire: Wire, id: string, outcome: Exclude<Outcome, { errors: unknown }>): Stream<never> {
-    const results = 'events' in outcome ? outcome.events : [outcome.result];
-    const prefix = `{"id":${JSON.stringify(id)},"type":"next","payload":`;
+    const send = (result: string) => wire.send(`{"id":${JSON.stringify(id)},"type":"next","payload":${result}}`);
     return {
       next: async () => {
         try {
-          for await (const text of results) await wire.send(`${prefix}${text}}`);
+          if ('result' in outcome) void send(outcome.result);
+          else for await (const result of outcome.events) await send(result);
           return DONE;
         } catch (error) {
           throw this.#operations.report(error);

@@ -1,8 +1,11 @@
 import { isUtf8 } from 'node:buffer';
+import { KithError } from '../engine/errors.ts';
 import { Pacer } from '../engine/threads/pacer.ts';
 
 const PIECE_BYTES = 256 * 1024;
 const MAX_DEPTH = 2_000;
+/** Parsed, an empty object takes twenty times the bytes of its text. */
+const MAX_CONTAINERS = 2_000_000;
 const [QUOTE, BACKSLASH, COMMA, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\,[]{}');
 
 type Container = unknown[] | Record<string, unknown>;
@@ -65,11 +68,18 @@ function endOfString(bytes: Buffer, start: number): number {
   return i;
 }
 
-/** Reads from `from` to about `to`, and returns where it stopped. */
-function scan(bytes: Buffer, frames: Frame[], from: number, to: number, size: number): number {
+interface Reading {
+  frames: Frame[];
+  position: number;
+  containers: number;
+}
+
+/** Reads about `size` bytes further. */
+function scan(bytes: Buffer, reading: Reading, size: number): void {
+  const { frames } = reading;
   let frame = frames[frames.length - 1];
-  let i = from;
-  for (; i < to; i++) {
+  let i = reading.position;
+  for (const to = Math.min(i + size, bytes.length); i < to; i++) {
     const byte = bytes[i];
     if (byte === QUOTE) {
       i = endOfString(bytes, i);
@@ -78,7 +88,10 @@ function scan(bytes: Buffer, frames: Frame[], from: number, to: number, size: nu
       else frame.member = i + 1;
     } else if (byte === OPEN_LIST || byte === OPEN_OBJECT) {
       frame = open(i, byte === OPEN_LIST);
-      if (frames.push(frame) > MAX_DEPTH) throw new SyntaxError(`it is nested more than ${MAX_DEPTH} deep`);
+      if (frames.push(frame) > MAX_DEPTH || ++reading.containers > MAX_CONTAINERS) {
+        const expected = `at most ${MAX_CONTAINERS} lists and objects, nested at most ${MAX_DEPTH} deep`;
+        throw new KithError('LIMIT_EXCEEDED', `expected JSON with ${expected}`);
+      }
     } else if (byte === CLOSE_LIST || byte === CLOSE_OBJECT) {
       if (frames.length === 1 || frame.isList !== (byte === CLOSE_LIST)) {
         throw new SyntaxError(`the bracket at byte ${i} closes nothing`);
@@ -90,7 +103,7 @@ function scan(bytes: Buffer, frames: Frame[], from: number, to: number, size: nu
       if (closed.value) frame.child = { start: closed.start, end: i + 1, value: closed.value };
     }
   }
-  return i;
+  reading.position = i;
 }
 
 /**
@@ -102,12 +115,12 @@ export async function readJson(bytes: Buffer, size = PIECE_BYTES): Promise<unkno
   if (bytes.length <= size * 4) return JSON.parse(bytes.toString());
   const pacer = new Pacer();
   const root = open(-1, true);
-  const frames = [root];
-  for (let i = 0; i < bytes.length; ) {
-    i = scan(bytes, frames, i, Math.min(i + size, bytes.length), size);
+  const reading = { frames: [root], position: 0, containers: 0 };
+  while (reading.position < bytes.length) {
+    scan(bytes, reading, size);
     if (pacer.due) await pacer.pause();
   }
-  if (frames.length > 1) throw new SyntaxError('it ends before its last bracket');
+  if (reading.frames.length > 1) throw new SyntaxError('it ends before its last bracket');
   flush(bytes, root, bytes.length);
   const values = root.value as unknown[];
   if (values.length > 1) throw new SyntaxError('it holds more than one value');

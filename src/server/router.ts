@@ -76,16 +76,12 @@ export class Router {
     this.#sockets.close();
   }
 
-  terminate(): void {
-    this.#sockets.terminate();
-  }
-
   async #route(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const { headers, method } = request;
     const path = pathOf(request);
     const route = this.#routes.get(path);
     response.setHeader('x-content-type-options', 'nosniff').setHeader('cache-control', 'no-store');
-    if (this.#closing) throw shuttingDown();
+    if (this.#closing && path !== '/health') throw shuttingDown();
     if (route?.needs !== 'probe') this.#gate.checkHost(headers);
     this.#allowOrigin(request, response);
     if (method === 'OPTIONS') return void response.writeHead(204).end();

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
-import { type AddressInfo, isIPv6 } from 'node:net';
+import { type AddressInfo, isIPv6, type Socket } from 'node:net';
 import type { Logger } from 'pino';
 import type { Engine } from '../engine/engine.ts';
 import { KithError } from '../engine/errors.ts';
@@ -55,6 +55,8 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
 
   const server = createServer({ keepAlive: true, keepAliveInitialDelay: 60_000, keepAliveTimeout: 65_000 });
   server.maxConnections = limits.connections;
+  const sockets = new Set<Socket>();
+  server.on('connection', (socket) => sockets.add(socket.once('close', () => sockets.delete(socket))));
   server.on('request', (request, response) => {
     // A request that is still being worked on has nothing waiting to be sent, and may take as long as it needs.
     response.setTimeout(STALLED_MS, () => {
@@ -69,11 +71,12 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   async function close(): Promise<void> {
     const closed = once(server.close(), 'close');
     router.close();
+    // Node does not count as idle a connection that has yet to ask for anything, such as browsers open in advance.
+    for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
     const sweep = setInterval(() => server.closeIdleConnections(), 20);
     const deadline = setTimeout(() => {
       logger.warn(`closing the connections that are still busy after ${settings.shutdownSeconds} s`);
-      server.closeAllConnections();
-      router.terminate();
+      for (const socket of sockets) socket.destroy();
     }, settings.shutdownSeconds * 1000);
     await closed;
     clearInterval(sweep);

@@ -25,7 +25,7 @@ const settingsSchema = section({
     bodyBytes: bytes.default(64 * MIB),
     messageBytes: bytes.default(16 * MIB),
     responseBytes: bytes.default(128 * MIB),
-    queryTokens: count.default(200_000),
+    queryTokens: count.default(100_000),
     queryFields: count.default(10_000),
     queryDepth: count.max(500).default(32),
     cost: count.default(2_000_000),

@@ -1,3 +1,4 @@
+import type { Duplex } from 'node:stream';
 import { CloseCode } from 'graphql-ws';
 import type { WebSocket } from 'ws';
 import { readJson } from './json-reader.ts';
@@ -9,6 +10,7 @@ const MAX_UNREAD_BYTES = 2 ** 20;
 /** A WebSocket with flow control: nothing more is read from a client that is far ahead of its answers. */
 export class Wire {
   readonly #socket: WebSocket;
+  readonly #stream: Duplex;
   readonly #maxUnsentBytes: number;
   readonly #unread: Buffer[] = [];
   #handle: (message: unknown) => void = () => {};
@@ -16,10 +18,13 @@ export class Wire {
   #reading = false;
   #running = 0;
   #silentPings = 0;
+  #behind = false;
   #onIdle: (() => void) | undefined;
 
-  constructor(socket: WebSocket, maxUnsentBytes: number) {
+  /** `stream` is the connection under the socket. */
+  constructor(socket: WebSocket, stream: Duplex, maxUnsentBytes: number) {
     this.#socket = socket;
+    this.#stream = stream;
     this.#maxUnsentBytes = maxUnsentBytes;
     const pings = setInterval(() => this.#ping(), PING_MS);
     socket.on('message', (bytes: Buffer) => {
@@ -47,10 +52,10 @@ export class Wire {
     return new Promise((resolve) => {
       this.#dropIfFlooded();
       if (this.#socket.readyState !== this.#socket.OPEN) return resolve();
-      const wasBehind = this.#socket.bufferedAmount > 0;
+      this.#cork();
       this.#socket.send(text, () => {
-        // A slow reader's pong may be late, but making room for this text shows that it is there.
-        if (wasBehind) this.#silentPings = 0;
+        // A slow reader's pong may be late, but making room for a text that had to wait shows that it is there.
+        if (this.#behind) this.#silentPings = 0;
         resolve();
         void this.#read();
       });
@@ -100,13 +105,21 @@ export class Wire {
     if (socket.isPaused && this.#unreadBytes <= MAX_UNREAD_BYTES) socket.resume();
   }
 
+  /** Whatever is sent in this turn, such as a result and its `complete`, leaves in one system call. */
+  #cork(): void {
+    if (this.#stream.writableCorked > 0) return;
+    this.#stream.cork();
+    process.nextTick(() => this.#stream.uncork());
+  }
+
   #dropIfFlooded(): void {
     if (this.#socket.bufferedAmount > this.#maxUnsentBytes) this.#socket.terminate();
   }
 
   #ping(): void {
+    this.#behind = this.#socket.bufferedAmount > 0;
     // Pongs go unread while the socket is paused to wait for our own work.
-    if (this.#socket.isPaused && this.#socket.bufferedAmount === 0) this.#silentPings = 0;
+    if (this.#socket.isPaused && !this.#behind) this.#silentPings = 0;
     if (++this.#silentPings > 3) this.#socket.terminate();
     else this.#socket.ping();
   }
