@@ -1,0 +1,90 @@
+import { request } from './api.ts';
+import type { Selection } from './canvas.ts';
+import { startClusters } from './clusters.ts';
+import { askForDescription } from './describe.ts';
+import { byId, fill, note } from './dom.ts';
+import { FirstPointDocument, MembersDocument } from './generated/operations.ts';
+import { Inspector } from './inspector.ts';
+import { Review } from './review.ts';
+import { DESCRIBED, Scene } from './scene.ts';
+import { startSearch } from './search.ts';
+import { Stage } from './stage.ts';
+import { StatusMonitor } from './status.ts';
+
+const SHOWN_MEMBERS = 80;
+
+fill(byId('stage-note'), note('Connecting…'));
+const status = new StatusMonitor();
+await status.start();
+
+const scene = new Scene(status);
+const stage = new Stage(scene, status, select);
+const inspector = new Inspector(scene, status, { select, showPoint, showCluster });
+const review = new Review(status);
+
+function select(selection: Selection): void {
+  if (selection.length === 1) scene.expand(selection);
+  stage.select(selection);
+  inspector.select(selection);
+}
+
+/** The address says what is on screen, so that it can be shared and the back button works. */
+function go(place: Record<string, string>): void {
+  history.pushState(null, '', `#${new URLSearchParams(place)}`);
+  void follow();
+}
+
+function showPoint(point: string): void {
+  go({ point });
+}
+
+function showCluster(cluster: string): void {
+  go({ cluster });
+}
+
+async function rootsAt(place: URLSearchParams): Promise<string[]> {
+  const [point, id] = [place.get('point'), place.get('cluster')];
+  if (point) return [point];
+  const members = id ? (await request(MembersDocument, { id, first: SHOWN_MEMBERS })).cluster?.members : undefined;
+  return (members ?? (await request(FirstPointDocument, {})).points).nodes.map((node) => node.id);
+}
+
+async function follow(): Promise<void> {
+  const { hash } = location;
+  // On failure the scene is left with no roots, and the next word from the server brings us here again.
+  const roots = await rootsAt(new URLSearchParams(hash.slice(1))).catch(() => []);
+  if (hash !== location.hash) return;
+  scene.show(roots);
+  select(roots.length === 1 ? [roots[0]] : []);
+  stage.fit();
+}
+
+const screens = ['explore', 'review'];
+for (const screen of screens) {
+  byId(`to-${screen}`).onclick = () => {
+    for (const other of screens) {
+      byId(other).hidden = other !== screen;
+      byId(`to-${other}`).ariaPressed = String(other === screen);
+    }
+    if (screen === 'review') review.open();
+  };
+}
+
+byId('describe').onclick = () =>
+  askForDescription(status.current.features, (features) => {
+    history.pushState(null, '', '#');
+    scene.describe(features);
+    select([DESCRIBED]);
+    stage.fit();
+  });
+
+startSearch(status, showPoint);
+startClusters(status, (id, kind) => {
+  stage.colourBy(kind === 'DUPLICATES' ? 'duplicates' : 'community');
+  showCluster(id);
+});
+addEventListener('popstate', follow);
+status.onChange(() => {
+  if (scene.roots.length === 0) void follow();
+});
+void follow();
