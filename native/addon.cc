@@ -5,6 +5,7 @@
 
 #include "arguments.h"
 #include "kernels.h"
+#include "relax.h"
 #include "sparse_index.h"
 
 #ifdef __GLIBC__
@@ -161,6 +162,7 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
   exports.Set("countPostings", Napi::Function::New<guarded<countPostings>>(env));
   exports.Set("countBytes", Napi::Function::New<guarded<countBytes>>(env));
   exports.Set("findPeaks", Napi::Function::New<guarded<findPeaks>>(env));
+  exports.Set("relaxRows", Napi::Function::New<guarded<relaxRows>>(env));
   return exports;
 }
 

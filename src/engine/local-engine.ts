@@ -42,7 +42,7 @@ export class LocalEngine {
     const { state, writes, epochs } = this;
     const { config, inline, log, fail } = state;
     if (this.#options.liveGraph ?? true) {
-      const insights = openInsights({ config, memory: this.#store, inline, onDeath: fail, log });
+      const insights = openInsights({ config, kernel: state.kernel, memory: this.#store, inline, onDeath: fail, log });
       this.#live = { insights, feed: new EdgeFeed(state, (delta) => insights.apply(delta)) };
     }
     if (config.refresh === 'auto') this.#stopAutoRefresh = startAutoRefresh(state, this.#writer, epochs);
