@@ -141,3 +141,21 @@ export class Reader {
     return this.state;
   }
 }
+
+const TERMS = [{}, { minScore: 0.4 }, { label: 'l0', minScore: 0.1 }];
+
+/** A reader of every kind, that of edges first, each with the query that it must agree with. */
+export async function openReaders(world) {
+  const { graph } = world;
+  return Promise.all([
+    graph.watchEdges().then((stream) => [new Reader(stream, foldEdges), () => edgeMap(world.edges)]),
+    ...KINDS.map(async (kind) => [
+      new Reader(await graph.watchClusters({ kind, snapshot: true }), foldMoves),
+      () => clusterMap(graph, kind, world.ids),
+    ]),
+    ...TERMS.map(async (terms) => [
+      new Reader(await graph.watchPredictions({ ...terms, snapshot: true }), foldPredictions),
+      () => predictionMap(graph, world.ids, terms),
+    ]),
+  ]);
+}

@@ -1,23 +1,10 @@
 import { expect, test } from 'vitest';
 import { seededRandom } from '../../src/engine/hash.ts';
-import {
-  clusterMap,
-  duplicatesOf,
-  edgeMap,
-  expectFixedPoint,
-  expectListsAgree,
-  foldEdges,
-  foldMoves,
-  foldPredictions,
-  KINDS,
-  predictionMap,
-  Reader,
-} from './checks.ts';
+import { clusterMap, duplicatesOf, expectFixedPoint, expectListsAgree, KINDS, openReaders } from './checks.ts';
 import { batchDuplicates } from './twins.ts';
 import { connect, World } from './world.ts';
 
 const SEEDS = Number(process.env.KITH_SEEDS ?? 24);
-const TERMS = [{}, { minScore: 0.4 }, { label: 'l0', minScore: 0.1 }];
 
 // Coordinates are whole numbers, so ties, copies and hubs are common.
 const SCORINGS = [
@@ -26,21 +13,6 @@ const SCORINGS = [
   (distance) => [0.02 / (1 + distance), 0.95 - Math.min(0.9, distance / 8)],
   (distance) => [distance > 2 ? 0 : 0.9, Math.exp(-distance / 2)],
 ];
-
-async function openReaders(world) {
-  const { graph } = world;
-  return Promise.all([
-    graph.watchEdges().then((stream) => [new Reader(stream, foldEdges), () => edgeMap(world.edges)]),
-    ...KINDS.map(async (kind) => [
-      new Reader(await graph.watchClusters({ kind, snapshot: true }), foldMoves),
-      () => clusterMap(graph, kind, world.ids),
-    ]),
-    ...TERMS.map(async (terms) => [
-      new Reader(await graph.watchPredictions({ ...terms, snapshot: true }), foldPredictions),
-      () => predictionMap(graph, world.ids, terms),
-    ]),
-  ]);
-}
 
 test.each(Array.from({ length: SEEDS }, (_, seed) => seed))('random history %i equals the twins', async (seed) => {
   const random = seededRandom(seed);

@@ -2,9 +2,8 @@ import { expect, test } from 'vitest';
 import { seededRandom } from '../../src/engine/hash.ts';
 import { chooseKernel } from '../../src/engine/index/addon.ts';
 import { expectFixedPoint, foldPredictions, predictionMap, Reader } from './checks.ts';
-import { connect, World } from './world.ts';
+import { connect, names, World } from './world.ts';
 
-const names = (count, prefix = 'p') => Array.from({ length: count }, (_, i) => `${prefix}${i}`);
 const check = (world) => expectFixedPoint(world.graph, world.ids, world.edges, world.labels);
 
 const SHAPES = {

@@ -90,7 +90,6 @@ export function batchLabels(ids, edges, labels) {
   });
   const result = new Map(ids.map((id) => [id, new Map()]));
   const unlabelled = ids.flatMap((id, i) => (labels.has(id) ? [] : [i]));
-  const leak = leakOf;
   for (const label of new Set(labels.values())) {
     const scores = Float64Array.from(ids, (id) => (labels.get(id) === label ? 1 : 0));
     for (let change = 1; change > 1e-7; ) {
@@ -102,7 +101,7 @@ export function batchLabels(ids, edges, labels) {
           inflow += weight * scores[other];
           total += weight;
         }
-        const score = inflow / (total + leak(total));
+        const score = inflow / (total + leakOf(total));
         // A point that is reached for the first time keeps the sweeps going, however small its score.
         change = Math.max(change, scores[i] === 0 && score > 0 ? 1 : score - scores[i]);
         scores[i] = score;

@@ -3,7 +3,9 @@ import { onTestFinished } from 'vitest';
 import { parseConfig } from '../../src/engine/config.ts';
 import { openInsights } from '../../src/engine/graph/insights/insights.ts';
 
-export function fakeMemory() {
+export const names = (count, prefix = 'p') => Array.from({ length: count }, (_, i) => `${prefix}${i}`);
+
+function fakeMemory() {
   const kinds = { DUPLICATES: { nextId: 1, members: new Map() }, COMMUNITIES: { nextId: 1, members: new Map() } };
   return {
     readClusters: (kind) => kinds[kind],

@@ -99,7 +99,9 @@ export class Duplicates implements EdgeConsumer<number>, Grouping {
     for (const node of this.#recounted.view()) this.#settleRole(node);
     for (const node of changed.view()) {
       if (this.#follows[node]) followers.add(node);
-      else if (!this.#stale[node]) for (const member of this.#coreOf(node)) this.#stale[member] = 1;
+      else if (!this.#stale[node] && (this.groups[node] !== NONE || this.#mayMerge(node))) {
+        for (const member of this.#coreOf(node)) this.#stale[member] = 1;
+      }
     }
     const linkage = new Linkage(this.#edges.k, this.#threshold);
     for (let i = 0; i < changed.size; i++) {
