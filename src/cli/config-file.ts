@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { type Config, type ConfigInput, parseConfig } from '../engine/config.ts';
-import { KithError } from '../engine/errors.ts';
+import { KithError, refusal } from '../engine/errors.ts';
 import { decodeText } from '../files/encoding.ts';
+import { explainSyntax, locate } from '../files/json-reader.ts';
 import { fileError } from '../files/row.ts';
 import { Source } from '../files/source.ts';
 import type { Reporter } from './reporter.ts';
@@ -28,14 +29,14 @@ export async function readConfig(named: string | undefined, { log, note }: Repor
   for await (const chunk of decodeText(path, (await Source.open(path)).bytes(true), { note })) text += chunk;
   try {
     const json: unknown = JSON.parse(text);
-    if (typeof json !== 'object' || json === null || Array.isArray(json)) throw new SyntaxError('expected an object');
+    if (typeof json !== 'object' || json === null || Array.isArray(json)) throw refusal([], 'expected an object');
     const { server, ...input } = json as ConfigInput & { server?: unknown };
     return { input, checked: parseConfig(input), server };
   } catch (error) {
-    if (!(error instanceof KithError || error instanceof SyntaxError)) throw error;
-    const [, reason, position] = /^(.*) at position (\d+)/s.exec(error.message) ?? [];
-    if (position === undefined) throw fileError(path, error.message);
-    const lines = text.slice(0, Number(position)).split('\n');
-    throw fileError(`${path}, line ${lines.length}, column ${lines[lines.length - 1].length + 1}`, reason);
+    if (error instanceof KithError) throw fileError(path, error.message);
+    if (!(error instanceof SyntaxError)) throw error;
+    const { reason, index = 0 } = explainSyntax(error, text);
+    const [line, column] = locate(text, index);
+    throw fileError(`${path}, line ${line}, column ${column}`, reason);
   }
 }

@@ -8,7 +8,7 @@ import { type Missing, markedText, trim } from './cells/text.ts';
 import { formatPlace, type Table } from './row.ts';
 import { readBoolean } from './value-reader.ts';
 
-const DATE_NAME = /date|day|time|born|birth|dob|created|updated|since|[ _](at|on)$/i;
+const DATE_NAME = /date|day|time|born|birth|dob|created|updated|since|when|due|[ _](at|on)$/i;
 
 /** What the first rows of one file hold in one column. */
 export interface ColumnSample {

@@ -58,9 +58,14 @@ function findHeader(lines: string[], delimiter: string, expected: ReadonlySet<st
     const setApart = rows
       .slice(i + 1, i + 4)
       .some((cells, j) => cells.length === 0 && rows[i + j + 2]?.length > length);
-    return length >= usual || (length > usual / 2 && !setApart);
+    const overNames = rows[i + 1]?.length === usual && !hasNumber(rows[i + 1]) && hasNumber(rows[i + 2]);
+    return length >= usual || (length > usual / 2 && !setApart && !overNames);
   });
   return Math.max(found, 0);
+}
+
+function hasNumber(cells: string[] = []): boolean {
+  return cells.some((cell) => /^\P{L}*\d\P{L}*$/u.test(cell));
 }
 
 /** Standard quoting, unless the text breaks its rules and keeps those of padded cells, backslashes or plain TSV. */

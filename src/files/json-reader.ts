@@ -43,6 +43,25 @@ export function parseKeepingDigits(text: string): unknown {
   return JSON.parse(text.replace(NUMBERS, (token) => (rounded(token) ? `"${token}"` : token)));
 }
 
+/** Why `JSON.parse` refused a text, on one line, and where if it says. */
+export function explainSyntax({ message }: SyntaxError, text: string): { reason: string; index?: number } {
+  const reason = `not valid JSON: ${message.replace(/( in JSON)? at position.*|, (\.\.\.)?".*/s, '')}`;
+  if (message.includes('end of JSON')) return { reason, index: text.length };
+  const position = / at position (\d+)/.exec(message)?.[1];
+  if (position !== undefined) return { reason, index: Number(position) };
+  // In a longer text, V8 quotes the ten characters on either side of an unexpected token.
+  const [, cut, around] = /, (\.\.\.)?"(.*)"(\.\.\.)? is not valid JSON$/s.exec(message) ?? [];
+  const token = /^Unexpected token '(.)'/s.exec(message)?.[1];
+  if (around === undefined || token === undefined) return { reason };
+  return { reason, index: text.indexOf(around) + (cut ? 10 : around.indexOf(token)) };
+}
+
+/** The line and column of an index, each from 1. */
+export function locate(text: string, index: number): [line: number, column: number] {
+  const lines = text.slice(0, index).split('\n');
+  return [lines.length, lines[lines.length - 1].length + 1];
+}
+
 async function* readLines(text: AsyncIterable<string>): AsyncGenerator<Row[]> {
   let [line, held] = [1, ''];
   const toRows = (lines: string[]) => {
@@ -118,8 +137,8 @@ async function* readValues(name: string, text: AsyncIterable<string>, start: num
 
 function toRow(line: number, raw: string): Row {
   const faultAt = (index: number, reason: string) => {
-    const lines = raw.slice(0, index).split('\n');
-    return badRow(line + lines.length - 1, raw.toWellFormed(), reason, lines[lines.length - 1].length + 1);
+    const [within, column] = locate(raw, index);
+    return badRow(line + within - 1, raw.toWellFormed(), reason, column);
   };
   const undecoded = findUndecoded(raw);
   if (undecoded >= 0) return faultAt(undecoded, UNDECODED_REASON);
@@ -130,10 +149,8 @@ function toRow(line: number, raw: string): Row {
     try {
       value = parseKeepingDigits(raw.replace(SLIPS, (token) => MENDED.get(token) ?? token));
     } catch {
-      const { message } = error as SyntaxError;
-      const reason = `not valid JSON: ${message.replace(/( in JSON)? at position.*|, (\.\.\.)?".*/s, '')}`;
-      const position = message.includes('end of JSON') ? raw.length : /position (\d+)/.exec(message)?.[1];
-      return position === undefined ? badRow(line, raw, reason) : faultAt(Number(position), reason);
+      const { reason, index } = explainSyntax(error as SyntaxError, raw);
+      return index === undefined ? badRow(line, raw, reason) : faultAt(index, reason);
     }
   }
   if (typeof value !== 'object' || value === null || Array.isArray(value)) {

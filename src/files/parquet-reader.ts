@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { createWriteStream } from 'node:fs';
 import { type FileHandle, mkdtemp, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
@@ -75,7 +76,17 @@ async function* readGroups(file: AsyncBuffer, onProgress: (fraction: number) => 
     const onComplete = (result: unknown[][]) => {
       cells = result;
     };
-    await parquetRead({ file, metadata, columns: names, rowStart, rowEnd, compressors, parsers, onComplete });
+    await parquetRead({
+      file,
+      metadata,
+      columns: names,
+      rowStart,
+      rowEnd,
+      compressors,
+      parsers,
+      utf8: false,
+      onComplete,
+    });
     for (let at = 0; at < cells.length; at += ROWS_AT_ONCE) {
       onProgress((rowStart + at) / Number(metadata.num_rows));
       const line = rowStart + at + 1;
@@ -90,7 +101,9 @@ function toJson(value: unknown): unknown {
   if (value === undefined || Number.isNaN(value)) return null;
   if (typeof value !== 'object' || value === null) return value;
   if (value instanceof Date) return value.toJSON();
-  if (value instanceof Uint8Array) return Buffer.from(value).toString('base64');
+  // Older writers do not mark their strings, so bytes are text wherever they can be.
+  if (value instanceof Uint8Array)
+    return Buffer.from(value).toString(isUtf8(value) && !value.includes(0) ? 'utf8' : 'base64');
   if (Array.isArray(value) || ArrayBuffer.isView(value)) return Array.from(value as ArrayLike<unknown>, toJson);
   return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, toJson(member)]));
 }

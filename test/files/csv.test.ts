@@ -85,6 +85,14 @@ describe('headers', () => {
     expect(notes).toMatch(/header is taken to be line 3.*--header-line/);
   });
 
+  test('are found below group names in a narrow table', async () => {
+    expect((await read('Who,Facts,\nname,age,city\nAnn,30,Oslo\n')).types).toEqual({
+      name: 'text',
+      age: 'number',
+      city: 'text',
+    });
+  });
+
   test('are not mistaken for a title because the rows are too long', async () => {
     const { points, faults } = await read('name,city\nAnn,Oslo,1\nBo,Rome,2\nCy,Bern\n');
     expect(faults.map(({ line }) => line)).toEqual([2, 3]);

@@ -76,6 +76,9 @@ test('a bad row has its line and column, and the rows after it are read', async 
     [4, 'id'],
     [5, 10],
   ]);
+  expect((await read('{"id":"a"}\n{"id":"b","name":"some words","n":oops,"more":"words"}')).faults).toEqual([
+    { line: 2, column: 35, reason: "not valid JSON: Unexpected token 'o'" },
+  ]);
   const inList = await read('[\n{"id":"a"},\n{"id":"b",\n "x" 1},\n{"id":"c"}]');
   expect(inList.points.map(({ id }) => id)).toEqual(['a', 'c']);
   expect(inList.faults).toMatchObject([{ line: 4, column: 6 }]);
@@ -118,6 +121,14 @@ describe('Parquet', () => {
       { id: '9007199254740993', features: { v: [2, 3] } },
       { id: '3', features: { name: 'Bo', price: 3 } },
     ]);
+  });
+
+  test('gives bytes that are not text as base64', async () => {
+    const data = [new Uint8Array(Float32Array.of(0.5, -1, 2).buffer)];
+    const { types } = await read(
+      Buffer.from(parquetWriteBuffer({ columnData: [{ name: 'v', data, type: 'BYTE_ARRAY' }] })),
+    );
+    expect(types).toEqual({ v: 'vector' });
   });
 
   test('is refused when it is cut short', async () => {
