@@ -1,8 +1,10 @@
 import { Presets, SingleBar } from 'cli-progress';
 import { type Logger, pino } from 'pino';
 import type { Progress } from '../engine/engine.ts';
+import { describe, refusal } from '../engine/errors.ts';
 
 const LOGGED_EVERY_MS = 5_000;
+const LEVELS = ['debug', 'info', 'warn', 'error'];
 
 /** Says what a command is doing, on standard error. */
 export class Reporter {
@@ -14,7 +16,14 @@ export class Reporter {
   /** With `structured`, whatever is not a terminal gets JSON lines. */
   constructor({ structured = false } = {}) {
     const plain = { write: (line: string) => this.#print(JSON.parse(line)) };
-    const options = { formatters: { level: (level: string) => ({ level }) }, timestamp: pino.stdTimeFunctions.isoTime };
+    const level = process.env.KITH_LOG_LEVEL || 'info';
+    if (!LEVELS.includes(level))
+      throw refusal(['KITH_LOG_LEVEL'], `expected one of ${LEVELS.join(', ')}, got ${describe(level)}`);
+    const options = {
+      level,
+      formatters: { level: (level: string) => ({ level }) },
+      timestamp: pino.stdTimeFunctions.isoTime,
+    };
     this.log = pino(options, structured && !process.stderr.isTTY ? pino.destination({ dest: 2, sync: true }) : plain);
   }
 
@@ -54,7 +63,7 @@ export class Reporter {
 
   #print({ level, msg, err }: { level: string; msg: string; err?: { stack?: string } }): void {
     this.clear();
-    const prefix = level === 'info' ? '' : `${level === 'warn' ? 'warning' : 'error'}: `;
+    const prefix = level === 'info' || level === 'debug' ? '' : `${level === 'warn' ? 'warning' : 'error'}: `;
     process.stderr.write(`${prefix}${msg}\n${err?.stack ? `${err.stack}\n` : ''}`);
   }
 }

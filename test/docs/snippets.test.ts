@@ -88,7 +88,7 @@ class Sandbox {
   }
 
   #serve() {
-    this.#demo ??= this.#folder.serve('--demo');
+    this.#demo ??= this.#folder.serve('--demo --data demo-store');
     return this.#demo;
   }
 }
