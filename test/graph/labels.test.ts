@@ -50,6 +50,34 @@ test('scores fall with distance and with weak edges', async () => {
   expect(faint).toBeLessThan(0.1);
 });
 
+test('after a reset, a point that lost its links takes in even a faint new one', async () => {
+  const world = new World();
+  world.link(['seed', 'a', 1], ['seed', 'b', 1]);
+  world.label('seed', 'x');
+  await world.step();
+  world.set('seed', [['b', 1]]);
+  world.set('a');
+  await world.step({ reset: true });
+  world.link(['seed', 'a', 0.01]);
+  await world.step();
+  await check(world);
+});
+
+test('a hub follows the points that gather round it, and the last common label can go', async () => {
+  const world = new World({}, { kernel: chooseKernel(undefined, console) });
+  world.set('hub');
+  for (const [i, id] of names(900).entries()) {
+    world.set(id, [['hub', 0.8]]);
+    if (i % 3 === 0) world.label(id, i < 600 ? 'early' : 'late');
+    if (i < 599 || i % 50 !== 49) continue;
+    await world.step();
+    await check(world);
+  }
+  for (const id of [...world.labels.keys()]) world.delete(id);
+  await world.step();
+  expect((await world.graph.predictions(world.ids, 1)).flat()).toEqual([]);
+});
+
 test('10,000 labels each reach their own points', async () => {
   const world = new World();
   for (let i = 0; i < 10_000; i++) {
@@ -71,7 +99,7 @@ test.each([
   const below = (bound) => Math.floor(random() * bound);
   const world = new World({ k: 5 }, { kernel });
   const places = new Map();
-  const terms = [{ minScore: 0.3 }, { label: 'l1', minScore: 0.05 }];
+  const terms = [{}, { minScore: 0.3 }, { label: 'l0' }, { label: 'l1', minScore: 0.05 }];
   await world.step();
   const readers = await Promise.all(
     terms.map(async (one) => new Reader(await world.graph.watchPredictions(one), foldPredictions)),

@@ -44,6 +44,7 @@ export class ClusterTable {
   #nexts = new Int32Array(0);
   #previous = new Int32Array(0);
   readonly #touched = new NodeSet();
+  #restored = false;
   #ranking: BigUint64Array | undefined;
   readonly #sortedMembers = new Map<number, string[]>();
 
@@ -68,6 +69,7 @@ export class ClusterTable {
     this.#numbers[group] = number;
     this.nextNumber = Math.max(this.nextNumber, number + 1);
     this.#move(node, group);
+    this.#restored = true;
   }
 
   numberOf(node: number): number | null {
@@ -136,6 +138,9 @@ export class ClusterTable {
       stayers.set(group, flow);
       return flow;
     };
+    // What was restored may be half of a save, with clusters of one.
+    if (this.#restored) for (const group of this.#groupOfNumber.values()) stay(group);
+    this.#restored = false;
     for (const { from, to, count } of flows) {
       if (to !== NONE) stay(to).size += count;
       if (from === NONE) continue;

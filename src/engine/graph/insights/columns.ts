@@ -8,7 +8,7 @@ export const NONE = -1;
 export function grown<Kind extends Column>(column: Kind, length: number, fill = 0): Kind {
   if (length <= column.length) return column;
   const Same = column.constructor as new (length: number) => Kind;
-  const longer = new Same(Math.max(length, Math.ceil(column.length * 1.25) + 16));
+  const longer = new Same(Math.max(length, Math.ceil(column.length * 1.125) + 16));
   longer.set(column);
   if (fill !== 0) longer.fill(fill, column.length);
   return longer;

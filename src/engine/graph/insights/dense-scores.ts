@@ -135,7 +135,7 @@ export class DenseScores {
       const node = this.#queue.pop();
       if (node === NONE) break;
       this.#headrooms[node] = Infinity;
-      if (seeds[node] !== NONE) continue;
+      if (seeds[node] !== NONE || this.#matrix.labels.length === 0) continue;
       const count = this.#edges.around(node, this.#around);
       batch.reserve(link + count);
       const { others, weights } = batch;

@@ -125,7 +125,7 @@ export class GraphState {
     while (this.#edges.degrees[node] > 0) this.#removeEdge(node, node * this.#edges.k);
     if (alive) return;
     this.#duplicates.removePoint(node);
-    this.#labels.setLabel(node, null);
+    this.#labels.removePoint(node);
   }
 
   /** Makes a node's edges those of one neighborhood, leaving alone the ones that it has already. */

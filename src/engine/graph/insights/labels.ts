@@ -55,6 +55,7 @@ export class Labels implements EdgeConsumer<number>, Seeds {
     for (const label of this.#numbers.values()) this.#recounted.add(label);
     this.#wasReset = true;
     this.#sparse.remove(this.#recounted);
+    this.#sparse.reset();
     this.seeds.fill(NONE);
     this.#counts.fill(0);
     this.#labelled = 0;
@@ -75,6 +76,12 @@ export class Labels implements EdgeConsumer<number>, Seeds {
     this.#count(this.seeds[node], -1);
     this.#count(label, 1);
     this.seeds[node] = label;
+    this.#relabelled.add(node);
+  }
+
+  /** Unlike a point that only loses its links, it keeps no trace of a score. */
+  removePoint(node: number): void {
+    this.setLabel(node, null);
     this.#relabelled.add(node);
   }
 
@@ -119,6 +126,10 @@ export class Labels implements EdgeConsumer<number>, Seeds {
   read(node: number, published: boolean, onlyBest: boolean, visit: Visit): void {
     this.#dense.read(node, published, onlyBest, visit);
     this.#sparse.read(node, published, visit);
+  }
+
+  numberOf(name: string): number {
+    return this.#numbers.get(name) ?? NONE;
   }
 
   #intern(name: string): number {

@@ -10,6 +10,9 @@ export interface PredictionTerms {
   minScore: number;
 }
 
+/** The feeds that watch one label, or the best, grouped by their threshold. */
+type Audience = { minScore: number; feeds: PointFeed<string>[] }[];
+
 /** The published predictions. Of labels with equal scores, the first by name is the better. */
 export class PredictionTable {
   /** Each feed carries the label under which a point meets its terms. */
@@ -31,7 +34,7 @@ export class PredictionTable {
 
   match(node: number, { label, minScore }: PredictionTerms): Prediction | null {
     const found = node === NONE ? null : this.#find(node, label, true);
-    return found && found.score >= minScore ? found : null;
+    return found && meets(found, minScore) ? found : null;
   }
 
   openFeed(terms: PredictionTerms, snapshot: boolean): PointFeed<string> {
@@ -41,26 +44,45 @@ export class PredictionTable {
   }
 
   publish(): void {
-    const topics = new Map<string | null, { feed: PointFeed<string>; minScore: number }[]>();
+    const ofBest: Audience = [];
+    const ofLabel = new Map<number, Audience>();
     for (const [feed, { label, minScore }] of this.feeds) {
-      topics.set(label, [...(topics.get(label) ?? []), { feed, minScore }]);
-    }
-    const watched = Array.from(topics, ([label, readers]) => ({ label, readers }));
-    this.#labels.publish((node) => {
-      for (const { label, readers } of watched) {
-        const before = this.#find(node, label, true);
-        const after = this.#find(node, label, false);
-        for (const { feed, minScore } of readers) {
-          const from = before && before.score >= minScore ? before.label : null;
-          const to = after && after.score >= minScore ? after.label : null;
-          if (from !== to) feed.note(node, from, to);
-        }
+      let audience = ofBest;
+      if (label !== null) {
+        audience = ofLabel.get(this.#labels.numberOf(label)) ?? [];
+        ofLabel.set(this.#labels.numberOf(label), audience);
       }
+      const alike = audience.find((group) => group.minScore === minScore);
+      if (alike) alike.feeds.push(feed);
+      else audience.push({ minScore, feeds: [feed] });
+    }
+    const compareLabels = this.#labelComparer(ofLabel);
+    this.#labels.publish((node) => {
+      if (ofLabel.size > 0) compareLabels(node);
+      if (ofBest.length > 0) tell(ofBest, node, this.#find(node, null, true), this.#find(node, null, false));
     });
   }
 
-  /** The node's score for one label, or its best for null. */
-  #find(node: number, wanted: string | null, published: boolean): Prediction | null {
+  /** Compares all the watched labels of a node in one pass, however many there are. */
+  #labelComparer(audiences: Map<number, Audience>): (node: number) => void {
+    const { names } = this.#labels;
+    const published = new Map<number, number>();
+    const compare = (node: number, number: number, after: number) => {
+      const [label, before] = [names[number], published.get(number) ?? 0];
+      published.delete(number);
+      tell(audiences.get(number) ?? [], node, { label, score: before }, { label, score: after });
+    };
+    const watched = new Uint8Array(audiences.size > 0 ? names.length : 0);
+    for (const number of audiences.keys()) if (number !== NONE) watched[number] = 1;
+    return (node) => {
+      this.#labels.read(node, true, false, (number, score) => watched[number] && published.set(number, score));
+      this.#labels.read(node, false, false, (number, score) => watched[number] && compare(node, number, score));
+      if (published.size > 0) for (const number of published.keys()) compare(node, number, 0);
+    };
+  }
+
+  /** The node's score for one label, or its best for null. It is 0 if there is none. */
+  #find(node: number, wanted: string | null, published: boolean): Prediction {
     const { names } = this.#labels;
     const found = { label: '', score: 0 };
     this.#labels.read(node, published, wanted === null, (number, score) => {
@@ -69,6 +91,18 @@ export class PredictionTable {
       found.label = names[number];
       found.score = score;
     });
-    return found.score > 0 ? found : null;
+    return found;
+  }
+}
+
+function meets({ score }: Prediction, minScore: number): boolean {
+  return score > 0 && score >= minScore;
+}
+
+function tell(audience: Audience, node: number, before: Prediction, after: Prediction): void {
+  for (const { minScore, feeds } of audience) {
+    const from = meets(before, minScore) ? before.label : null;
+    const to = meets(after, minScore) ? after.label : null;
+    if (from !== to) for (const feed of feeds) feed.note(node, from, to);
   }
 }

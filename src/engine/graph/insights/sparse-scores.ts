@@ -43,6 +43,11 @@ export class SparseScores {
     this.#before.grow(nodes);
   }
 
+  /** Forgets every allowance, as the links that it was measured on are gone. */
+  reset(): void {
+    this.#headrooms.fill(0);
+  }
+
   /** With no scores anywhere there are no residuals, whatever happens to the links. */
   disturb(node: number, amount: number): void {
     if (this.#entries > 0) this.#drift(node, amount);
