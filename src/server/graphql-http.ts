@@ -87,7 +87,10 @@ export class HttpTransport {
     const params = isGet
       ? readQueryString(request)
       : await readBody(request, () => this.#bodies.read(request, finished));
+    const { timeout = 0 } = request.socket;
     await this.#yoga(request, response, { caller, params, isGet, accept: request.headers.accept ?? '*/*' });
+    // Yoga turns the timeout off for an event stream, and it is what drops a reader that has stalled.
+    if (!response.writableEnded) request.socket.setTimeout(timeout);
   }
 
   /** Ends every event stream, telling its reader why. */

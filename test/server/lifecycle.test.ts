@@ -1,11 +1,11 @@
 import { once } from 'node:events';
-import { connect as connectTcp } from 'node:net';
+import { connect as connectTcp, Socket } from 'node:net';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { pino } from 'pino';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import * as op from './generated/operations.ts';
-import { eventually, follow, manyPoints, serve } from './harness.ts';
+import { eventually, follow, fruit, manyPoints, serve } from './harness.ts';
 
 const WATCH = 'subscription { neighborhoodChanged(point: {id: "apple"}, k: 1) { exists } }';
 const watchesReach = (engine, count) => eventually(async () => expect((await engine.status()).watches).toBe(count));
@@ -101,10 +101,10 @@ describe('a slow reader', () => {
   const HEAVY =
     'subscription { neighborhoodChanged(point: {id: "apple"}, k: 1) { neighbors { point { id features } } } }';
   const WRITES = 150;
+  const copy = (i) => ({ id: `copy${i}`, features: { ...fruit[0].features, extra: 'x'.repeat(500_000) } });
 
   test.each(['WebSocket', 'SSE'])('over %s is sent merged events, and ends on the last state', async (transport) => {
     const { socket, events, engine } = await serve({ liveGraph: false });
-    const copy = (i) => ({ id: `copy${i}`, features: { name: 'red apple', price: 3, extra: 'x'.repeat(500_000) } });
     await engine.deletePoints(['apple2', 'cherry', 'pear', 'plum']);
     const seen = [];
     const see = ({ neighbors }) => seen.push(neighbors[0]?.point.id);
@@ -127,6 +127,29 @@ describe('a slow reader', () => {
     resume();
     await eventually(() => expect(seen.at(-1)).toBe(`copy${WRITES - 1}`));
     expect(seen.length).toBeLessThan(WRITES / 3);
+  });
+
+  test('that stalls for good is dropped, and one with nothing to read is not', async () => {
+    const { setTimeout: arm } = Socket.prototype;
+    const hurried = vi.spyOn(Socket.prototype, 'setTimeout').mockImplementation(function (ms, callback) {
+      return arm.call(this, ms === 120_000 ? 100 : ms, callback);
+    });
+    onTestFinished(() => hurried.mockRestore());
+    const { events, engine, url } = await serve({ liveGraph: false });
+    const idle = await events(op.NeighborhoodChangedDocument, { point: { id: 'later' } });
+    await idle.next();
+    const stalled = connectTcp(Number(new URL(url).port), '127.0.0.1').on('error', () => {});
+    onTestFinished(() => stalled.destroy());
+    stalled.write(`GET /graphql?query=${encodeURIComponent(HEAVY)} HTTP/1.1\r\nhost: localhost\r\n\r\n`);
+    await watchesReach(engine, 2);
+    let copies = 0;
+    await eventually(async () => {
+      await engine.deletePoints(['apple2', `copy${copies++}`]);
+      await engine.upsertPoints([copy(copies)]);
+      expect((await engine.status()).watches).toBe(1);
+    });
+    await engine.upsertPoints([{ id: 'later', features: {} }]);
+    expect((await idle.next()).value.data.neighborhoodChanged.exists).toBe(true);
   });
 
   test('that goes on asking is not listened to until it reads', async () => {
