@@ -3,13 +3,13 @@
 
 #include <vector>
 
+#include "bucket_list.h"
 #include "kernel.h"
-#include "posting_list.h"
 
 namespace kith {
 
 struct Term {
-  const PostingList* list;
+  const BucketList* list;
   uint32_t weight;
 };
 
@@ -18,7 +18,7 @@ class Accumulator {
   // Calls visit(firstSlot, sums, count) for each window below `slots` that has a posting. `count` is a multiple of
   // kSweepLanes, and visit must leave the sums at zero. Sum must be wide enough for every dot product.
   template <class Sum, class Visit>
-  void run(const std::vector<Term>& terms, uint32_t slots, Visit visit) {
+  void run(const Kernel& kernel, const std::vector<Term>& terms, uint32_t slots, Visit visit) {
     plan(terms, slots);
     Sum* sums = zeroedSums<Sum>();
     const uint32_t width = 1u << shift_;
@@ -26,6 +26,16 @@ class Accumulator {
       const uint32_t count = std::min(width, slots - first);
       bool touched = starts_[window] != starts_[window + 1];
       for (uint32_t i = starts_[window]; i < starts_[window + 1]; i++) sums[byWindow_[i].slot - first] += byWindow_[i].product;
+      for (const auto& [list, weight] : dense_) {
+        if (list->dense()->slots() <= first) continue;
+        const uint32_t length = std::min(count, list->dense()->slots() - first);
+        if constexpr (sizeof(Sum) == 2) {
+          kernel.addDense(sums, list->dense()->weights() + first, length, weight);
+        } else {
+          addDenseInline<Sum>(sums, list->dense()->weights() + first, length, weight);
+        }
+        touched = true;
+      }
       for (Cursor& cursor : cursors_) touched |= advance(cursor, sums, first, makePosting(first + count - 1, 0xff));
       if (touched) visit(first, sums, (count + kSweepLanes - 1) & ~(kSweepLanes - 1));
     }
@@ -37,6 +47,15 @@ class Accumulator {
   static constexpr uint32_t kWidestShift = 17;
   // Entering and leaving a list costs about as much as this many postings.
   static constexpr uint32_t kPostingsPerVisit = 32;
+
+  // A query reads more lists at once than the CPU's own prefetcher can follow.
+  static constexpr int kLinesAhead = 6;
+
+  static void prefetchLines(const Posting* from, int skip, int lines) {
+    for (int line = skip; line < skip + lines; line++) {
+      __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(from) + 64 * line), 0, 2);
+    }
+  }
 
   struct Cursor {
     const Posting* next;
@@ -54,12 +73,14 @@ class Accumulator {
     const Posting* p = cursor.next;
     const Posting* const end = cursor.end;
     const uint32_t weight = cursor.weight;
-    const auto add = [&](Posting posting) { sums[slotOf(posting) - first] += weightOf(posting) * weight; };
-    for (; end - p >= 4 && p[3] <= last; p += 4) {
-      add(p[0]);
-      add(p[1]);
-      add(p[2]);
-      add(p[3]);
+    const uintptr_t base = reinterpret_cast<uintptr_t>(sums) - first * sizeof(Sum);
+    const auto add = [&](Posting posting) {
+      *reinterpret_cast<Sum*>(base + size_t{slotOf(posting)} * sizeof(Sum)) += weightOf(posting) * weight;
+    };
+    for (; end - p >= 8 && p[7] <= last; p += 8) {
+      prefetchLines(p, kLinesAhead, 1);
+#pragma GCC unroll 8
+      for (int i = 0; i < 8; i++) add(p[i]);
     }
     for (; p < end && *p <= last; p++) add(*p);
     const bool moved = p != cursor.next;
@@ -71,7 +92,11 @@ class Accumulator {
   // in each window.
   void plan(const std::vector<Term>& terms, uint32_t slots) {
     size_t postings = 0;
-    for (const Term& term : terms) postings += term.list->size();
+    for (const Term& term : terms) {
+      if (term.list->dense()) continue;
+      postings += term.list->size();
+      prefetchLines(term.list->sparse().begin(), 0, std::min<int>(kLinesAhead, term.list->size() / 16 + 1));
+    }
     shift_ = kNarrowestShift;
     while (shift_ < kWidestShift && postings < terms.size() * (slots >> shift_) * kPostingsPerVisit) shift_++;
     const uint32_t windows = (slots >> shift_) + 1;
@@ -79,7 +104,13 @@ class Accumulator {
     cursors_.clear();
     loose_.clear();
     starts_.assign(windows + 2, 0);
-    for (const auto& [list, weight] : terms) {
+    dense_.clear();
+    for (const auto& [bucket, weight] : terms) {
+      if (bucket->dense()) {
+        dense_.push_back({bucket, weight});
+        continue;
+      }
+      const PostingList* list = &bucket->sparse();
       const Posting* from = list->begin();
       if (static_cast<size_t>(list->tail() - from) > 4 * windows) {
         cursors_.push_back({from, list->tail(), weight});
@@ -119,6 +150,7 @@ class Accumulator {
 
   uint32_t shift_ = kNarrowestShift;
   bool dirty_ = false;
+  std::vector<Term> dense_;
   std::vector<Cursor> cursors_;
   std::vector<Product> loose_;
   std::vector<Product> byWindow_;

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "posting_list.h"
+#include "bucket_list.h"
 
 namespace kith {
 
@@ -21,9 +21,9 @@ class Dictionary {
   void prefetch(uint64_t key) const { __builtin_prefetch(&entries_[home(key)]); }
 
   // An empty list for a bucket that no point has.
-  const PostingList& find(uint64_t key) const { return entries_[locate(key)].list; }
+  const BucketList& find(uint64_t key) const { return entries_[locate(key)].list; }
 
-  void add(uint64_t key, Posting posting) {
+  void add(uint64_t key, uint32_t slot, uint8_t weight, uint32_t slots) {
     size_t at = locate(key);
     if (entries_[at].list.size() == 0) {
       if ((used_ + 1) * 4 > entries_.size() * 3) {
@@ -33,15 +33,14 @@ class Dictionary {
       entries_[at].key = key;
       used_++;
     }
-    entries_[at].list.add(posting);
+    entries_[at].list.add(slot, weight, slots);
   }
 
-  template <class Predicate>
-  void removeSlots(Predicate gone) {
+  void removeSlots(const std::vector<uint64_t>& gone, uint32_t slots) {
     const size_t before = used_;
     for (Entry& entry : entries_) {
       if (entry.list.size() == 0) continue;
-      entry.list.removeSlots(gone);
+      entry.list.removeSlots(gone, slots);
       used_ -= entry.list.size() == 0;
     }
     if (used_ == before) return;
@@ -64,7 +63,7 @@ class Dictionary {
 
   struct Entry {
     uint64_t key = 0;
-    PostingList list;
+    BucketList list;
   };
 
   size_t home(uint64_t key) const { return (key >> 24) & (entries_.size() - 1); }

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "dense_list.h"
 #include "peaks.h"
 
 // The tests define KITH_EMULATE_X86 to run kernels that the CPU lacks, through SIMDe.
@@ -35,6 +36,8 @@ struct Kernel {
   size_t (*sweep)(uint16_t* sums, uint32_t count, uint16_t least, Hit* hits);
   // The same, with a floor for each position. A sum of 0 is never a hit.
   size_t (*sweepFloors)(uint16_t* sums, uint32_t count, const uint16_t* floors, Hit* hits);
+  // Adds each weight, times the factor, to its sum.
+  void (*addDense)(uint16_t* sums, const uint8_t* weights, size_t count, uint16_t factor);
   void (*findPeaks)(const PeakTask& task);
 };
 

@@ -53,11 +53,15 @@ KITH_AVX2 inline size_t sweepFloors(uint16_t* sums, uint32_t count, const uint16
   return out - hits;
 }
 
+KITH_AVX2 inline void addDense(uint16_t* sums, const uint8_t* weights, size_t count, uint16_t factor) {
+  addDenseInline(sums, weights, count, factor);
+}
+
 KITH_AVX2 inline void findPeaks(const PeakTask& task) { findPeaksInline(task); }
 
 inline bool supported() { return KITH_CPU_HAS("avx2") && KITH_CPU_HAS("bmi"); }
 
-inline const Kernel kernel = {"avx2", supported, sweep, sweepFloors, findPeaks};
+inline const Kernel kernel = {"avx2", supported, sweep, sweepFloors, addDense, findPeaks};
 
 }  // namespace kith::avx2
 #endif

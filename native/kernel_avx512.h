@@ -34,11 +34,15 @@ KITH_AVX512 inline size_t sweepFloors(uint16_t* sums, uint32_t count, const uint
   return out - hits;
 }
 
+KITH_AVX512 inline void addDense(uint16_t* sums, const uint8_t* weights, size_t count, uint16_t factor) {
+  addDenseInline(sums, weights, count, factor);
+}
+
 KITH_AVX512 inline void findPeaks(const PeakTask& task) { findPeaksInline(task); }
 
 inline bool supported() { return KITH_CPU_HAS("avx512f") && KITH_CPU_HAS("avx512bw") && KITH_CPU_HAS("bmi"); }
 
-inline const Kernel kernel = {"avx512", supported, sweep, sweepFloors, findPeaks};
+inline const Kernel kernel = {"avx512", supported, sweep, sweepFloors, addDense, findPeaks};
 
 }  // namespace kith::avx512
 #endif

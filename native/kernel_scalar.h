@@ -23,8 +23,12 @@ inline size_t sweepFloors(uint16_t* sums, uint32_t count, const uint16_t* floors
   return out - hits;
 }
 
+inline void addDense(uint16_t* sums, const uint8_t* weights, size_t count, uint16_t factor) {
+  addDenseInline(sums, weights, count, factor);
+}
+
 inline void findPeaks(const PeakTask& task) { findPeaksInline(task); }
 
-inline const Kernel kernel = {"scalar", [] { return true; }, sweep, sweepFloors, findPeaks};
+inline const Kernel kernel = {"scalar", [] { return true; }, sweep, sweepFloors, addDense, findPeaks};
 
 }  // namespace kith::scalar

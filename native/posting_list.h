@@ -1,4 +1,4 @@
-// The points of one bucket.
+// The points of one bucket, as a list.
 #pragma once
 
 #include <algorithm>
@@ -19,10 +19,11 @@ inline uint32_t slotOf(Posting posting) { return posting >> 8; }
 inline uint32_t weightOf(Posting posting) { return posting & 0xff; }
 
 // A sorted run, then a short unsorted tail that takes reused slots without moving the run each time.
-// It is trivially copyable so that the dictionary can move it; whoever owns it calls release().
+// It is trivially copyable; its owner calls release().
 class PostingList {
  public:
   uint32_t size() const { return size_; }
+  uint32_t sorted() const { return sorted_; }
   const Posting* begin() const { return size_ <= kInline ? inline_ : heap_; }
   const Posting* tail() const { return begin() + sorted_; }
   const Posting* end() const { return begin() + size_; }

@@ -55,10 +55,13 @@ class SparseIndex {
     slots_ = std::max(slots_, slot + 1);
     longestSquare_ = std::max(longestSquare_, square);
     for (size_t i = 0; i < embedding.size; i++) prefetch(keyOf(embedding.buckets[i]));
-    for (size_t i = 0; i < embedding.size; i++) __builtin_prefetch(find(keyOf(embedding.buckets[i])).end(), 1);
+    for (size_t i = 0; i < embedding.size; i++) {
+      const BucketList& list = find(keyOf(embedding.buckets[i]));
+      if (list.size() > 0 && !list.dense()) __builtin_prefetch(list.sparse().end() - 1, 1);
+    }
     for (size_t i = 0; i < embedding.size; i++) {
       const uint64_t key = keyOf(embedding.buckets[i]);
-      shards_[shardOf(key)].add(key, makePosting(slot, embedding.weights[i]));
+      if (embedding.weights[i] != 0) shards_[shardOf(key)].add(key, slot, embedding.weights[i], slots_);
     }
   }
 
@@ -74,7 +77,7 @@ class SparseIndex {
       for (size_t i = 0; first && i < count; i++) {
         if (slots[i] < slots_) gone[slots[i] / 64] |= uint64_t{1} << (slots[i] % 64);
       }
-      shards_[shard].removeSlots([&](uint32_t slot) { return gone[slot / 64] >> (slot % 64) & 1; });
+      shards_[shard].removeSlots(gone, slots_);
     }
   }
 
@@ -82,20 +85,27 @@ class SparseIndex {
   void search(const Embedding& query, const Visibility& view, uint32_t limit, uint32_t least, std::vector<Match>& out) const {
     Scratch& scratch = threadScratch();
     TopN& top = scratch.top;
-    {
-      const auto lock = read();
-      const uint64_t highest = lookUp(query, scratch.terms);
-      top.reset(limit, std::max(least, 1u), highest);
-      const auto sweep = [&](uint16_t* sums, uint32_t, uint32_t count, Hit* hits) {
-        top.raiseThreshold();
-        return kernel_.sweep(sums, count, std::min(top.threshold(), 0xffffu), hits);
+    least = std::max(least, 1u);
+    std::shared_lock<std::shared_mutex> lock = read();
+    const uint64_t highest = lookUp(query, scratch.terms);
+    const auto collect = [&](uint64_t count, auto accepts) {
+      top.reset(count, least, highest);
+      const auto sweep = [&](uint16_t* sums, uint32_t, uint32_t lanes, Hit* hits) {
+        return kernel_.sweep(sums, lanes, std::min(top.threshold(), 0xffffu), hits);
       };
-      scan(scratch, highest, std::min(slots_, view.slots), sweep, [&](Match match) {
-        if (match.dot >= top.threshold() && match.dot <= highest && view.sees(match.slot)) top.offer(match);
+      scan(scratch, highest, std::min(slots_, view.slots), sweep, [&](size_t found, auto matchAt) {
+        top.offer(found, [&](size_t i) { return accepts(matchAt(i).slot) ? matchAt(i) : Match{0, 0}; });
       });
-    }
-    top.raiseThreshold();
-    top.finish(view.ties, out);
+      top.finalists(out);
+    };
+    // Whether a slot is visible is a cache miss away, and nearly all are. So take a few too many without asking, ask
+    // about those alone, and go again the careful way only if that leaves too few.
+    collect(uint64_t{limit} + limit / 6 + 4, [](uint32_t) { return true; });
+    for (const Match& match : out) __builtin_prefetch(view.lifetimes + 2 * match.slot);
+    out.erase(std::remove_if(out.begin(), out.end(), [&](Match match) { return !view.sees(match.slot); }), out.end());
+    if (out.size() < limit && top.threshold() > least) collect(limit, [&](uint32_t slot) { return view.sees(slot); });
+    lock.unlock();
+    top.rank(out, limit, view.ties);
   }
 
   // Every slot whose dot product is positive and at least its own floor, by rising slot. Slots past the last whole
@@ -109,7 +119,9 @@ class SparseIndex {
     };
     out.clear();
     const size_t slots = std::min<size_t>(slots_, count - count % kSweepLanes);
-    scan(scratch, highest, slots, sweep, [&](Match match) { out.push_back(match); });
+    scan(scratch, highest, slots, sweep, [&](size_t found, auto matchAt) {
+      for (size_t i = 0; i < found; i++) out.push_back(matchAt(i));
+    });
   }
 
   Size measure() const {
@@ -142,7 +154,7 @@ class SparseIndex {
 
   static size_t shardOf(uint64_t key) { return key >> 56; }
   void prefetch(uint64_t key) const { shards_[shardOf(key)].prefetch(key); }
-  const PostingList& find(uint64_t key) const { return shards_[shardOf(key)].find(key); }
+  const BucketList& find(uint64_t key) const { return shards_[shardOf(key)].find(key); }
 
   static double squareLength(const Embedding& embedding) {
     uint64_t square = 0;
@@ -156,22 +168,20 @@ class SparseIndex {
     terms.clear();
     for (size_t i = 0; i < query.size; i++) prefetch(keyOf(query.buckets[i]));
     for (size_t i = 0; i < query.size; i++) {
-      const PostingList& list = find(keyOf(query.buckets[i]));
-      if (list.size() == 0) continue;
-      __builtin_prefetch(list.begin());
-      terms.push_back({&list, query.weights[i]});
+      const BucketList& list = find(keyOf(query.buckets[i]));
+      if (list.size() > 0) terms.push_back({&list, query.weights[i]});
     }
     return static_cast<uint64_t>(std::ceil(std::sqrt(squareLength(query) * longestSquare_)));
   }
 
-  // Sums the terms, and passes what `sweep` picks out of each stride to `take`.
+  // Sums the terms, and calls take(count, matchAt) with what `sweep` picks out of each stride.
   template <class Sweep, class Take>
-  static void scan(Scratch& scratch, uint64_t highest, uint32_t slots, Sweep sweep, Take take) {
+  void scan(Scratch& scratch, uint64_t highest, uint32_t slots, Sweep sweep, Take take) const {
     Hit* hits = scratch.hits.data();
     const auto narrow = [&](uint32_t first, uint16_t* sums, uint32_t count) {
       for (uint32_t at = 0; at < count; at += kStride) {
         const size_t found = sweep(sums + at, first + at, std::min(kStride, count - at), hits);
-        for (size_t i = 0; i < found; i++) take({first + at + (hits[i] >> 16), hits[i] & 0xffff});
+        if (found > 0) take(found, [&](size_t i) { return Match{first + at + (hits[i] >> 16), hits[i] & 0xffff}; });
       }
     };
     // Wide sums go through the same kernels capped to 16 bits, and a hit then reads its exact sum.
@@ -181,14 +191,14 @@ class SparseIndex {
         const uint32_t lanes = std::min(kStride, count - at);
         for (uint32_t i = 0; i < lanes; i++) capped[i] = std::min(sums[at + i], 0xffffu);
         const size_t found = sweep(capped, first + at, lanes, hits);
-        for (size_t i = 0; i < found; i++) take({first + at + (hits[i] >> 16), sums[at + (hits[i] >> 16)]});
+        take(found, [&](size_t i) { return Match{first + at + (hits[i] >> 16), sums[at + (hits[i] >> 16)]}; });
         std::fill_n(sums + at, lanes, 0);
       }
     };
     if (highest <= 0xffff) {
-      scratch.accumulator.run<uint16_t>(scratch.terms, slots, narrow);
+      scratch.accumulator.run<uint16_t>(kernel_, scratch.terms, slots, narrow);
     } else {
-      scratch.accumulator.run<uint32_t>(scratch.terms, slots, wide);
+      scratch.accumulator.run<uint32_t>(kernel_, scratch.terms, slots, wide);
     }
   }
 

@@ -1,0 +1,87 @@
+// The points of one bucket, in whichever form suits how many there are.
+#pragma once
+
+#include <memory>
+
+#include "dense_list.h"
+#include "posting_list.h"
+
+namespace kith {
+
+// It is 16 bytes and trivially copyable, so that the dictionary can hold it in place; its owner calls release().
+class BucketList {
+ public:
+  uint32_t size() const { return sparse_.size(); }
+  // Null when the list is sparse.
+  const DenseList* dense() const { return isDense() ? dense_.list : nullptr; }
+  const PostingList& sparse() const { return sparse_; }
+  size_t heapBytes() const { return isDense() ? dense_.list->bytes() : sparse_.heapBytes(); }
+
+  // The weight is 1 or more. `slots` is one more than the highest slot that the index has had.
+  void add(uint32_t slot, uint8_t weight, uint32_t slots) {
+    if (isDense() && !DenseList::stillSuits(size(), slots)) makeSparse();
+    if (isDense()) {
+      dense_.size += !dense_.list->set(slot, weight);
+    } else {
+      sparse_.add(makePosting(slot, weight));
+      if (DenseList::suits(size(), slots)) makeDense();
+    }
+  }
+
+  // `gone` has a bit for each of the index's slots.
+  void removeSlots(const std::vector<uint64_t>& gone, uint32_t slots) {
+    if (!isDense()) return sparse_.removeSlots([&](uint32_t slot) { return gone[slot / 64] >> (slot % 64) & 1; });
+    for (size_t word = 0; word < gone.size(); word++) {
+      for (uint64_t bits = gone[word]; bits != 0; bits &= bits - 1) {
+        const uint32_t slot = word * 64 + __builtin_ctzll(bits);
+        if (slot < dense_.list->slots()) dense_.size -= dense_.list->set(slot, 0);
+      }
+    }
+    if (!DenseList::stillSuits(size(), slots)) makeSparse();
+  }
+
+  void release() {
+    if (isDense()) {
+      delete dense_.list;
+    } else {
+      sparse_.release();
+    }
+    sparse_ = PostingList();
+  }
+
+ private:
+  static constexpr uint32_t kDenseMark = UINT32_MAX;
+
+  // It starts as a PostingList does, with a mark where that has the length of its sorted run.
+  struct Dense {
+    uint32_t size;
+    uint32_t mark;
+    DenseList* list;
+  };
+
+  bool isDense() const { return sparse_.sorted() == kDenseMark; }
+
+  void makeDense() {
+    auto list = std::make_unique<DenseList>();
+    uint32_t size = 0;
+    for (Posting posting : sparse_) size += !list->set(slotOf(posting), weightOf(posting));
+    release();
+    dense_ = {size, kDenseMark, list.release()};
+  }
+
+  void makeSparse() {
+    PostingList postings;
+    for (uint32_t slot = 0; slot < dense_.list->slots(); slot++) {
+      if (const uint8_t weight = dense_.list->weights()[slot]) postings.add(makePosting(slot, weight));
+    }
+    release();
+    sparse_ = postings;
+  }
+
+  union {
+    PostingList sparse_ = {};
+    Dense dense_;
+  };
+};
+
+}  // namespace kith
