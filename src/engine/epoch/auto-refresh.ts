@@ -9,7 +9,11 @@ const PATIENCE_MS = 10_000;
 const RETRY_MS = 30_000;
 
 /** Starts a refresh once a fifth of the points, labels or judgements have changed, or a feature has appeared. */
-export function startAutoRefresh(state: GraphState, writer: Writer, epochs: Epochs): () => void {
+export function startAutoRefresh(
+  state: GraphState,
+  writer: Pick<Writer, 'drift'>,
+  epochs: Pick<Epochs, 'progress' | 'refresh'>,
+): () => void {
   let timer: NodeJS.Timeout | undefined;
   let stopped = false;
   let lastWrite = 0;

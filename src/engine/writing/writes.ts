@@ -2,24 +2,31 @@ import { type Feature, type FeatureConfig, parseFeatures } from '../config.ts';
 import type { JudgementInput, LabelInput, PointInput, WriteOptions, WriteResult } from '../engine.ts';
 import { describe, type ErrorCode, type Fault, KithError, type Path, refusal } from '../errors.ts';
 import { inferFeatures } from '../features/infer.ts';
+import type { PointTable } from '../points/point-table.ts';
 import { readFeatures } from '../points/record.ts';
 import { checkName, deeperThan, isBlank, isFeatures, RecordWriter } from '../points/record-writer.ts';
 import { checkList } from '../reading/requests.ts';
 import type { GraphState } from '../state/graph-state.ts';
 import { Pacer } from '../threads/pacer.ts';
 import type { Draft } from './draft.ts';
-import type { Writer } from './writer.ts';
 
 type Patch = Omit<PointInput, 'label'>;
 
+/** What a write is staged on. The table has the records of the slots that `find` gives. */
+export type Staging = Pick<Draft, 'catalog' | 'find' | 'put' | 'delete' | 'setLabel' | 'judge'>;
+type State = Pick<GraphState, 'config' | 'log'> & { points: { table: Pick<PointTable, 'memoryOf' | 'startOf'> } };
+interface Writer {
+  write(stage: (draft: Staging) => Promise<void>, requestId: string | null): Promise<WriteResult>;
+}
+
 /** The five kinds of write: what each checks, and what it stages. */
 export class Writes {
-  readonly #state: GraphState;
+  readonly #state: State;
   readonly #writer: Writer;
   readonly #records: RecordWriter;
   #declared: Feature[] = [];
 
-  constructor(state: GraphState, writer: Writer) {
+  constructor(state: State, writer: Writer) {
     this.#state = state;
     this.#writer = writer;
     this.#records = new RecordWriter(state.config);
@@ -81,7 +88,7 @@ export class Writes {
     name: string,
     entries: readonly Entry[],
     options: WriteOptions | undefined,
-    stageEntry: (draft: Draft, entry: Entry, path: Path) => void,
+    stageEntry: (draft: Staging, entry: Entry, path: Path) => void,
   ): Promise<WriteResult> {
     checkList(entries, name, this.#state.config);
     const requestId = options?.requestId == null ? null : checkName(options.requestId, ['requestId']);
@@ -105,7 +112,7 @@ export class Writes {
   }
 
   /** In an inferred graph, gives a type to each feature that this batch is the first to have. */
-  #takeOnFeatures(draft: Draft, points: readonly Patch[]): void {
+  #takeOnFeatures(draft: Staging, points: readonly Patch[]): void {
     const { config, log } = this.#state;
     if (config.features !== null) return;
     const before = draft.catalog;
@@ -133,7 +140,7 @@ export class Writes {
   }
 }
 
-function existing(draft: Draft, id: unknown, path: Path): number {
+function existing(draft: Staging, id: unknown, path: Path): number {
   const slot = draft.find(checkName(id, path));
   if (slot < 0) throw refusal(path, `no point has the id ${JSON.stringify(id)}`, 'NOT_FOUND');
   return slot;
