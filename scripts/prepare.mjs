@@ -21,7 +21,13 @@ function npm(command) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-// `npm install --global <git URL>` hands its own settings down to this script, so those that matter are restated.
+// npm builds a git dependency with a second npm, which inherits --global and replaces the folder that the first is filling.
+if (process.env._PACOTE_NO_PREPARE_ && process.env.npm_config_global === 'true') {
+  console.error('npm cannot install this globally from git. Run "npm pack URL", and install the .tgz that it makes.');
+  process.exit(1);
+}
+
+// `npm install --global .` hands its own settings down to this script, so those that matter are restated.
 if (!isInstalled())
   npm('ci --include=dev --ignore-scripts --global=false --location=project --prefer-offline --no-audit --no-fund');
 npm('run --silent --global=false --location=project build');
