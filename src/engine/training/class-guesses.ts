@@ -1,9 +1,9 @@
 import type { EpochData } from '../epoch/epoch-data.ts';
 import { openClassifier } from './classes/classifier.ts';
-import { maxClasses, pack } from './classes/distribution.ts';
+import { keptClasses, maxClasses, pack } from './classes/distribution.ts';
 import { evidenceReader } from './classes/evidence.ts';
 import { fitClassifier } from './classes/fit.ts';
-import { ClassAgreement, classColumns, type FittedClassifier, keptClasses } from './classes/part.ts';
+import { ClassAgreement, classColumns, type FittedClassifier } from './classes/part.ts';
 import type { Matrix } from './examples.ts';
 import { groupByLabel } from './supervision.ts';
 import type { Workbench } from './workbench.ts';
@@ -49,9 +49,7 @@ export function guessClasses(bench: Workbench, { features }: EpochData): ClassGu
   function guessOf(slot: number): Uint16Array | null {
     if (!guesses.has(slot)) {
       const probabilities = taught.has(slot) ? heldOut.get(slot) : classify(evidenceOf(slot));
-      const packed = new Uint16Array(keptClasses);
-      if (probabilities) pack(probabilities, packed);
-      guesses.set(slot, probabilities ? packed : null);
+      guesses.set(slot, probabilities ? pack(probabilities, new Uint16Array(keptClasses)) : null);
     }
     return guesses.get(slot) ?? null;
   }

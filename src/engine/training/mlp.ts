@@ -1,14 +1,14 @@
 import { seededRandom } from '../hash.ts';
 import { type Examples, type Model, sigmoid } from './examples.ts';
+import { transpose } from './multiply.ts';
 import { activationsOf, fitNetwork, forward, type Layer } from './network.ts';
 
 function transposed({ weights, biases }: Layer): Float32Array {
-  const inputs = weights.length / biases.length;
-  return weights.map((_, at) => weights[(at % biases.length) * inputs + Math.floor(at / biases.length)]);
+  return transpose(weights, weights.slice(), biases.length, weights.length / biases.length);
 }
 
 /** The multiplications that the forward passes of one fit may take. */
-const effort = 4e8;
+const effort = 2.5e8;
 
 /** The paper's model: a multilayer perceptron with `hidden` units in each layer. */
 export function fitMlp(examples: Examples, hidden: readonly number[], seed: number, tick = () => {}): Model {

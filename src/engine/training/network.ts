@@ -1,4 +1,5 @@
 import { columnMoments, type Matrix, shuffle } from './examples.ts';
+import { multiply, multiplyRow, transpose } from './multiply.ts';
 
 /** `weights` has one row an output and one column an input. */
 export interface Layer {
@@ -23,21 +24,9 @@ export function forward(
   for (let depth = 0; depth < layers.length; depth++) {
     const { weights, biases } = layers[depth];
     const outputs = activations[depth];
-    const width = weights.length / biases.length;
     const floor = depth < layers.length - 1 ? 0 : -Infinity;
-    // Two units at a time share each load of an input, and their sums do not wait for each other.
-    for (let unit = 0; unit < outputs.length; unit += 2) {
-      const next = Math.min(unit + 1, outputs.length - 1);
-      let first = biases[unit];
-      let second = biases[next];
-      for (let i = 0, a = unit * width, b = next * width; i < width; i++) {
-        const input = inputs[from + i];
-        first += weights[a + i] * input;
-        second += weights[b + i] * input;
-      }
-      outputs[unit] = Math.max(first, floor);
-      outputs[next] = Math.max(second, floor);
-    }
+    multiplyRow(inputs, from, weights, outputs);
+    for (let unit = 0; unit < outputs.length; unit++) outputs[unit] = Math.max(floor, outputs[unit] + biases[unit]);
     inputs = outputs;
     from = 0;
   }
@@ -60,7 +49,7 @@ export interface NetworkOptions {
   differentiate(row: number, outputs: Float32Array): void;
 }
 
-const batchSize = 32;
+const batchSize = 64;
 
 /** An array of parameters with its Adam state. */
 class Parameters {
@@ -88,7 +77,6 @@ class Parameters {
       energy[i] += 0.01 * (slope * slope - energy[i]);
       values[i] -= (size * momentum[i]) / (Math.sqrt(energy[i]) + 1e-6) + rate * decay * values[i];
     }
-    gradient.fill(0);
   }
 }
 
@@ -109,28 +97,47 @@ export function fitNetwork(matrix: Matrix, options: NetworkOptions): Layer[] {
   });
   const weights = layers.map((layer) => new Parameters(layer.weights));
   const biases = layers.map((layer) => new Parameters(layer.biases));
-  const activations = activationsOf(layers);
-  const errors = activationsOf(layers);
-  const standard = new Float32Array(width);
+  // One row for each example of a batch: the standardised columns, and then what each layer gives.
+  const activations = [width, ...sizes].map((size) => new Float32Array(batchSize * size));
+  const errors = sizes.map((size) => new Float32Array(batchSize * size));
+  const widest = Math.max(width, ...sizes);
+  const [left, right] = [0, 1].map(() => new Float32Array(widest * Math.max(batchSize, ...sizes)));
 
-  function accumulate(row: number): void {
-    for (let i = 0; i < width; i++) standard[i] = (values[row * width + i] - means[i]) * scales[i];
-    errors[layers.length - 1].set(forward(layers, standard, 0, activations));
-    options.differentiate(row, errors[layers.length - 1]);
-    for (let depth = layers.length - 1; depth >= 0; depth--) {
-      const inputs = depth === 0 ? standard : activations[depth - 1];
-      const below = depth === 0 ? null : errors[depth - 1].fill(0);
-      const { values: layer, gradient } = weights[depth];
-      const count = inputs.length;
-      for (let unit = 0; unit < sizes[depth]; unit++) {
-        const error = errors[depth][unit];
-        if (Math.abs(error) < 1e-5) continue;
-        const start = unit * count;
-        biases[depth].gradient[unit] += error;
-        for (let i = 0; i < count; i++) gradient[start + i] += error * inputs[i];
-        if (below) for (let i = 0; i < count; i++) below[i] += error * layer[start + i];
+  function runBatch(batch: Int32Array): void {
+    const [standard] = activations;
+    for (let at = 0; at < batch.length; at++) {
+      const start = batch[at] * width;
+      for (let i = 0; i < width; i++) standard[at * width + i] = (values[start + i] - means[i]) * scales[i];
+    }
+    for (const [depth, layer] of layers.entries()) {
+      const size = sizes[depth];
+      const last = depth === layers.length - 1;
+      const outputs = last ? errors[depth] : activations[depth + 1];
+      multiply(activations[depth], layer.weights, outputs, batch.length, size, layer.weights.length / size);
+      for (let at = 0; at < batch.length; at++) {
+        for (let unit = 0, i = at * size; unit < size; unit++, i++) {
+          const sum = outputs[i] + layer.biases[unit];
+          outputs[i] = last ? sum : (sum + Math.abs(sum)) / 2;
+        }
+        if (last) options.differentiate(batch[at], outputs.subarray(at * size, (at + 1) * size));
       }
-      if (below) for (let i = 0; i < count; i++) if (inputs[i] === 0) below[i] = 0;
+    }
+  }
+
+  function findGradients(count: number): void {
+    for (let depth = layers.length - 1; depth >= 0; depth--) {
+      const [size, inputs, error] = [sizes[depth], activations[depth], errors[depth]];
+      const inputSize = inputs.length / batchSize;
+      transpose(error, left, count, size);
+      transpose(inputs, right, count, inputSize);
+      multiply(left, right, weights[depth].gradient, size, inputSize, count);
+      const biasGradient = biases[depth].gradient.fill(0);
+      for (let at = 0; at < count; at++) for (let unit = 0; unit < size; unit++) biasGradient[unit] += error[at * size + unit];
+      if (depth === 0) return;
+      const below = errors[depth - 1];
+      transpose(layers[depth].weights, right, size, inputSize);
+      multiply(error, right, below, count, inputSize, size);
+      for (let i = 0; i < count * inputSize; i++) below[i] *= Number(inputs[i] > 0);
     }
   }
 
@@ -139,8 +146,10 @@ export function fitNetwork(matrix: Matrix, options: NetworkOptions): Layer[] {
   for (let pass = 0, step = 0; pass < passes; pass++) {
     shuffle(order, random);
     for (let start = 0; start < rows; start += batchSize) {
-      for (let at = start; at < Math.min(rows, start + batchSize); at++) accumulate(order[at]);
       options.tick?.();
+      const batch = order.subarray(start, start + batchSize);
+      runBatch(batch);
+      findGradients(batch.length);
       const rate = options.rate * (1 - step++ / steps);
       for (const parameters of weights) parameters.step(step, rate, options.decay);
       for (const parameters of biases) parameters.step(step, rate, 0);

@@ -29,7 +29,7 @@ export function openVoters({ classes, content, links }: Voters): (evidence: Evid
       for (let at = 0; at < probabilities.length; at++) {
         // Kept small, so that the stack's two kinds of input are on one scale and its fit converges quickly.
         if (probabilities[at] > 0) votes[run * classes + at] = Math.log(1 + probabilities[at] / floor) / 4;
-        if (probabilities[at] < 0.01) continue;
+        if (probabilities[at] < 0.02) continue;
         row.indices.push(run * classes + at);
         row.values.push(Math.sqrt(probabilities[at]));
       }

@@ -17,7 +17,7 @@ export interface Labelled {
 const noVotes = new Float32Array();
 const maxTokenWeights = 1_000_000;
 /** The multiplications that the forward passes of one network's fit may take. */
-const effort = 7e8;
+const effort = 5e8;
 
 function tokenRow(keys: Float64Array, rarities: Float32Array, { tokens }: Evidence): Row {
   const row: Row = { indices: [], values: [], votes: noVotes };
@@ -51,7 +51,7 @@ export function openContent(model: ContentModel): (evidence: Evidence) => Float3
   };
 }
 
-export function fitTokens(points: readonly Labelled[], classes: number): ContentModel | null {
+export function fitTokens(points: readonly Labelled[], classes: number, tick: () => void): ContentModel | null {
   const counts = new Map<number, number>();
   for (const { evidence } of points) {
     for (const feature of evidence.tokens) {
@@ -66,7 +66,7 @@ export function fitTokens(points: readonly Labelled[], classes: number): Content
   const regression = fitRegression(
     points.map(({ evidence }) => tokenRow(keys, rarities, evidence)),
     points.map(({ label }) => label),
-    { classes, inputs: keys.length, ridge: 0.1 },
+    { classes, inputs: keys.length, ridge: 0.1, tick },
   );
   return { kind: 'tokens', keys, rarities, regression };
 }
@@ -76,6 +76,7 @@ export function fitVector(
   classes: number,
   index: number,
   hidden: readonly number[],
+  tick: () => void,
 ): ContentModel | null {
   const present = points.flatMap(({ evidence: { vectors }, label }) =>
     vectors[index] ? [{ vector: vectors[index], label }] : [],
@@ -94,10 +95,11 @@ export function fitVector(
         3,
         Math.min(hidden.length > 0 ? 20 : 5 + Math.floor(20_000 / rows), 40, Math.floor(effort / (products * rows))),
       ),
-      rate: 0.005,
+      rate: 0.01,
       decay: Math.min(1, 1_000 / rows),
       sharedScale: true,
       random: seededRandom(index),
+      tick,
       differentiate(row, outputs) {
         softmax(outputs)[present[row].label] -= 1;
       },

@@ -15,17 +15,21 @@ export function softmax<Values extends Float32Array | Float64Array>(values: Valu
   return values;
 }
 
-/** Fills `packed` with the likeliest classes, likeliest first, each with the square root of its probability. */
-export function pack(probabilities: Float32Array, packed: Uint16Array): void {
-  packed.fill(0);
-  for (let label = 0; label < probabilities.length; label++) {
-    const level = Math.min(levels - 1, (Math.sqrt(probabilities[label]) * levels + 0.5) | 0);
-    const entry = level * maxClasses + label;
-    let at = packed.length - 1;
-    if (level === 0 || entry <= packed[at]) continue;
-    for (; at > 0 && packed[at - 1] < entry; at--) packed[at] = packed[at - 1];
+/** How many of the likeliest classes a packed distribution keeps. */
+export const keptClasses = 6;
+
+/** Writes the likeliest classes from `packed[start]`, each with the square root of its probability. That part must be zero. */
+export function pack(probabilities: Float32Array, packed: Uint16Array, start = 0): Uint16Array {
+  const last = start + keptClasses - 1;
+  for (let label = 0, least = 1e-5; label < probabilities.length; label++) {
+    if (!(probabilities[label] > least)) continue;
+    const entry = Math.min(levels - 1, (Math.sqrt(probabilities[label]) * levels + 0.5) | 0) * maxClasses + label;
+    let at = last;
+    for (; at > start && packed[at - 1] < entry; at--) packed[at] = packed[at - 1];
     packed[at] = entry;
+    if (packed[last] > 0) least = probabilityOf(packed[last]);
   }
+  return packed;
 }
 
 export function classOf(entry: number): number {

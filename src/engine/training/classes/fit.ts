@@ -8,29 +8,29 @@ import { fitRegression, type Row, regress } from './regression.ts';
 const hiddenUnits = 48;
 
 /** Gives a vector a hidden layer only if that predicts a quarter of the points better from the rest. */
-function chooseHidden(points: readonly Labelled[], classes: number, index: number): number[] {
-  const sample = points.slice(0, 4_000);
+function chooseHidden(points: readonly Labelled[], classes: number, index: number, tick: () => void): number[] {
+  const sample = points.slice(0, 3_000);
   const cut = Math.floor(sample.length / 4);
   const [flat, deep] = [[], [hiddenUnits]].map((hidden) => {
-    const model = fitVector(sample.slice(cut), classes, index, hidden);
+    const model = fitVector(sample.slice(cut), classes, index, hidden, tick);
     const guess = model && openContent(model);
-    return sample.slice(0, cut).reduce((sum, { evidence, label }) => sum + (guess?.(evidence)?.[label] ?? 0), 0);
+    return sample.slice(0, cut).reduce((sum, { evidence, label }) => sum + Math.log(0.01 + (guess?.(evidence)?.[label] ?? 0)), 0);
   });
-  return deep > flat + 0.01 * cut ? [hiddenUnits] : [];
+  return deep > flat + 0.02 * cut ? [hiddenUnits] : [];
 }
 
-/** Each point's mean guess from its content. */
-function guessAll(models: readonly (ContentModel | null)[], points: readonly Evidence[], classes: number) {
-  const guesses = new Float32Array(points.length * classes);
-  for (const guess of models.flatMap((model) => (model ? openContent(model) : []))) {
-    for (const [point, evidence] of points.entries()) {
-      const probabilities = guess(evidence);
-      for (let label = 0; probabilities && label < classes; label++) {
-        guesses[point * classes + label] += probabilities[label] / models.length;
-      }
+/** A function that gives a point's mean guess from its content, valid until its next call. */
+function meanGuess(models: readonly (ContentModel | null)[], points: readonly Evidence[], classes: number) {
+  const guessers = models.flatMap((model) => (model ? openContent(model) : []));
+  const mean = new Float32Array(classes);
+  return (point: number) => {
+    mean.fill(0);
+    for (const guess of guessers) {
+      const probabilities = guess(points[point]);
+      for (let label = 0; probabilities && label < classes; label++) mean[label] += probabilities[label] / guessers.length;
     }
-  }
-  return guesses;
+    return mean;
+  };
 }
 
 /**
@@ -46,18 +46,20 @@ export function fitClassifier(
   const labelled = range(points.length)
     .filter((point) => labels[point] >= 0)
     .map((point) => ({ point, evidence: points[point], label: labels[point] }));
+  let progress = 0;
+  const tick = () => onProgress(progress);
   const [{ vectors, tokens, links }] = points;
-  const hidden = vectors.map((_, index) => chooseHidden(labelled, classes, index));
+  const hidden = vectors.map((_, index) => chooseHidden(labelled, classes, index, tick));
   const graphs = links.map((_, index) => new LinkGraph(points.map((evidence) => evidence.links[index])));
 
   function fitVoters(taught: typeof labelled): Voters {
-    const content = hidden.map((sizes, index) => fitVector(taught, classes, index, sizes));
-    if (tokens.length > 0) content.push(fitTokens(taught, classes));
+    const content = hidden.map((sizes, index) => fitVector(taught, classes, index, sizes, tick));
+    if (tokens.length > 0) content.push(fitTokens(taught, classes, tick));
     if (graphs.length === 0) return { classes, content, links: [] };
     const known = new Int32Array(points.length).fill(-1);
     for (const { point, label } of taught) known[point] = label;
-    const guesses = guessAll(content, points, classes);
-    return { classes, content, links: graphs.map((graph) => graph.tabulate(known, guesses, classes)) };
+    const guess = meanGuess(content, points, classes);
+    return { classes, content, links: graphs.map((graph) => graph.tabulate(known, guess, classes, tick)) };
   }
 
   // Dealing each class out in turn keeps it in every fold.
@@ -65,7 +67,7 @@ export function fitClassifier(
   const foldOf = new Map(labelled.toSorted((a, b) => a.label - b.label).map(({ point }, at) => [point, at % folds]));
   const ballots: { point: number; label: number; row: Row }[] = [];
   for (const fold of range(folds)) {
-    onProgress(fold / (folds + 2));
+    progress = fold / (folds + 2);
     const vote = openVoters(fitVoters(labelled.filter(({ point }) => foldOf.get(point) !== fold)));
     for (const { point, label, evidence } of labelled) {
       const row = foldOf.get(point) === fold && vote(evidence);
@@ -78,17 +80,18 @@ export function fitClassifier(
     fitRegression(
       taught.map(({ row }) => row),
       taught.map(({ label }) => label),
-      { classes, inputs: ballots[0].row.votes.length, ridge: 2 },
+      { classes, inputs: ballots[0].row.votes.length, ridge: 2, tick },
     );
   const heldOut = new Map<number, Float32Array>();
-  for (const fold of range(folds)) {
-    const taught = ballots.filter(({ point }) => foldOf.get(point) !== fold);
+  const stackFolds = folds > 3 ? 5 : 2;
+  for (const fold of range(stackFolds)) {
+    const taught = ballots.filter((_, at) => at % stackFolds !== fold);
     if (taught.length === 0) return null;
     const stack = fitStack(taught);
-    for (const { point, row } of ballots) {
-      if (foldOf.get(point) === fold) heldOut.set(point, regress(stack, row, new Float32Array(classes)));
+    for (const [at, { point, row }] of ballots.entries()) {
+      if (at % stackFolds === fold) heldOut.set(point, regress(stack, row, new Float32Array(classes)));
     }
   }
-  onProgress((folds + 1) / (folds + 2));
+  progress = (folds + 1) / (folds + 2);
   return { classifier: { ...fitVoters(labelled), stack: fitStack(ballots) }, heldOut };
 }

@@ -1,4 +1,4 @@
-import { classOf, pack, probabilityOf } from './distribution.ts';
+import { classOf, keptClasses, pack, probabilityOf } from './distribution.ts';
 import { type Evidence, findKey } from './evidence.ts';
 
 /**
@@ -13,9 +13,9 @@ export interface LinkTable {
 }
 
 export const linkChannels = 5;
-const kept = 6;
 const maxIds = 250_000;
-const spreadRounds = 10;
+const [labelRounds, contentRounds] = [5, 10];
+const manyLabels = 3_000;
 const restraint = 0.3;
 
 /** Writes each channel's mean over the ids that a point lists, or its own id's when none is known. False if it has neither. */
@@ -25,8 +25,8 @@ export function readLinks(table: LinkTable, links: Evidence['links'][number], cl
   out.fill(0);
   for (const id of ids) {
     for (let channel = 0; channel < linkChannels; channel++) {
-      const start = (id * linkChannels + channel) * kept;
-      for (let at = start; at < start + kept; at++) {
+      const start = (id * linkChannels + channel) * keptClasses;
+      for (let at = start; at < start + keptClasses; at++) {
         out[channel * classes + classOf(table.entries[at])] += probabilityOf(table.entries[at]) / ids.length;
       }
     }
@@ -41,6 +41,7 @@ export class LinkGraph {
   readonly #nodes: Int32Array;
   readonly #starts: Int32Array;
   readonly #neighbors: Int32Array;
+  #work = new Float32Array(0);
 
   constructor(links: readonly Evidence['links'][number][]) {
     const keys = new Set(links.flatMap((link) => link.own ?? []));
@@ -66,64 +67,79 @@ export class LinkGraph {
     for (let node = 0; node < keys.size; node++) this.#starts[node + 1] += this.#starts[node];
   }
 
-  /** `labels` has a class or -1 for each point, and `guesses` a row of class probabilities. */
-  tabulate(labels: Int32Array, guesses: Float32Array, classes: number): LinkTable {
+  /** `labels` has a class or -1 for each point, and `guess` gives a point's class probabilities from its content. */
+  tabulate(labels: Int32Array, guess: (point: number) => Float32Array, classes: number, tick: () => void): LinkTable {
     const size = this.#keys.length;
+    if (this.#work.length !== 2 * size * classes) this.#work = new Float32Array(2 * size * classes);
+    const content = this.#work.fill(0).subarray(0, size * classes);
+    const spread = this.#work.subarray(size * classes);
     const known = new Int32Array(size).fill(-1);
-    const content = new Float32Array(size * classes);
     for (const [point, node] of this.#nodes.entries()) {
+      if (point % 1024 === 0) tick();
       if (node < 0) continue;
       known[node] = labels[point];
-      content.set(guesses.subarray(point * classes, (point + 1) * classes), node * classes);
+      content.set(guess(point), node * classes);
     }
-    const entries = new Uint16Array(size * linkChannels * kept);
-    const store = (channel: number, values: Float32Array) => {
+    const entries = new Uint16Array(size * linkChannels * keptClasses);
+    const row = new Float32Array(classes);
+    const store = (channel: number, values: Float32Array, around: boolean) => {
+      tick();
       for (let node = 0; node < size; node++) {
-        const start = (node * linkChannels + channel) * kept;
-        pack(values.subarray(node * classes, (node + 1) * classes), entries.subarray(start, start + kept));
+        if (around) this.#mean(node, values, row.fill(0), 0);
+        else for (let label = 0; label < classes; label++) row[label] = values[node * classes + label];
+        pack(row, entries, (node * linkChannels + channel) * keptClasses);
       }
-      return values;
     };
-    store(1, this.#means(store(0, this.#spread(known, new Float32Array(content.length), classes)), classes));
-    store(3, this.#means(store(2, content), classes));
-    store(4, this.#means(this.#spread(known, content, classes), classes));
+    store(0, content, false);
+    store(1, content, true);
+    this.#spread(known, null, spread, labelRounds, tick);
+    store(2, spread, false);
+    store(3, spread, true);
+    // Where labels are dense, content spread over the links adds nothing to the rest.
+    if (known.filter((label) => label >= 0).length < manyLabels) {
+      this.#spread(known, content, spread, contentRounds, tick);
+      store(4, spread, true);
+    }
     return { keys: this.#keys, entries };
   }
 
-  #addNeighbors(node: number, values: Float32Array, sums: Float64Array): number {
+  /** Adds the node's neighbors to `sums`, which holds `weight` already, and divides by the whole weight. */
+  #mean(node: number, values: Float32Array, sums: Float32Array, weight: number): void {
     const classes = sums.length;
-    for (let edge = this.#starts[node]; edge < this.#starts[node + 1]; edge++) {
-      const start = this.#neighbors[edge] * classes;
-      for (let label = 0; label < classes; label++) sums[label] += values[start + label];
+    const end = this.#starts[node + 1];
+    const scale = 1 / (end - this.#starts[node] + weight || 1);
+    let edge = this.#starts[node];
+    for (; edge + 2 < end; edge += 2) {
+      const first = this.#neighbors[edge] * classes;
+      const second = this.#neighbors[edge + 1] * classes;
+      for (let label = 0; label < classes; label++) sums[label] += values[first + label] + values[second + label];
     }
-    return this.#starts[node + 1] - this.#starts[node];
+    if (edge === end) {
+      for (let label = 0; label < classes; label++) sums[label] *= scale;
+      return;
+    }
+    const first = this.#neighbors[edge] * classes;
+    const second = this.#neighbors[end - 1] * classes;
+    const again = edge + 1 < end ? 1 : 0;
+    for (let label = 0; label < classes; label++) {
+      sums[label] = (sums[label] + values[first + label] + again * values[second + label]) * scale;
+    }
   }
 
-  #means(values: Float32Array, classes: number): Float32Array {
-    const means = new Float32Array(values.length);
-    const sums = new Float64Array(classes);
-    for (let node = 0; node < this.#keys.length; node++) {
-      const degree = this.#addNeighbors(node, values, sums.fill(0)) || 1;
-      for (let label = 0; label < classes; label++) means[node * classes + label] = sums[label] / degree;
-    }
-    return means;
-  }
-
-  /** Label propagation with the known nodes clamped and the others drawn towards `base`. */
-  #spread(known: Int32Array, base: Float32Array, classes: number): Float32Array {
-    const values = base.slice();
-    for (const [node, label] of known.entries()) {
-      if (label >= 0) values.fill(0, node * classes, (node + 1) * classes)[node * classes + label] = 1;
-    }
-    const sums = new Float64Array(classes);
-    for (let round = 0; round < spreadRounds; round++) {
+  /** Label propagation in `values`, with the known nodes clamped and the others drawn towards `base`, or towards 0. */
+  #spread(known: Int32Array, base: Float32Array | null, values: Float32Array, rounds: number, tick: () => void): void {
+    const classes = values.length / known.length;
+    for (const [node, label] of known.entries()) if (label >= 0) values[node * classes + label] = 1;
+    const sums = new Float32Array(classes);
+    for (let round = 0; round < rounds; round++) {
+      tick();
       for (let node = 0; node < known.length; node++) {
         if (known[node] >= 0) continue;
-        for (let label = 0; label < classes; label++) sums[label] = restraint * base[node * classes + label];
-        const scale = 1 / (this.#addNeighbors(node, values, sums) + restraint);
-        for (let label = 0; label < classes; label++) values[node * classes + label] = sums[label] * scale;
+        sums.fill(0);
+        for (let label = 0; base && label < classes; label++) sums[label] = restraint * base[node * classes + label];
+        this.#mean(node, values, sums, restraint);
+        values.set(sums, node * classes);
       }
     }
-    return values;
   }
 }

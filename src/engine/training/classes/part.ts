@@ -1,6 +1,6 @@
 import type { Comparer } from '../../features/feature-type.ts';
 import { type Classifier, openClassifier } from './classifier.ts';
-import { classOf, maxClasses, pack, probabilityOf } from './distribution.ts';
+import { classOf, keptClasses, maxClasses, pack, probabilityOf } from './distribution.ts';
 import type { Evidence } from './evidence.ts';
 
 /** A classifier with the bucketing that it was trained under, so that it can outlive its epoch's statistics. */
@@ -10,8 +10,6 @@ export interface FittedClassifier {
 }
 
 export const classColumns = ['agreement', 'logOdds'];
-/** How many of a point's likeliest classes are kept. */
-export const keptClasses = 6;
 
 /** Compares points by the chance that they are of one class. */
 export class ClassAgreement {
@@ -45,8 +43,7 @@ export function classComparer<Value>(
     prepare(value, id, out) {
       const probabilities = classify(evidenceOf(value, id));
       if (!probabilities) return false;
-      pack(probabilities, packed);
-      for (const entry of packed) out.u32(entry);
+      for (const entry of pack(probabilities, packed.fill(0))) out.u32(entry);
       return true;
     },
     anchor: ({ memory, at }) => agreement.anchor(memory.u32, at),

@@ -14,7 +14,7 @@ export interface Row {
 export interface Regression {
   classes: number;
   runs: number;
-  weights: Float32Array | Float64Array;
+  weights: Float64Array;
 }
 
 export function regress({ classes, runs, weights }: Regression, { indices, values, votes }: Row, out: Float32Array) {
@@ -22,10 +22,24 @@ export function regress({ classes, runs, weights }: Regression, { indices, value
   for (let run = 0; run < runs; run++) {
     for (let label = 0; label < classes; label++) out[label] += weights[run] * votes[run * classes + label];
   }
-  for (let at = 0; at < indices.length; at++) {
+  // Four inputs at a time make a quarter as many passes over the sums.
+  let at = 0;
+  for (; at + 4 <= indices.length; at += 4) {
+    const a = runs + (indices[at] + 1) * classes;
+    const b = runs + (indices[at + 1] + 1) * classes;
+    const c = runs + (indices[at + 2] + 1) * classes;
+    const d = runs + (indices[at + 3] + 1) * classes;
+    const p = values[at];
+    const q = values[at + 1];
+    const r = values[at + 2];
+    const s = values[at + 3];
+    for (let label = 0; label < classes; label++) {
+      out[label] += weights[a + label] * p + weights[b + label] * q + weights[c + label] * r + weights[d + label] * s;
+    }
+  }
+  for (; at < indices.length; at++) {
     const start = runs + (indices[at] + 1) * classes;
-    const value = values[at];
-    for (let label = 0; label < classes; label++) out[label] += weights[start + label] * value;
+    for (let label = 0; label < classes; label++) out[label] += weights[start + label] * values[at];
   }
   return softmax(out);
 }
@@ -33,12 +47,13 @@ export function regress({ classes, runs, weights }: Regression, { indices, value
 export function fitRegression(
   rows: readonly Row[],
   labels: readonly number[],
-  { classes, inputs, ridge }: { classes: number; inputs: number; ridge: number },
+  { classes, inputs, ridge, tick }: { classes: number; inputs: number; ridge: number; tick(): void },
 ): Regression {
   const runs = rows[0].votes.length / classes;
   const prior = new Float64Array(runs + (inputs + 1) * classes).fill(1 / runs, 0, runs);
   const errors = new Float32Array(classes);
-  const fitted = minimize(prior, 30, (weights, gradient) => {
+  const fitted = minimize(prior, 20, (weights, gradient) => {
+    tick();
     let loss = 0;
     for (let i = 0; i < weights.length; i++) {
       const gap = weights[i] - prior[i];
@@ -55,13 +70,15 @@ export function fitRegression(
         gradient[run] += slope;
       }
       for (let label = 0; label < classes; label++) gradient[runs + label] += errors[label];
-      for (let at = 0; at < indices.length; at++) {
-        const start = runs + (indices[at] + 1) * classes;
-        const value = values[at];
-        for (let label = 0; label < classes; label++) gradient[start + label] += errors[label] * value;
+      for (let label = 0; label < classes; label++) {
+        const error = errors[label];
+        // Most classes are ruled out for most points, and add next to nothing.
+        if (Math.abs(error) < 1e-3) continue;
+        const start = runs + classes + label;
+        for (let at = 0; at < indices.length; at++) gradient[start + indices[at] * classes] += error * values[at];
       }
     }
     return loss;
   });
-  return { classes, runs, weights: Float32Array.from(fitted) };
+  return { classes, runs, weights: fitted };
 }
