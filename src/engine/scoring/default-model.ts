@@ -1,8 +1,8 @@
 import { type ModelData, ownModel } from '../epoch/epoch-data.ts';
 import { writeLinearModel } from './onnx-writer.ts';
 
-const STEEPNESS = 10;
-const MIDPOINT = 0.7;
+export const STEEPNESS = 10;
+export const MIDPOINT = 0.7;
 
 /** For when there is too little data to fit anything: a rising curve over the overall similarity, which is column 0. */
 export function defaultModel(columns: number): ModelData {

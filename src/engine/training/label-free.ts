@@ -1,17 +1,16 @@
+import { MIDPOINT, STEEPNESS } from '../scoring/default-model.ts';
 import type { ModelWriter } from '../scoring/onnx-writer.ts';
 import { nearCopies } from './copies.ts';
 import { type Examples, type Matrix, type Model, range } from './examples.ts';
 import { fitLinear, LinearModel, type WeightPrior } from './linear.ts';
+import { CANDIDATES, FEWEST_CANDIDATES, standoutExamples } from './standouts.ts';
 import type { Workbench } from './workbench.ts';
 
 /** Below this many points there is too little to tell a duplicate from a coincidence. */
 export const FEWEST_POINTS = 100;
 const MOST_ANCHORS = 2_000;
 const MOST_CELLS = 6e6;
-/** A point's duplicates are looked for among this many of its nearest, and judged against the next few. */
-const [MOST_DUPLICATES, BACKGROUND] = [14, 10];
-const [STEEPNESS, MIDPOINT] = [10, 0.7];
-const ROUNDS = 3;
+const ROUNDS = 2;
 
 /**
  * The untrained model. `duplicate` gives the log odds that a pair is one thing twice. Its inverse hyperbolic sine keeps
@@ -59,70 +58,61 @@ export function similarityColumns({ parts, columns, generation }: Workbench) {
   });
 }
 
-/**
- * Marks the candidates of one point that stand apart from the rest: those before the last drop in similarity that is
- * larger than the whole fall over the candidates that follow it. Unrelated points thin out smoothly and leave no such drop.
- */
-function markStandouts(similarities: Float32Array, targets: Float32Array): void {
-  const order = range(similarities.length).sort((a, b) => similarities[b] - similarities[a]);
-  const at = (rank: number) => similarities[order[rank]];
-  let count = Math.min(MOST_DUPLICATES, order.length - BACKGROUND - 1);
-  while (count > 0 && at(count - 1) - at(count) <= at(count) - at(count + BACKGROUND) + 0.1 * (1 - at(count))) count--;
-  for (const [rank, row] of order.entries()) targets[row] = Number(rank < count);
+export interface Unsupervised {
+  model: LabelFreeModel;
+  /** For each part, the share of ordinary candidates whose value equals that of the point they were found for. */
+  crowding: number[];
 }
 
 /** Fits the model to pairs that the data itself suggests, or gives a fixed curve when there is too little data. */
-export function fitLabelFree(bench: Workbench): LabelFreeModel {
+export function fitLabelFree(bench: Workbench): Unsupervised {
   const width = bench.columns.length;
-  let model = new LinearModel(
-    range(width).map((column) => (column === 0 ? STEEPNESS : 0)),
-    -STEEPNESS * MIDPOINT,
-  );
-  if (bench.slots.length < FEWEST_POINTS) return new LabelFreeModel(model);
-
-  const limit = MOST_DUPLICATES + 2 * BACKGROUND;
-  const anchors = bench.slots.subarray(0, Math.max(50, Math.min(MOST_ANCHORS, MOST_CELLS / (limit * width))));
+  const count = bench.slots.length < FEWEST_POINTS ? 0 : Math.min(MOST_ANCHORS, MOST_CELLS / (CANDIDATES * width) + 50);
+  const anchors = bench.slots.subarray(0, count);
   const fans = Array.from(anchors, (anchor, done) => {
     bench.report('looking for duplicates', done / anchors.length);
-    return { anchor, others: bench.candidates(anchor, limit) };
-  }).filter(({ others }) => others.length > 2 * BACKGROUND);
-  if (fans.length < anchors.length / 4) return new LabelFreeModel(model);
+    return { anchor, others: bench.candidates(anchor, CANDIDATES) };
+  }).filter(({ others }) => others.length >= FEWEST_CANDIDATES);
+  if (fans.length <= anchors.length / 4) {
+    const curve = new LinearModel(
+      range(width).map((column) => (column === 0 ? STEEPNESS : 0)),
+      -STEEPNESS * MIDPOINT,
+    );
+    return { model: new LabelFreeModel(curve), crowding: bench.parts.map(() => 0) };
+  }
+
   const copies = nearCopies(bench, anchors.subarray(0, anchors.length / 10));
   const matrix = bench.rows([...fans, ...copies]);
-  const examples: Examples = {
-    ...matrix,
-    targets: new Float32Array(matrix.rows).fill(1),
-    weights: new Float32Array(matrix.rows).fill(1),
-  };
+  const sizes = fans.map(({ others }) => others.length);
+  const model = fitToStandouts(similarityColumns(bench), matrix, sizes, copies.length);
+  const rows = range(matrix.rows - copies.length);
+  const crowding = bench.parts.map((_, index) => {
+    const column = bench.generation.pairs.starts[index] + 1;
+    return rows.filter((row) => matrix.values[row * width + column] > 0.9999).length / rows.length;
+  });
+  return { model: new LabelFreeModel(model), crowding };
+}
 
-  const parts = similarityColumns(bench);
-  const priors: (WeightPrior | null)[] = range(width).map(() => null);
-  priors[0] = { mean: STEEPNESS, deviation: 10, min: 1, max: Infinity };
+/** Each round finds the standouts under the last round's weights, and fits weights that may only be positive to them. */
+function fitToStandouts(parts: Parts, matrix: Matrix, sizes: readonly number[], copies: number): LinearModel {
+  const priors: (WeightPrior | null)[] = range(matrix.width).map(() => null);
+  priors[0] = { mean: STEEPNESS, deviation: STEEPNESS, min: 1, max: Infinity };
   for (const { missing, rising } of parts) {
     for (const column of [missing, ...rising]) priors[column] = { mean: 0, deviation: 1, min: 0, max: Infinity };
   }
-  // A link makes two points stand apart from the rest without making them one thing.
-  const evidence = parts.filter(({ part }) => part.feature?.type !== 'links');
-  const linked = evidence.length < parts.length;
-  const content = new Float32Array(width);
-  for (const { rising } of evidence) content[rising[0]] = 1;
+  // A link makes two points stand apart without making them one thing, so with links only the other features judge.
+  const unlinked = parts.filter(({ part }) => part.feature?.type !== 'links');
+  const linked = unlinked.length < parts.length;
+  let weights: Float32Array = new Float32Array(matrix.width).fill(linked ? 0 : 1, 0, 1);
+  // All text joined starts with half the say, since it sees through values that were put in the wrong field.
+  for (const { part, rising } of unlinked) if (linked || !part.feature) weights[rising[0]] = 1;
 
-  for (let round = 0; round < (linked ? 1 : ROUNDS); round++) {
-    bench.report('fitting the label-free model', round / ROUNDS);
-    const similarities = scaledSimilarities(linked ? content : model.weights, parts, matrix);
-    let start = 0;
-    for (const { others } of fans) {
-      const end = start + others.length;
-      markStandouts(similarities.subarray(start, end), examples.targets.subarray(start, end));
-      start = end;
-    }
-    for (let row = 0; row < start; row++) {
-      // Many copies of one record hide each other.
-      if (matrix.values[row * width] > 0.9999) examples.targets[row] = 1;
-    }
-    model = boundMissing(fitLinear(examples, priors, -STEEPNESS * MIDPOINT), parts);
+  for (let round = 1; ; round++) {
+    const examples = standoutExamples(matrix, sizes, scaledSimilarities(weights, parts, matrix));
+    const model = boundMissing(fitLinear(examples, priors, -STEEPNESS * MIDPOINT), parts);
+    if (linked || round === ROUNDS) return placeThreshold(model, examples, copies);
+    weights = model.weights;
   }
-  return new LabelFreeModel(placeThreshold(model, examples, copies.length));
 }
 
 type Parts = ReturnType<typeof similarityColumns>;

@@ -132,7 +132,8 @@ export function fitNetwork(matrix: Matrix, options: NetworkOptions): Layer[] {
       transpose(inputs, right, count, inputSize);
       multiply(left, right, weights[depth].gradient, size, inputSize, count);
       const biasGradient = biases[depth].gradient.fill(0);
-      for (let at = 0; at < count; at++) for (let unit = 0; unit < size; unit++) biasGradient[unit] += error[at * size + unit];
+      for (let at = 0; at < count; at++)
+        for (let unit = 0; unit < size; unit++) biasGradient[unit] += error[at * size + unit];
       if (depth === 0) return;
       const below = errors[depth - 1];
       transpose(layers[depth].weights, right, size, inputSize);

@@ -1,5 +1,6 @@
 import type { Epoch } from '../engine.ts';
 import type { Corpus } from '../epoch/corpus.ts';
+import type { Workbench } from './workbench.ts';
 
 export type LabelKind = NonNullable<Epoch['labels']>;
 
@@ -17,7 +18,8 @@ export function groupByLabel({ labels }: Corpus): Map<string, number[]> {
 }
 
 /** What a shared label means. Under `auto`, many small groups are entities, and few or large ones are classes. */
-export function chooseLabelKind(corpus: Corpus): { kind: LabelKind | null; note: string | null } {
+export function chooseLabelKind(bench: Workbench): { kind: LabelKind | null; note: string | null } {
+  const { corpus } = bench;
   const { labels, config } = corpus;
   if (labels.size === 0) return { kind: null, note: null };
   if (config.labels !== 'auto') return { kind: config.labels, note: null };
@@ -31,19 +33,30 @@ export function chooseLabelKind(corpus: Corpus): { kind: LabelKind | null; note:
   let typical = 0;
   for (let seen = 0, at = 0; seen * 2 < labels.size; seen += sizes[at++]) typical = sizes[at];
   const kind = typical <= LARGEST_ENTITY && typical < sizes.length ? 'entity' : 'class';
-  return say(kind, `there are ${sizes.length} and a labelled point's group typically has ${typical}`);
+  const reason = `there are ${sizes.length} and a labelled point's group typically has ${typical}`;
+  if (kind === 'entity' && !groupsAreTight(bench))
+    return say('class', `${reason}, but its points are seldom near each other`);
+  return say(kind, reason);
+}
+
+/** Whether most pairs with one label are among each other's candidates, as the records of one entity are. */
+function groupsAreTight(bench: Workbench): boolean {
+  const groups = [...groupByLabel(bench.corpus).values()].filter((group) => group.length > 1).slice(0, 100);
+  const tight = groups.filter(([first, second]) => bench.candidates(first, 100).includes(second));
+  return groups.length < 10 || tight.length >= groups.length / 2;
 }
 
 /** What the labels and judgements say about pairs. Points go by slot. */
 export class Supervision {
   readonly kind: LabelKind | null;
-  /** The points that something is known about, in the corpus's order. */
+  /** The indexed points that something is known about, in the corpus's order. */
   readonly anchors: number[];
+  readonly #indexed: Set<number>;
   readonly #labels: ReadonlyMap<number, string>;
   readonly #groups: Map<string, number[]>;
   readonly #judged = new Map<number, Map<number, boolean>>();
 
-  constructor(corpus: Corpus, kind: LabelKind | null, mostAnchors: number) {
+  constructor({ corpus, slots }: Workbench, kind: LabelKind | null) {
     this.kind = kind;
     this.#labels = kind === 'seed' ? new Map() : corpus.labels;
     this.#groups = kind === 'entity' ? groupByLabel(corpus) : new Map();
@@ -51,9 +64,8 @@ export class Supervision {
       this.#judged.set(a, (this.#judged.get(a) ?? new Map()).set(b, similar));
       this.#judged.set(b, (this.#judged.get(b) ?? new Map()).set(a, similar));
     }
-    this.anchors = Array.from(
-      corpus.slots.filter((slot) => this.#labels.has(slot) || this.#judged.has(slot)).subarray(0, mostAnchors),
-    );
+    this.anchors = Array.from(slots.filter((slot) => this.#labels.has(slot) || this.#judged.has(slot)));
+    this.#indexed = new Set(this.anchors);
   }
 
   /** Null when nothing is known. A judgement overrules the labels. */
@@ -67,7 +79,9 @@ export class Supervision {
   /** The points judged against this one, and some that are the same entity. */
   partners(slot: number): number[] {
     const group = this.#groups.get(this.#labels.get(slot) ?? '')?.slice(0, LARGEST_ENTITY) ?? [];
-    return [...new Set([...(this.#judged.get(slot)?.keys() ?? []), ...group])].filter((other) => other !== slot);
+    return [...new Set([...(this.#judged.get(slot)?.keys() ?? []), ...group])].filter(
+      (other) => other !== slot && this.#indexed.has(other),
+    );
   }
 
   /** Whether the point's duplicates have been looked for, so that its other candidates are probably not among them. */

@@ -13,28 +13,37 @@ import { type Model, range, selectRows } from './examples.ts';
 import { FEWEST_POINTS, fitLabelFree } from './label-free.ts';
 import { gatherLesson, type Lesson } from './pairs.ts';
 import { FOLDS, type Selection, selectModel } from './selection.ts';
-import { fitBoosts } from './shares.ts';
-import { chooseLabelKind, Supervision } from './supervision.ts';
+import { fitBoosts, relieveCrowding } from './shares.ts';
+import { chooseLabelKind, groupByLabel, Supervision } from './supervision.ts';
 import { mostUncertain } from './uncertain.ts';
 import { Workbench } from './workbench.ts';
 
 /** How many points are indexed for training, without labels and with them. */
 const [MOST_UNSUPERVISED, MOST_SUPERVISED] = [50_000, 200_000];
-const MOST_ANCHORS = 30_000;
+const MOST_ADDED = 30_000;
 /** Of each kind, similar and dissimilar. */
 const FEWEST_PAIRS = 8;
 
-/** A fair sample, and every point that training may ask about, in the corpus's order. */
-function sampleOf(corpus: Corpus, supervision: Supervision): Uint32Array {
-  const size = supervision.anchors.length > 0 ? MOST_SUPERVISED : MOST_UNSUPERVISED;
-  if (corpus.slots.length <= size) return corpus.slots;
-  const needed = new Set(supervision.anchors.flatMap((slot) => [slot, ...supervision.partners(slot)]));
-  return corpus.slots.filter((slot, at) => at < size || needed.has(slot));
+/** A fair sample, with whole groups of the labelled points and both points of judged pairs, in the corpus's order. */
+function sampleOf(corpus: Corpus): Uint32Array {
+  const { slots, labels, judgements, config } = corpus;
+  const supervised = judgements.length > 0 || (labels.size > 0 && config.labels !== 'seed');
+  const size = supervised ? MOST_SUPERVISED : MOST_UNSUPERVISED;
+  if (slots.length <= size) return slots;
+  const stride = Math.ceil(judgements.length / MOST_ADDED);
+  const judged = judgements.flatMap(({ a, b }, at) => (at % stride === 0 ? [a, b] : []));
+  const labelled = [...groupByLabel(corpus).values()].flatMap((group) => group.slice(0, MOST_ADDED / 100));
+  const added = new Set([...judged, ...labelled.slice(0, MOST_ADDED)]);
+  return slots.filter((slot, at) => at < size || added.has(slot));
 }
 
-function supervise(corpus: Corpus): { supervision: Supervision; notes: string[] } {
-  const { kind, note } = chooseLabelKind(corpus);
-  return { supervision: new Supervision(corpus, kind, MOST_ANCHORS), notes: note ? [note] : [] };
+/** Reads the labels and judgements, and says in the epoch what it took the labels to mean. */
+function supervise(bench: Workbench, draft: EpochData): { supervision: Supervision; epoch: EpochData } {
+  const { kind, note } = chooseLabelKind(bench);
+  return {
+    supervision: new Supervision(bench, kind),
+    epoch: summarized(draft, { labels: kind }, ...(note ? [note] : [])),
+  };
 }
 
 function serialize(model: Model, width: number): ModelData {
@@ -84,10 +93,15 @@ function objectionTo({ grades, untrained, family }: Selection): string | null {
   return grades.auc < 0.6 ? `the trained model (${family}) was hardly better than chance: AUC ${versus('auc')}` : null;
 }
 
-function trainOn(bench: Workbench, draft: EpochData, supervision: Supervision): EpochData {
+function trainOn(bench: Workbench, statistics: EpochData): EpochData {
   const { config } = bench.corpus;
-  const untrained = fitLabelFree(bench);
-  const plain = { ...draft, model: serialize(untrained, bench.columns.length) };
+  const { supervision, epoch: draft } = supervise(bench, statistics);
+  const { model: untrained, crowding } = fitLabelFree(bench);
+  const plain = withShares(
+    { ...draft, model: serialize(untrained, bench.columns.length) },
+    bench,
+    relieveCrowding(bench, crowding),
+  );
   if (supervision.anchors.length === 0 || config.model.family === 'untrained') return plain;
   const refuse = (reason: string) => summarized(plain, {}, `The untrained model serves, because ${reason}.`);
 
@@ -129,13 +143,9 @@ export async function train(
 ): Promise<EpochData> {
   const inherited = keep && inherit(draft, keep);
   if (inherited) return inherited;
-  const { supervision, notes } = supervise(corpus);
-  const epoch = summarized(draft, { labels: supervision.kind }, ...notes);
-  if (draft.features.length === 0) return epoch;
-  if (supervision.anchors.length === 0 && corpus.slots.length < FEWEST_POINTS) return epoch;
-  return Workbench.with(corpus, draft, sampleOf(corpus, supervision), report, (bench) =>
-    trainOn(bench, epoch, supervision),
-  );
+  const known = corpus.labels.size + corpus.judgements.length;
+  if (known === 0 && corpus.slots.length < FEWEST_POINTS) return draft;
+  return Workbench.with(corpus, draft, sampleOf(corpus), report, (bench) => trainOn(bench, draft));
 }
 
 /**
@@ -144,11 +154,11 @@ export async function train(
  */
 export function prepareCustom(corpus: Corpus, draft: EpochData, onnx: Uint8Array, report: Report): EpochData {
   const { inputs } = readSignature(onnx);
-  const { supervision, notes } = supervise(corpus);
-  const epoch = summarized(draft, { labels: supervision.kind }, ...notes);
-  if (supervision.anchors.length === 0) return epoch;
   const plainWidth = columnsOf(corpus, draft).length;
-  return Workbench.with(corpus, draft, sampleOf(corpus, supervision), report, (bench) => {
+  return Workbench.with(corpus, draft, sampleOf(corpus), report, (bench) => {
+    const { supervision, epoch } = supervise(bench, draft);
+    if (supervision.anchors.length === 0)
+      return withShares(epoch, bench, relieveCrowding(bench, fitLabelFree(bench).crowding));
     const shared = withShares(epoch, bench, fitBoosts(bench, supervision));
     if (supervision.kind !== 'class') return shared;
     const classes = inputs.length === 1 && inputs[0].dims?.[1] !== plainWidth ? guessClasses(bench, draft) : null;
@@ -156,7 +166,7 @@ export function prepareCustom(corpus: Corpus, draft: EpochData, onnx: Uint8Array
     return {
       ...shared,
       classes: classes?.fitted ?? null,
-      duplicateModel: serialize(fitLabelFree(bench).widened(width), width),
+      duplicateModel: serialize(fitLabelFree(bench).model.widened(width), width),
     };
   });
 }
@@ -167,23 +177,21 @@ export function findUncertainPairs(
   first: number,
   report: Report,
 ): Promise<Edge[]> {
-  return mostUncertain(new Workbench(corpus, serving, report), supervise(corpus).supervision, first);
+  const bench = new Workbench(corpus, serving, report);
+  return mostUncertain(bench, new Supervision(bench, chooseLabelKind(bench).kind), first);
 }
 
 /** The real pairs that training would use now, with the columns of the serving model. */
 export async function trainingMatrix(corpus: Corpus, serving: Generation, report: Report): Promise<TrainingMatrix> {
   const { epoch } = serving.shared;
-  const bench = new Workbench(corpus, serving, report);
-  const { supervision } = supervise(corpus);
-  const classes =
-    epoch.classes && supervision.kind === 'class'
-      ? guessClasses(new Workbench(corpus, serving, report, sampleOf(corpus, supervision)), epoch)
-      : null;
+  const bench = new Workbench(corpus, serving, report, sampleOf(corpus));
+  const { supervision } = supervise(bench, epoch);
+  const classes = epoch.classes && supervision.kind === 'class' ? guessClasses(bench, epoch) : null;
   const columns = [
     ...bench.columns,
     ...(classes ? ['missing', ...classColumns] : []).map((name) => `${CLASS_PART}.${name}`),
   ];
-  const untrained = fitLabelFree(bench).widened(columns.length);
+  const untrained = fitLabelFree(bench).model.widened(columns.length);
   const lesson = gatherLesson(bench, { supervision, boosts: null, untrained, classes });
   const real = range(lesson.rows).filter((row) => lesson.pairs[row].source !== 'copy');
   const { values, targets } = selectRows(lesson, real);

@@ -14,7 +14,9 @@ function chooseHidden(points: readonly Labelled[], classes: number, index: numbe
   const [flat, deep] = [[], [hiddenUnits]].map((hidden) => {
     const model = fitVector(sample.slice(cut), classes, index, hidden, tick);
     const guess = model && openContent(model);
-    return sample.slice(0, cut).reduce((sum, { evidence, label }) => sum + Math.log(0.01 + (guess?.(evidence)?.[label] ?? 0)), 0);
+    return sample
+      .slice(0, cut)
+      .reduce((sum, { evidence, label }) => sum + Math.log(0.01 + (guess?.(evidence)?.[label] ?? 0)), 0);
   });
   return deep > flat + 0.02 * cut ? [hiddenUnits] : [];
 }
@@ -27,7 +29,8 @@ function meanGuess(models: readonly (ContentModel | null)[], points: readonly Ev
     mean.fill(0);
     for (const guess of guessers) {
       const probabilities = guess(points[point]);
-      for (let label = 0; probabilities && label < classes; label++) mean[label] += probabilities[label] / guessers.length;
+      for (let label = 0; probabilities && label < classes; label++)
+        mean[label] += probabilities[label] / guessers.length;
     }
     return mean;
   };
@@ -49,7 +52,9 @@ export function fitClassifier(
   let progress = 0;
   const tick = () => onProgress(progress);
   const [{ vectors, tokens, links }] = points;
-  const hidden = vectors.map((_, index) => chooseHidden(labelled, classes, index, tick));
+  // With links, every point's content is guessed once a fold, which a hidden layer makes too slow on a large graph.
+  const affordable = links.length === 0 || points.length <= 20_000;
+  const hidden = vectors.map((_, index) => (affordable ? chooseHidden(labelled, classes, index, tick) : []));
   const graphs = links.map((_, index) => new LinkGraph(points.map((evidence) => evidence.links[index])));
 
   function fitVoters(taught: typeof labelled): Voters {
