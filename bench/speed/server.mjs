@@ -1,0 +1,134 @@
+// A real `kith serve`, through its sockets. The client shares the machine with it.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+import { bodyOf, connect, post, withProgram, withServer } from './client.mjs';
+import { copyOf } from './graphs.mjs';
+import { chunks, rate, residentMiB, summary } from './measure.mjs';
+import { batchesOf, loadWorkload } from './workloads.mjs';
+
+const FIELDS = '{ point { id } score }';
+const ONE = `query ($id: ID) { neighbors(point: { id: $id }) ${FIELDS} }`;
+const MANY = `query ($points: [PointRef!]!) { neighborhoods(points: $points) ${FIELDS} }`;
+const UPSERT = 'mutation ($points: [PointInput!]!) { upsertPoints(points: $points) { revision } }';
+const WATCH = `subscription ($id: ID) { neighborhoodChanged(point: { id: $id }) { revision added ${FIELDS} removed } }`;
+
+const withGraph = ({ data }, task) => withServer(['--data', data, '--no-live-graph'], task);
+
+function upsertBody(points) {
+  const encode = ({ embedding, ...rest }) => ({ ...rest, embedding: Buffer.from(embedding.buffer).toString('base64') });
+  return bodyOf(UPSERT, { points: points.map(({ id, features }) => ({ id, features: encode(features) })) });
+}
+
+async function best(run) {
+  await run();
+  return Math.max(await run(), await run());
+}
+
+function batchRate(url, queries) {
+  const bodies = chunks(queries, 100).map((ids) => bodyOf(MANY, { points: ids.map((id) => ({ id })) }));
+  return rate(bodies, 4, (body) => post(url, body)).then((perSecond) => 100 * perSecond);
+}
+
+async function singleRates(url, queries) {
+  const bodies = queries.map((id) => bodyOf(ONE, { id }));
+  const http = await best(() => rate(bodies, 16, (body) => post(url, body)));
+  const socket = await connect(url);
+  const ws = await best(() =>
+    rate(queries, 16, (id) => new Promise((resolve) => socket.subscribe(ONE, { id }, resolve))),
+  );
+  socket.close();
+  return { http, ws };
+}
+
+/** Queries a second: in batches, singly, and singly against an engine that does nothing. */
+export async function requestRates(graph) {
+  const { queries } = graph;
+  const idleServer = fileURLToPath(new URL('idle-server.mjs', import.meta.url));
+  const idle = await withProgram([idleServer], ({ url }) => singleRates(url, queries));
+  return withGraph(graph, async ({ url }) => ({
+    batches: await best(() => batchRate(url, queries)),
+    single: await singleRates(url, queries),
+    idle,
+  }));
+}
+
+/** Seconds from starting the process to its address, and memory after 10,000 queries; with `live`, once settled. */
+export function restartAndMemory(graph, live) {
+  const flags = ['--data', graph.data, ...(live ? [] : ['--no-live-graph'])];
+  return withServer(flags, async ({ url, pid, startSeconds }) => {
+    const started = performance.now();
+    if (live) await post(url, bodyOf('{ graph(settled: true) { size } }'));
+    const settleSeconds = (performance.now() - started) / 1000;
+    await batchRate(url, graph.queries);
+    return { startSeconds, settleSeconds, memory: residentMiB(pid) };
+  });
+}
+
+/** The latency of a query every 5 ms, for as long as `work` runs. Each is sent on time, whatever became of the last. */
+async function queriesDuring(url, queries, work) {
+  const times = [];
+  const sent = [];
+  const timer = setInterval(() => {
+    const start = performance.now();
+    const body = bodyOf(ONE, { id: queries[sent.length % queries.length] });
+    sent.push(post(url, body).then(() => times.push(performance.now() - start)));
+  }, 5);
+  await work().finally(() => clearInterval(timer));
+  await Promise.all(sent);
+  return summary(times);
+}
+
+/** Durable points a second in batches of 1,000 with base64 vectors; then queries beside an import and a refresh. */
+export async function bulkLoad(workload, graph) {
+  const source = await loadWorkload(workload);
+  const bodies = [...batchesOf(source, source.size, source.size + 160_000)].map(upsertBody);
+  return withGraph({ data: copyOf(graph, 'written') }, async ({ url }) => {
+    const send = (some) => rate(some, 2, (body) => post(url, body));
+    await singleRates(url, graph.queries.slice(0, 1000));
+    return {
+      perSecond: 1000 * (await send(bodies.slice(0, 80))),
+      duringImport: await queriesDuring(url, graph.queries, () => send(bodies.slice(80))),
+      duringRefresh: await queriesDuring(url, graph.queries, () =>
+        post(url, bodyOf('mutation { refresh { number } }')),
+      ),
+    };
+  });
+}
+
+/** With 10,000 subscriptions open and 500 inserts a second: milliseconds from sending a write to each event of it. */
+export async function subscriptionLatency(workload, graph) {
+  const [perSecond, seconds, warmUp] = [500, 25, 5];
+  const source = await loadWorkload(workload);
+  const bodies = [...batchesOf(source, source.size, source.size + perSecond * seconds, 1)].map(upsertBody);
+  return withGraph({ data: copyOf(graph, 'written') }, async ({ url }) => {
+    const sentAt = [];
+    const times = [];
+    const onEvent = ({ neighborhoodChanged: { added } }) => {
+      // A new point is added by the write that made it, so each one names that write.
+      for (const { point } of added) {
+        const write = Number(point.id) - source.size;
+        if (write >= perSecond * warmUp) times.push(performance.now() - sentAt[write]);
+      }
+    };
+    const sockets = [];
+    for (const ids of chunks(graph.queries, 100)) {
+      const socket = await connect(url);
+      sockets.push(socket);
+      const open = (id) => new Promise((resolve) => socket.subscribe(WATCH, { id }, (data) => resolve(onEvent(data))));
+      await Promise.all(ids.map(open));
+    }
+    const start = performance.now();
+    const writes = [];
+    while (writes.length < bodies.length) {
+      while (writes.length < Math.min(bodies.length, ((performance.now() - start) * perSecond) / 1000)) {
+        sentAt.push(performance.now());
+        writes.push(post(url, bodies[writes.length]));
+      }
+      await sleep(1);
+    }
+    await Promise.all(writes);
+    await sleep(1000);
+    for (const socket of sockets) socket.close();
+    return { ...summary(times), events: times.length };
+  });
+}
