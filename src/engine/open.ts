@@ -48,7 +48,7 @@ export async function openLocalEngine(options: EngineOptions): Promise<LocalEngi
   };
   loadRuntime();
 
-  const store = options.data === undefined ? null : await openStore(options.data);
+  const store = options.data === undefined ? null : await openStore(options.data, options.onFatal ?? crash);
   let engine: LocalEngine | undefined;
   const abort = () => engine?.epochs.close();
   options.signal?.addEventListener('abort', abort);
