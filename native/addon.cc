@@ -134,6 +134,12 @@ double findPeaks(Arguments& args) {
   return 0;
 }
 
+double preferHugePages(Arguments& args) {
+  const auto bytes = args.u8();
+  adviseHugePages(bytes.data, bytes.size);
+  return 0;
+}
+
 template <double (*body)(Arguments&)>
 Napi::Value guarded(const Napi::CallbackInfo& info) {
   try {
@@ -162,6 +168,7 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
   exports.Set("countPostings", Napi::Function::New<guarded<countPostings>>(env));
   exports.Set("countBytes", Napi::Function::New<guarded<countBytes>>(env));
   exports.Set("findPeaks", Napi::Function::New<guarded<findPeaks>>(env));
+  exports.Set("preferHugePages", Napi::Function::New<guarded<preferHugePages>>(env));
   exports.Set("relaxRows", Napi::Function::New<guarded<relaxRows>>(env));
   return exports;
 }

@@ -18,33 +18,33 @@ class BucketList {
   size_t heapBytes() const { return isDense() ? dense_.list->bytes() : sparse_.heapBytes(); }
 
   // The weight is 1 or more. `slots` is one more than the highest slot that the index has had.
-  void add(uint32_t slot, uint8_t weight, uint32_t slots) {
-    if (isDense() && !DenseList::stillSuits(size(), slots)) makeSparse();
+  void add(uint32_t slot, uint8_t weight, uint32_t slots, Arena& arena) {
+    if (isDense() && !DenseList::stillSuits(size(), slots)) makeSparse(arena);
     if (isDense()) {
       dense_.size += !dense_.list->set(slot, weight);
     } else {
-      sparse_.add(makePosting(slot, weight));
-      if (DenseList::suits(size(), slots)) makeDense();
+      sparse_.add(makePosting(slot, weight), arena);
+      if (DenseList::suits(size(), slots)) makeDense(arena);
     }
   }
 
   // `gone` has a bit for each of the index's slots.
-  void removeSlots(const std::vector<uint64_t>& gone, uint32_t slots) {
-    if (!isDense()) return sparse_.removeSlots([&](uint32_t slot) { return gone[slot / 64] >> (slot % 64) & 1; });
+  void removeSlots(const std::vector<uint64_t>& gone, uint32_t slots, Arena& arena) {
+    if (!isDense()) return sparse_.removeSlots([&](uint32_t slot) { return gone[slot / 64] >> (slot % 64) & 1; }, arena);
     for (size_t word = 0; word < gone.size(); word++) {
       for (uint64_t bits = gone[word]; bits != 0; bits &= bits - 1) {
         const uint32_t slot = word * 64 + __builtin_ctzll(bits);
         if (slot < dense_.list->slots()) dense_.size -= dense_.list->set(slot, 0);
       }
     }
-    if (!DenseList::stillSuits(size(), slots)) makeSparse();
+    if (!DenseList::stillSuits(size(), slots)) makeSparse(arena);
   }
 
-  void release() {
+  void release(Arena& arena) {
     if (isDense()) {
       delete dense_.list;
     } else {
-      sparse_.release();
+      sparse_.release(arena);
     }
     sparse_ = PostingList();
   }
@@ -61,20 +61,20 @@ class BucketList {
 
   bool isDense() const { return sparse_.sorted() == kDenseMark; }
 
-  void makeDense() {
+  void makeDense(Arena& arena) {
     auto list = std::make_unique<DenseList>();
     uint32_t size = 0;
     for (Posting posting : sparse_) size += !list->set(slotOf(posting), weightOf(posting));
-    release();
+    release(arena);
     dense_ = {size, kDenseMark, list.release()};
   }
 
-  void makeSparse() {
+  void makeSparse(Arena& arena) {
     PostingList postings;
     for (uint32_t slot = 0; slot < dense_.list->slots(); slot++) {
-      if (const uint8_t weight = dense_.list->weights()[slot]) postings.add(makePosting(slot, weight));
+      if (const uint8_t weight = dense_.list->weights()[slot]) postings.add(makePosting(slot, weight), arena);
     }
-    release();
+    release(arena);
     sparse_ = postings;
   }
 

@@ -14,8 +14,10 @@ class Dictionary {
   Dictionary() : entries_(kSmallest) {}
   Dictionary(const Dictionary&) = delete;
   Dictionary& operator=(const Dictionary&) = delete;
-  ~Dictionary() {
-    for (Entry& entry : entries_) entry.list.release();
+
+  // To be called last of all.
+  void release(Arena& arena) {
+    for (Entry& entry : entries_) entry.list.release(arena);
   }
 
   void prefetch(uint64_t key) const { __builtin_prefetch(&entries_[home(key)]); }
@@ -23,7 +25,7 @@ class Dictionary {
   // An empty list for a bucket that no point has.
   const BucketList& find(uint64_t key) const { return entries_[locate(key)].list; }
 
-  void add(uint64_t key, uint32_t slot, uint8_t weight, uint32_t slots) {
+  void add(uint64_t key, uint32_t slot, uint8_t weight, uint32_t slots, Arena& arena) {
     size_t at = locate(key);
     if (entries_[at].list.size() == 0) {
       if ((used_ + 1) * 4 > entries_.size() * 3) {
@@ -33,14 +35,14 @@ class Dictionary {
       entries_[at].key = key;
       used_++;
     }
-    entries_[at].list.add(slot, weight, slots);
+    entries_[at].list.add(slot, weight, slots, arena);
   }
 
-  void removeSlots(const std::vector<uint64_t>& gone, uint32_t slots) {
+  void removeSlots(const std::vector<uint64_t>& gone, uint32_t slots, Arena& arena) {
     const size_t before = used_;
     for (Entry& entry : entries_) {
       if (entry.list.size() == 0) continue;
-      entry.list.removeSlots(gone, slots);
+      entry.list.removeSlots(gone, slots, arena);
       used_ -= entry.list.size() == 0;
     }
     if (used_ == before) return;

@@ -3,10 +3,9 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <cstdlib>
-#include <cstring>
-#include <new>
 #include <vector>
+
+#include "arena.h"
 
 namespace kith {
 
@@ -29,9 +28,9 @@ class PostingList {
   const Posting* end() const { return begin() + size_; }
   size_t heapBytes() const { return size_ <= kInline ? 0 : capacityFor(size_) * sizeof(Posting); }
 
-  void add(Posting posting) {
+  void add(Posting posting, Arena& arena) {
     const uint32_t before = size_;
-    resize(before + 1);
+    resize(before + 1, arena);
     Posting* postings = data();
     if (sorted_ == before && (before <= kNearEnd || postings[before - kNearEnd] < posting)) {
       uint32_t at = before;
@@ -45,7 +44,7 @@ class PostingList {
   }
 
   template <class Predicate>
-  void removeSlots(Predicate gone) {
+  void removeSlots(Predicate gone, Arena& arena) {
     mergeTail();
     Posting* postings = data();
     uint32_t kept = 0;
@@ -54,12 +53,12 @@ class PostingList {
       postings[kept] = posting;
       kept += !gone(slotOf(posting));
     }
-    resize(kept);
+    resize(kept, arena);
     sorted_ = kept;
   }
 
-  void release() {
-    resize(0);
+  void release(Arena& arena) {
+    resize(0, arena);
     sorted_ = 0;
   }
 
@@ -76,20 +75,13 @@ class PostingList {
 
   Posting* data() { return size_ <= kInline ? inline_ : heap_; }
 
-  void resize(uint32_t size) {
-    const size_t capacity = capacityFor(size);
-    if (capacity != capacityFor(size_)) {
-      if (size <= kInline) {
-        Posting* old = heap_;
-        std::memcpy(inline_, old, sizeof inline_);
-        std::free(old);
-      } else {
-        const bool wasInline = size_ <= kInline;
-        void* moved = std::realloc(wasInline ? nullptr : heap_, capacity * sizeof(Posting));
-        if (!moved) throw std::bad_alloc();
-        if (wasInline) std::memcpy(moved, inline_, sizeof inline_);
-        heap_ = static_cast<Posting*>(moved);
-      }
+  void resize(uint32_t size, Arena& arena) {
+    const size_t capacity = capacityFor(size), before = capacityFor(size_);
+    if (capacity != before) {
+      const PostingList old = *this;
+      if (size > kInline) heap_ = static_cast<Posting*>(arena.allocate(capacity * sizeof(Posting)));
+      std::copy_n(old.begin(), std::min(size, size_), size > kInline ? heap_ : inline_);
+      if (size_ > kInline) arena.release(old.heap_, before * sizeof(Posting));
     }
     size_ = size;
   }

@@ -46,6 +46,9 @@ struct Size {
 class SparseIndex {
  public:
   explicit SparseIndex(const Kernel& kernel) : kernel_(kernel) {}
+  ~SparseIndex() {
+    for (Dictionary& shard : shards_) shard.release(arena_);
+  }
 
   // The slot must not be in the index.
   void add(uint32_t slot, const Embedding& embedding) {
@@ -61,7 +64,7 @@ class SparseIndex {
     }
     for (size_t i = 0; i < embedding.size; i++) {
       const uint64_t key = keyOf(embedding.buckets[i]);
-      if (embedding.weights[i] != 0) shards_[shardOf(key)].add(key, slot, embedding.weights[i], slots_);
+      if (embedding.weights[i] != 0) shards_[shardOf(key)].add(key, slot, embedding.weights[i], slots_, arena_);
     }
   }
 
@@ -77,7 +80,7 @@ class SparseIndex {
       for (size_t i = 0; first && i < count; i++) {
         if (slots[i] < slots_) gone[slots[i] / 64] |= uint64_t{1} << (slots[i] % 64);
       }
-      shards_[shard].removeSlots(gone, slots_);
+      shards_[shard].removeSlots(gone, slots_, arena_);
     }
   }
 
@@ -216,6 +219,7 @@ class SparseIndex {
   const Kernel& kernel_;
   mutable std::mutex turnstile_;
   mutable std::shared_mutex mutex_;
+  Arena arena_;
   std::array<Dictionary, 256> shards_;
   uint32_t slots_ = 0;
   double longestSquare_ = 0;

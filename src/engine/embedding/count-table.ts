@@ -1,4 +1,5 @@
 import { scramble } from '../hash.ts';
+import { preferHugePages } from '../index/addon.ts';
 
 const HIGH = 2 ** 32;
 
@@ -44,7 +45,7 @@ export class CountTable {
 
   #grow(): void {
     const old = this.#entries;
-    this.#entries = new Int32Array(old.length * 2);
+    this.#entries = new Int32Array(preferHugePages(new ArrayBuffer(old.byteLength * 2)));
     for (let at = 0; at < old.length; at += 3) {
       if (old[at + 2] > 0) this.#entries[this.#locate(old[at], old[at + 1]) + 2] = old[at + 2];
     }

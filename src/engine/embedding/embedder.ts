@@ -2,7 +2,7 @@ import type { EpochData } from '../epoch/epoch-data.ts';
 import type { Part } from '../epoch/parts.ts';
 import type { Embedding } from '../index/sparse-index.ts';
 import type { Values } from '../points/record.ts';
-import { IDF_UNIT, weightOf } from './idf-table.ts';
+import { IDF_UNIT, warmUp, weightOf } from './idf-table.ts';
 
 /** The length of a normalised embedding. Its square leaves rounding some room below 2^16, where the index is fastest. */
 const LENGTH = 245;
@@ -57,12 +57,15 @@ export class Embedder {
       out.weights.set(weights);
     }
     const table = this.#epoch.bucketWeights;
+    let { size } = out;
+    out.weights[size] = warmUp(table, buckets);
     for (let i = 0; i < buckets.length; i++) {
       const weight = weightOf(table, buckets[i]);
-      out.buckets[out.size] = buckets[i];
-      out.weights[out.size] = weight;
-      if (weight > 0) out.size++;
+      out.buckets[size] = buckets[i];
+      out.weights[size] = weight;
+      if (weight > 0) size++;
     }
+    out.size = size;
   }
 
   /** Among equally rare buckets it keeps the lowest ids, so that two near copies make the same choice. */

@@ -1,4 +1,5 @@
 import type { Config } from '../config.ts';
+import { preferHugePages } from '../index/addon.ts';
 import { type CountTable, homeOf } from './count-table.ts';
 
 /** Weights are this many times the inverse document frequency, rounded. */
@@ -24,13 +25,24 @@ const NEVER_POPULAR = 100;
 
 export function weightOf({ entries, unseen }: IdfTable, key: number): number {
   const low = key | 0;
-  const high = Math.floor(key / 2 ** 32);
+  const high = (key * 2 ** -32) | 0;
   const mask = (entries.length >>> 1) - 1;
   for (let place = homeOf(low, high, mask); ; place = (place + 1) & mask) {
     const word = entries[2 * place + 1];
     if (word === 0) return unseen;
     if (entries[2 * place] === low && word >> 8 === (high | IN_USE)) return word & 255;
   }
+}
+
+/**
+ * Reads where each key's search starts. With no branch to wait for, these cache misses overlap, and `weightOf` then has
+ * none. The result only keeps the compiler from dropping the reads.
+ */
+export function warmUp({ entries }: IdfTable, keys: readonly number[]): number {
+  const mask = (entries.length >>> 1) - 1;
+  let read = 0;
+  for (let i = 0; i < keys.length; i++) read ^= entries[2 * homeOf(keys[i] | 0, (keys[i] * 2 ** -32) | 0, mask)];
+  return read;
 }
 
 export function fitIdfTable(counts: CountTable, points: number, settings: IdfSettings): IdfTable {
@@ -48,7 +60,7 @@ export function fitIdfTable(counts: CountTable, points: number, settings: IdfSet
 
   const listed = counts.size - histogram[1];
   const size = 2 ** Math.ceil(Math.log2(listed * 1.5 + 2));
-  const entries = new Int32Array(new SharedArrayBuffer(size * 8));
+  const entries = new Int32Array(preferHugePages(new SharedArrayBuffer(size * 8)));
   counts.forEach((key, count) => {
     if (count < 2) return;
     const high = Math.floor(key / 2 ** 32);
@@ -87,7 +99,7 @@ function popularityFilter(counts: CountTable, histogram: Uint32Array, points: nu
 
 /** The same table in memory that threads can share, for one that was read from the store. */
 export function shareIdfTable({ entries, unseen }: IdfTable): IdfTable {
-  const shared = new Int32Array(new SharedArrayBuffer(entries.byteLength));
+  const shared = new Int32Array(preferHugePages(new SharedArrayBuffer(entries.byteLength)));
   shared.set(entries);
   return { entries: shared, unseen };
 }

@@ -43,6 +43,9 @@ export class Generation {
   readonly #profiles: Heap;
   readonly #addresses: Column<Uint32Array>;
   readonly #subjects: Subject[] = [];
+  /** Only keeps the compiler from dropping reads whose purpose is to fill the cache. */
+  #warmed = 0;
+  #readsRecords = false;
 
   constructor(shared: SharedGeneration, table: PointTable, features: readonly NumberedFeature[]) {
     this.shared = shared;
@@ -58,6 +61,7 @@ export class Generation {
     const { epoch, kernel } = this.shared;
     this.catalog = new Catalog(features);
     this.parts = bindParts(epoch.features, this.catalog, kernel, epoch.classes);
+    this.#readsRecords = this.parts.some(({ comparer }) => comparer.readsRecord);
     this.embedder = new Embedder(epoch, this.parts);
     this.pairs = new PairFeatures(this.parts, epoch.termRarities);
   }
@@ -88,6 +92,7 @@ export class Generation {
   /** The subjects of the first `count` slots, good until the next call. */
   subjectsOf(slots: ArrayLike<number>, count: number): readonly Subject[] {
     const subjects = this.#subjects;
+    this.#warmed ^= this.#warmUp(slots, count);
     for (let i = 0; i < count; i++) subjects[i] = this.#locate(slots[i], subjects[i] ?? {});
     return subjects;
   }
@@ -103,6 +108,20 @@ export class Generation {
     const ties = this.table.hashes.covering(moment.slots);
     const exclude = typeof self === 'number' ? self : NO_SLOT;
     this.index.search(query, { lifetimes, ties, revision: moment.revision, exclude, limit, least, accept }, out);
+  }
+
+  /**
+   * Candidates lie all over memory. Reading a word of each cache line in tight loops lets the misses overlap, where
+   * scoring would wait for them one at a time.
+   */
+  #warmUp(slots: ArrayLike<number>, count: number): number {
+    let highest = 0;
+    for (let i = 0; i < count; i++) highest = Math.max(highest, slots[i]);
+    const [records, profiles] = [this.table.addresses.covering(highest + 1), this.#addresses.covering(highest + 1)];
+    let read = 0;
+    for (let i = 0; i < count; i++) read ^= records[slots[i]] ^ profiles[slots[i]];
+    read ^= this.#profiles.warmUp(profiles, slots, count);
+    return this.#readsRecords ? read ^ this.table.heap.warmUp(records, slots, count) : read;
   }
 
   #locate(slot: number, subject: Subject): Subject {

@@ -20,6 +20,7 @@ export interface Addon {
   reach(index: number, ...rest: [...Sparse, floors: Uint16Array, ...Out]): number;
   countPostings(index: number): number;
   countBytes(index: number): number;
+  preferHugePages(bytes: Uint8Array): void;
   findPeaks(kernel: number, vector: Int16Array, signs: Int16Array, width: number, peaks: Uint16Array): void;
 }
 
@@ -30,6 +31,12 @@ let addon: Addon | undefined;
 export function loadAddon(): Addon {
   addon ??= createRequire(import.meta.url)(inPackage('build/kith.node')) as Addon;
   return addon;
+}
+
+/** Asks for huge pages under memory that is about to be filled and then read at random. Without the addon it does nothing. */
+export function preferHugePages<Buffer extends ArrayBufferLike>(buffer: Buffer): Buffer {
+  addon?.preferHugePages(new Uint8Array(buffer, 0, buffer.byteLength));
+  return buffer;
 }
 
 /** The native kernels that can run here, or the reason why none can. */

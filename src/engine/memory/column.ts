@@ -1,3 +1,5 @@
+import { preferHugePages } from '../index/addon.ts';
+
 /** Slots are numbered below this, which leaves a posting 8 bits for its weight. */
 export const MAX_SLOTS = 2 ** 24;
 
@@ -53,7 +55,9 @@ export class Column<Values extends Numbers> {
 
 export function growTo(buffer: SharedArrayBuffer, bytes: number): void {
   try {
-    if (buffer.byteLength < bytes) buffer.grow(bytes);
+    if (buffer.byteLength >= bytes) return;
+    buffer.grow(bytes);
+    preferHugePages(buffer);
   } catch (error) {
     // Another thread may have grown it further in the meantime.
     if (buffer.byteLength < bytes) throw error;

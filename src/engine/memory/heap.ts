@@ -7,6 +7,7 @@ const SEGMENTS = 16;
 const PLACE_BITS = 27;
 const SEGMENT_UNITS = 2 ** PLACE_BITS;
 const CLASSES = 512;
+const MOST_WARMED_WORDS = 256;
 const [LOCK, TOP, LIVE, FREE_LISTS] = [0, 1, 2, 3];
 
 export interface SharedHeap {
@@ -66,6 +67,21 @@ export class Heap {
     if (wordOf(address) < memory.u32.length) return memory;
     this.#memories[segment] = new Memory(this.shared.segments[segment]);
     return this.#memories[segment];
+  }
+
+  /** Brings the start of the blocks of the first `count` slots into the cache. A block's first word is its length. */
+  warmUp(addresses: Uint32Array, slots: ArrayLike<number>, count: number): number {
+    let total = 0;
+    for (let i = 0; i < count; i++) total += this.memoryOf(addresses[slots[i]]).u32[wordOf(addresses[slots[i]])];
+    // The same number of lines for each block, so that no branch depends on what is being fetched.
+    const words = Math.min(MOST_WARMED_WORDS, total / count) | 0;
+    let read = 0;
+    for (let i = 0; i < count; i++) {
+      const { u32 } = this.memoryOf(addresses[slots[i]]);
+      const start = wordOf(addresses[slots[i]]);
+      for (let at = Math.min(start + words, u32.length - 1); at > start; at -= 16) read ^= u32[at];
+    }
+    return read;
   }
 
   allocate(words: number): number {

@@ -6,7 +6,10 @@ import { Memory } from '../memory/heap.ts';
 import type { Catalog } from './catalog.ts';
 import { IdIndex } from './id-index.ts';
 import { PointTable } from './point-table.ts';
-import { readFeatures } from './record.ts';
+import { readFeatures, readId } from './record.ts';
+
+/** Copies of points share slabs of this size, since a buffer for each would cost more than the copying. */
+const SLAB_BYTES = 16_384;
 
 /** The writer's side of the point table: it gives out slots, and knows each one's store key and label. */
 export class Points {
@@ -16,6 +19,8 @@ export class Points {
   /** By slot. */
   readonly labels: (string | null)[] = [];
   #free: number[] = [];
+  #copies = new Memory(new ArrayBuffer(0));
+  #copied = 0;
 
   /** One more than the highest slot ever used. */
   get slots(): number {
@@ -67,30 +72,38 @@ export class Points {
   }
 
   copyOf(slot: number, catalog: Catalog): Point {
-    const { bytes, u32 } = this.table.memoryOf(slot);
-    const at = this.table.startOf(slot);
-    const record = Buffer.allocUnsafe(u32[at] * 4);
-    bytes.copy(record, 0, at * 4, (at + u32[at]) * 4);
-    return new CopiedPoint(this.table.idOf(slot), this.labels[slot], record, catalog);
+    const { u32 } = this.table.memoryOf(slot);
+    const from = this.table.startOf(slot);
+    const words = u32[from];
+    if (this.#copied + words > this.#copies.u32.length) {
+      this.#copies = new Memory(new ArrayBuffer(Math.max(SLAB_BYTES, words * 4)));
+      this.#copied = 0;
+    }
+    const [copies, at] = [this.#copies, this.#copied];
+    for (let i = 0, to = copies.u32; i < words; i++) to[at + i] = u32[from + i];
+    this.#copied += words;
+    return new CopiedPoint(copies, at, this.labels[slot], catalog);
   }
 }
 
 class CopiedPoint implements Point {
   readonly id: string;
   readonly label: string | null;
-  readonly #record: Buffer;
+  readonly #memory: Memory;
+  readonly #at: number;
   readonly #catalog: Catalog;
   #features: Features | undefined;
 
-  constructor(id: string, label: string | null, record: Buffer, catalog: Catalog) {
-    this.id = id;
+  constructor(memory: Memory, at: number, label: string | null, catalog: Catalog) {
+    this.id = readId(memory, at);
     this.label = label;
-    this.#record = record;
+    this.#memory = memory;
+    this.#at = at;
     this.#catalog = catalog;
   }
 
   get features(): Features {
-    this.#features ??= readFeatures(new Memory(this.#record.buffer), this.#record.byteOffset / 4, this.#catalog);
+    this.#features ??= readFeatures(this.#memory, this.#at, this.#catalog);
     return this.#features;
   }
 
