@@ -1,5 +1,6 @@
 import Graph from 'graphology';
 import Sigma from 'sigma';
+import type { Coordinates } from 'sigma/types';
 import { h } from './dom.ts';
 import { Layout, type Link } from './layout.ts';
 
@@ -14,8 +15,17 @@ export interface Face {
 /** One key is a point, and two are an edge. */
 export type Selection = [] | [string] | [string, string];
 
-const [EDGE, FAINT_EDGE, CHOSEN_EDGE] = ['#c3c8d8', '#d8dce8', '#4f5bd5'];
+const [EDGE, FAINT_EDGE, CHOSEN_EDGE] = ['#c6cbdb', '#d3d7e4', '#4f5bd5'];
 const radiusOf = ({ glyph }: Face) => (glyph ? 23 : 11);
+
+/** How many pixels from an edge the pointer may be. */
+const REACH = 7;
+
+function distanceToSegment({ x, y }: Coordinates, from: Coordinates, to: Coordinates): number {
+  const [dx, dy] = [to.x - from.x, to.y - from.y];
+  const along = Math.max(0, Math.min(1, ((x - from.x) * dx + (y - from.y) * dy) / (dx * dx + dy * dy || 1)));
+  return Math.hypot(from.x + along * dx - x, from.y + along * dy - y);
+}
 
 /**
  * Sigma draws the edges and handles the pointer and the camera. Each point's face is a button laid over its node, which
@@ -38,7 +48,6 @@ export class Canvas {
     this.#onSelect = onSelect;
     this.#sigma = new Sigma(this.#graph, container, {
       allowInvalidContainer: true,
-      enableEdgeEvents: true,
       enableCameraRotation: false,
       renderLabels: false,
       defaultDrawNodeHover: () => {},
@@ -50,19 +59,20 @@ export class Canvas {
       nodeReducer: (_, data) => ({ ...data, size: data.size * this.#faceScale }),
       edgeReducer: (edge, data) => ({ ...data, ...this.#edgeStyle(edge, data.score) }),
     });
-    const ends = (edge: string) => this.#graph.extremities(edge);
     const hover = (hovered: Selection) => {
+      if (JSON.stringify(hovered) === JSON.stringify(this.#hovered)) return;
       this.#hovered = hovered;
       container.classList.toggle('pointing', hovered.length > 0);
       this.#sigma.scheduleRefresh();
     };
+    const click = ({ event }: { event: Coordinates }) => {
+      const found = this.#pick(event);
+      if (found.length > 0) onSelect(found);
+    };
     this.#sigma
-      .on('clickNode', ({ node }) => onSelect([node]))
-      .on('clickEdge', ({ edge }) => onSelect(ends(edge)))
-      .on('enterNode', ({ node }) => hover([node]))
-      .on('enterEdge', ({ edge }) => hover(ends(edge)))
-      .on('leaveNode', () => hover([]))
-      .on('leaveEdge', () => hover([]))
+      .on('clickNode', click)
+      .on('clickStage', click)
+      .on('moveBody', ({ event }) => hover(this.#pick(event)))
       .on('afterRender', () => this.#placeFaces());
     new ResizeObserver(() => this.#move()).observe(container);
   }
@@ -90,13 +100,28 @@ export class Canvas {
     void this.#sigma.getCamera().animatedReset();
   }
 
+  /** The face under the pointer, or else the nearest edge within reach. Sigma's own picking needs a thin edge hit exactly. */
+  #pick(pointer: Coordinates): Selection {
+    const at = (key: string) => this.#sigma.graphToViewport(this.#graph.getNodeAttributes(key) as Coordinates);
+    const node = this.#graph.findNode(
+      (key, { size }) => distanceToSegment(pointer, at(key), at(key)) <= (size + 1) * this.#faceScale,
+    );
+    if (node !== undefined) return [node];
+    let [nearest, least]: [Selection, number] = [[], REACH];
+    for (const { source, target } of this.#graph.edgeEntries()) {
+      const distance = distanceToSegment(pointer, at(source), at(target));
+      if (distance < least) [nearest, least] = [[source, target], distance];
+    }
+    return nearest;
+  }
+
   #edgeStyle(edge: string, score: number) {
     const touches = (keys: Selection) => keys.length > 0 && keys.every((key) => this.#graph.hasExtremity(edge, key));
-    const size = 2.2 + 1.6 * score;
+    const size = 1.7 + 0.5 * score;
     if (touches(this.#hovered) || (this.#selection.length === 2 && touches(this.#selection))) {
-      return { color: CHOSEN_EDGE, size: size + 1.5, zIndex: 2 };
+      return { color: CHOSEN_EDGE, size: size + 2, zIndex: 2 };
     }
-    if (touches(this.#selection)) return { color: '#97a0e6', size, zIndex: 1 };
+    if (touches(this.#selection)) return { color: '#8d97e4', size: size + 0.5, zIndex: 1 };
     return { color: score < 0.25 ? FAINT_EDGE : EDGE, size, zIndex: 0 };
   }
 
@@ -154,7 +179,7 @@ export class Canvas {
     }
     this.#overlay.classList.toggle('distant', zoom < 0.7);
     for (const [key, button] of this.#buttons) {
-      const { x, y } = this.#sigma.graphToViewport(this.#graph.getNodeAttributes(key) as { x: number; y: number });
+      const { x, y } = this.#sigma.graphToViewport(this.#graph.getNodeAttributes(key) as Coordinates);
       button.style.transform = `translate(${x.toFixed(1)}px, ${y.toFixed(1)}px) scale(${scale.toFixed(3)})`;
     }
   }

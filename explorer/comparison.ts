@@ -29,7 +29,7 @@ function effectView({ effect }: Contribution): HTMLElement {
       title: 'How much higher the score is with this feature than without it',
       variables: { '--share': String(Math.abs(effect)) },
     },
-    `${effect < 0 ? '−' : '+'}${Math.abs(effect).toFixed(2)}`,
+    `${effect <= -0.005 ? '−' : '+'}${Math.abs(effect).toFixed(2)}`,
   );
 }
 

@@ -6,6 +6,8 @@ import { MAX_SHOWN, type Scene } from './scene.ts';
 import type { StatusMonitor } from './status.ts';
 
 const LEGEND_ROWS = 8;
+/** A point that is not expanded shows only its best edges, or the picture would be all lines. */
+const FRINGE_EDGES = 2;
 const FIRST_WRITE =
   'Load a file with “kith import FILE --url URL”, or store a point from GraphiQL. It will appear here.';
 
@@ -68,7 +70,10 @@ export class Stage {
       expanded: expanded.has(key),
     }));
     const links = points.flatMap(({ key, neighbors }) =>
-      neighbors.filter(({ id }) => shown.get(id)?.details).map(({ id, score }) => ({ source: key, target: id, score })),
+      neighbors
+        .slice(0, expanded.has(key) ? undefined : FRINGE_EDGES)
+        .filter(({ id }) => shown.get(id)?.details)
+        .map(({ id, score }) => ({ source: key, target: id, score })),
     );
     this.#canvas?.draw(faces, links, this.#selection);
 

@@ -26,6 +26,7 @@ async function explore(path = '/#point=🍎', options = {}) {
   /** Where a point is drawn, once the layout has come to rest. */
   async function centreOf(id) {
     for (let last = null; ; await page.waitForTimeout(300)) {
+      await page.evaluate(() => new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn))));
       const { x, y, width, height } = await face(id).boundingBox();
       const centre = [x + width / 2, y + height / 2];
       if (String(centre) === String(last)) return centre;

@@ -46,7 +46,7 @@ export async function serve({ points = fruit, config, data, liveGraph, threads =
   const logger = pino({ level: 'debug' }, { write: (line) => logs.push(JSON.parse(line)) });
   const metrics = createMetrics();
   const engine = await openEngine({
-    config: { features, refresh: 'manual', ...config },
+    config: { features, refresh: 'manual', model: { family: 'untrained' }, ...config },
     data,
     liveGraph,
     threads,

@@ -54,8 +54,8 @@ test('each operation is logged as one JSON line', async () => {
 });
 
 test('the model and the training matrix can be downloaded', async () => {
-  const points = manyPoints(120).map((point, i) => ({ ...point, label: `l${i % 7}` }));
-  const { get, engine } = await serve({ points, config: { labels: 'class' }, liveGraph: false });
+  const points = manyPoints(42).map((point, i) => ({ ...point, label: `l${i % 7}` }));
+  const { get, engine } = await serve({ points, config: { labels: 'entity' }, liveGraph: false });
   expect(await (await get('/export/model')).bytes()).toEqual(new Uint8Array(await engine.exportModel()));
 
   const { columns, pairs, values, targets } = await engine.exportTraining();
