@@ -112,7 +112,7 @@ export function foldPredictions(state, { points }) {
 
 /** An inline graph answers within a few turns of the event loop. */
 async function lull() {
-  for (let turn = 0; turn < 6; turn++) await setImmediate();
+  for (let turn = 0; turn < 10; turn++) await setImmediate();
 }
 
 /** Reads a stream of an inline graph only when asked to, so that a test decides how slow a reader it is. */

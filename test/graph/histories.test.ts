@@ -1,5 +1,6 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { seededRandom } from '../../src/engine/hash.ts';
+import { Pacer } from '../../src/engine/threads/pacer.ts';
 import { clusterMap, duplicatesOf, expectFixedPoint, expectListsAgree, KINDS, openReaders } from './checks.ts';
 import { batchDuplicates } from './twins.ts';
 import { connect, World } from './world.ts';
@@ -13,6 +14,9 @@ const SCORINGS = [
   (distance) => [0.02 / (1 + distance), 0.95 - Math.min(0.9, distance / 8)],
   (distance) => [distance > 2 ? 0 : 0.9, Math.exp(-distance / 2)],
 ];
+
+// With pauses everywhere, steps arrive in the middle of the consumers' rounds.
+vi.spyOn(Pacer.prototype, 'due', 'get').mockReturnValue(true);
 
 test.each(Array.from({ length: SEEDS }, (_, seed) => seed))('random history %i equals the twins', async (seed) => {
   const random = seededRandom(seed);
@@ -43,7 +47,9 @@ test.each(Array.from({ length: SEEDS }, (_, seed) => seed))('random history %i e
     const reset = random() < 0.05;
     if (reset) scoring = pick(SCORINGS);
     connect(world, places, scoring);
-    await world.step({ reset, parts: pick([1, 1, 3]) });
+    await world.send({ reset, parts: pick([1, 1, 3]) });
+    if (step < 39 && random() < 0.35) continue;
+    await world.insights.settled();
 
     const { graph, ids, edges } = world;
     expect(await duplicatesOf(graph, ids)).toEqual(batchDuplicates(ids, edges, world.judgements, world.config.graph));

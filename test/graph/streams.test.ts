@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
-import { describe, expect, test } from 'vitest';
-import { clusterMap, edgeMap, foldEdges, foldMoves, Reader } from './checks.ts';
+import { describe, expect, test, vi } from 'vitest';
+import { Communities } from '../../src/engine/graph/insights/communities.ts';
+import { clusterMap, duplicatesOf, edgeMap, foldEdges, foldMoves, Reader } from './checks.ts';
 import { names, World } from './world.ts';
 
 /** Every point lists the ten that lie `shift` further round. */
@@ -163,12 +164,35 @@ test.each([true, false])('queries during a long step see the whole of the step b
   for (const answers of seen) expect([before, after]).toContainEqual(answers);
 });
 
+test('edges go out while the consumers are still at an earlier step', async () => {
+  const world = await ringWorld(20);
+  const reader = await edgeReader(world);
+  let finish;
+  const stuck = new Promise((resolve) => {
+    finish = resolve;
+  });
+  vi.spyOn(Communities.prototype, 'settle').mockReturnValueOnce(stuck);
+  for (const id of ['x', 'y', 'z']) {
+    world.link([id, `${id}'`, 0.9]);
+    if (id === 'z') world.delete('x');
+    await world.send({ reset: id === 'y' });
+    expect(await reader.read()).toEqual(edgeMap(world.edges));
+  }
+  expect(await duplicatesOf(world.graph, world.ids)).toEqual([]);
+  finish();
+  await world.insights.settled();
+  expect(await duplicatesOf(world.graph, [...world.ids, 'x'])).toEqual([
+    ['y', "y'"],
+    ['z', "z'"],
+  ]);
+});
+
 test('a step that a reset cuts short counts for nothing', async () => {
   const world = await ringWorld(20);
   const reader = await edgeReader(world);
   const first = new Map(await reader.read());
   ring(world, names(30, 'q'), 1);
-  await world.insights.apply(world.deltas({ parts: 2 })[0]);
+  await world.insights.take(world.deltas({ parts: 2 })[0]);
   expect(await reader.read()).toEqual(first);
   for (const id of names(30, 'q')) world.delete(id);
   await world.step({ reset: true });

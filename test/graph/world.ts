@@ -161,8 +161,14 @@ export class World {
     }));
   }
 
+  /** Hands a step over without waiting for the consumers. */
+  async send(options = {}) {
+    for (const delta of this.deltas(options)) await this.insights.take(delta);
+  }
+
   async step(options = {}) {
-    for (const delta of this.deltas(options)) await this.insights.apply(delta);
+    await this.send(options);
+    await this.insights.settled();
   }
 
   async restart() {

@@ -26,7 +26,6 @@ export class Communities implements EdgeConsumer<number>, Grouping {
   groups = new Int32Array(0);
   readonly moved = new NodeSet();
   readonly #edges: EdgeTable;
-  readonly #ids: readonly string[];
   readonly #pacer: Pacer;
   readonly #modularity = new Modularity();
   readonly #tally = new Tally();
@@ -44,9 +43,8 @@ export class Communities implements EdgeConsumer<number>, Grouping {
   #change = 0;
   #phase: 'unstarted' | 'reset' | 'running' = 'unstarted';
 
-  constructor(edges: EdgeTable, ids: readonly string[], pacer: Pacer) {
+  constructor(edges: EdgeTable, pacer: Pacer) {
     this.#edges = edges;
-    this.#ids = ids;
     this.#pacer = pacer;
     this.#leiden = new Leiden(edges, this.#modularity, this.#tally, pacer);
   }
@@ -173,7 +171,7 @@ export class Communities implements EdgeConsumer<number>, Grouping {
 
   async #improve(isChosen: (community: number) => boolean): Promise<void> {
     const members: number[] = [];
-    for (let node = 0, groups = this.groups; node < this.#ids.length; node++) {
+    for (let node = 0, groups = this.groups; node < this.#edges.bound; node++) {
       if (groups[node] === NONE || !isChosen(groups[node])) continue;
       this.#wear[groups[node]] = 0;
       this.#places[node] = members.push(node) - 1;
@@ -184,7 +182,7 @@ export class Communities implements EdgeConsumer<number>, Grouping {
   }
 
   async #rebuild(leastGain: number): Promise<void> {
-    const [bound, { strengths }] = [this.#ids.length, this.#edges];
+    const [bound, { strengths }] = [this.#edges.bound, this.#edges];
     const anyKept = this.groups.some((group) => group !== NONE);
     this.#counted.set(strengths.subarray(0, bound));
     this.#modularity.recount(this.groups, strengths, bound);
@@ -206,7 +204,7 @@ export class Communities implements EdgeConsumer<number>, Grouping {
   async #quality(): Promise<number> {
     const [groups, around, { total, volumes }] = [this.groups, this.#around, this.#modularity];
     let inside = 0;
-    for (let node = 0; node < this.#ids.length; node++) {
+    for (let node = 0; node < this.#edges.bound; node++) {
       for (let i = this.#edges.around(node, around); i-- > 0; ) {
         if (groups[around.nodes[i]] === groups[node]) inside += around.scores[i];
       }

@@ -30,7 +30,6 @@ export class DenseScores {
   #published = this.#matrix;
   #undo = new Uint16Array(0);
   #undoRows = new Int32Array(0);
-  #bound = 0;
   /** How much further each node's residuals may drift. Infinite for a labelled node. */
   #headrooms = new Float32Array(0);
   readonly #queue = new NodeQueue();
@@ -50,7 +49,6 @@ export class DenseScores {
   }
 
   grow(nodes: number): void {
-    this.#bound = nodes;
     this.#headrooms = grown(this.#headrooms, nodes);
     this.#undoRows = grown(this.#undoRows, nodes);
     for (const matrix of [this.#matrix, this.#published]) {
@@ -65,7 +63,7 @@ export class DenseScores {
     const scores = new Uint16Array(labels.length * this.#headrooms.length);
     const sources = labels.map((label) => old.labels.indexOf(label));
     this.#matrix = { labels, scores };
-    for (let node = 0; node < this.#bound; node++) {
+    for (let node = 0; node < this.#edges.bound; node++) {
       for (let i = 0; i < labels.length; i++) {
         if (sources[i] !== NONE) scores[node * labels.length + i] = old.scores[node * old.labels.length + sources[i]];
       }

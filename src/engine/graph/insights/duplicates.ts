@@ -68,7 +68,7 @@ export class Duplicates implements EdgeConsumer<number>, Grouping {
   }
 
   reset(): void {
-    for (let node = 0; node < this.#ids.length; node++) this.moved.add(node);
+    for (let node = 0; node < this.#edges.bound; node++) this.moved.add(node);
     for (const column of [this.groups, this.#rings]) column.fill(NONE);
     for (const column of [this.#strongIn, this.#strongOut, this.#follows]) column.fill(0);
     this.#judgements.clear();

@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import { hashText } from '../../hash.ts';
 import type { GraphChange } from '../live-graph.ts';
 import { NONE } from './columns.ts';
-import type { EdgeTable } from './edge-table.ts';
+import type { Inbox } from './inbox.ts';
 import { type EdgeRun, Journal } from './journal.ts';
 import type { Nodes } from './nodes.ts';
 
@@ -43,10 +43,10 @@ export class EdgeFeed {
   #secret = randomInt(2 ** 31);
   #writing = true;
 
-  constructor(nodes: Nodes, edges: EdgeTable) {
-    this.journal = new Journal(edges);
+  constructor(nodes: Nodes, inbox: Inbox) {
+    this.journal = new Journal(inbox);
     this.#nodes = nodes;
-    this.#k = edges.k;
+    this.#k = inbox.k;
   }
 
   open(reader: number, cursor: string): void {
@@ -70,12 +70,18 @@ export class EdgeFeed {
     this.#writing = false;
   }
 
-  /** Shortens the journal, less so while an open reader needs it, and frees the deleted points that it no longer names. */
-  trim(): void {
+  /**
+   * Shortens the journal, less so while an open reader needs it, and frees the deleted points that it no longer names.
+   * `settled` is the position that the consumers have reached, and `reset` says that they came there by a reset.
+   */
+  trim(settled: number, reset: boolean): void {
+    for (let node = 0; reset && node < this.#nodes.bound; node++) {
+      if (!this.journal.hasRecordOf(node)) this.#nodes.release(node);
+    }
     const { end } = this.journal;
     const least = HISTORY_EDGES / this.#k;
-    let keep = end - Math.max(least, this.#nodes.bound / 8);
-    const furthest = end - 4 * Math.max(least, this.#nodes.bound);
+    let keep = Math.min(settled, end - Math.max(least, this.#nodes.size / 8));
+    const furthest = end - 4 * Math.max(least, this.#nodes.size);
     for (const cursor of this.#cursors.values()) {
       const place = this.#parse(cursor);
       if (place && oldestNeeded(place) >= furthest) keep = Math.min(keep, oldestNeeded(place));

@@ -13,6 +13,8 @@ export class Around {
  */
 export class EdgeTable {
   readonly k: number;
+  /** Every node in the table is below this. */
+  bound = 0;
   degrees = new Int32Array(0);
   targets = new Int32Array(0);
   scores = new Float32Array(0);
@@ -29,6 +31,7 @@ export class EdgeTable {
   }
 
   grow(nodes: number): void {
+    this.bound = nodes;
     this.degrees = grown(this.degrees, nodes);
     this.strengths = grown(this.strengths, nodes);
     this.targets = grown(this.targets, nodes * this.k);

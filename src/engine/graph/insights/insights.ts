@@ -6,10 +6,11 @@ import { closedError, startThread, type Thread } from '../../threads/thread.ts';
 import type { GraphDelta } from '../delta.ts';
 import type { ClusterChange, GraphChange, LiveGraph, PredictionChange } from '../live-graph.ts';
 import { ClusterSaver } from './cluster-saver.ts';
+import type { GraphSetup } from './consumers.ts';
 import { feedConsumer, toGraphChange } from './edge-events.ts';
 import type { EdgePart } from './edge-feed.ts';
-import type { GraphSetup } from './graph-state.ts';
-import type { InsightService, Wake } from './service.ts';
+import type { Wake } from './rounds.ts';
+import type { InsightService } from './service.ts';
 
 export interface InsightOptions {
   config: Config;
@@ -27,8 +28,12 @@ export interface Insights {
   graph: LiveGraph;
   /**
    * Call it one delta at a time, and leave the delta's arrays alone until its step ends. Once a delta that is not partial
-   * resolves, edges, clusters and predictions are settled at its revision.
+   * resolves, edge readers have it; clusters and predictions follow at their own pace.
    */
+  take(delta: GraphDelta): Promise<void>;
+  /** Call it after each step. It resolves once clusters and predictions reflect every step taken so far. */
+  settled(): Promise<void>;
+  /** `take`, and then `settled` if that ends a step. */
   apply(delta: GraphDelta): Promise<void>;
   /** Ends every stream, and stores the cluster ids. */
   close(): Promise<void>;
@@ -124,15 +129,25 @@ export function openInsights({
     },
   };
 
+  async function take(delta: GraphDelta): Promise<void> {
+    restored ??= saver?.restore();
+    await restored;
+    await thread.call('take', delta);
+  }
+
+  async function settled(): Promise<void> {
+    await thread.call('settled');
+    start();
+    if (!closing) void saver?.save();
+  }
+
   return {
     graph,
+    take,
+    settled,
     async apply(delta) {
-      restored ??= saver?.restore();
-      await restored;
-      await thread.call('apply', delta);
-      if (delta.partial) return;
-      start();
-      if (!closing) void saver?.save();
+      await take(delta);
+      if (!delta.partial) await settled();
     },
     close() {
       closing ??= (async () => {

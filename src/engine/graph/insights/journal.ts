@@ -1,5 +1,5 @@
 import { grown, NONE } from './columns.ts';
-import type { EdgeTable } from './edge-table.ts';
+import type { EdgeRows, Inbox } from './inbox.ts';
 
 const CHUNK_EDGES = 2 ** 14;
 
@@ -11,53 +11,53 @@ export interface EdgeRun {
   end: number;
 }
 
-interface Chunk {
+interface Chunk extends EdgeRows {
   nodes: Int32Array;
   /** The position of the node's record before this one. */
   earlier: Float64Array;
-  degrees: Int32Array;
-  targets: Int32Array;
-  scores: Float32Array;
 }
 
 /**
- * The recent past of the edge table: one record of what a node's edges were, for each step that changed them. A
+ * The recent past of the edges: one record of what a node's edges were, for each step that changed them. A
  * position counts records, and the graph can be read as it stood at any step's end from `start` to `end`.
  */
 export class Journal {
   start = 0;
   /** Where the last whole step ended. */
   end = 0;
-  readonly #edges: EdgeTable;
+  readonly #inbox: Inbox;
   readonly #chunkSize: number;
   #chunks: Chunk[] = [];
   #next = 0;
   #latest = new Float64Array(0);
 
-  constructor(edges: EdgeTable) {
-    this.#edges = edges;
-    this.#chunkSize = Math.ceil(CHUNK_EDGES / edges.k);
-  }
-
-  grow(nodes: number): void {
-    this.#latest = grown(this.#latest, nodes, NONE);
+  constructor(inbox: Inbox) {
+    this.#inbox = inbox;
+    this.#chunkSize = Math.ceil(CHUNK_EDGES / inbox.k);
   }
 
   /** Call before changing the node's edges. */
   save(node: number): void {
+    this.#latest = grown(this.#latest, node + 1, NONE);
     if (this.#latest[node] >= this.end) return;
-    const { k, degrees, targets, scores } = this.#edges;
+    const { k } = this.#inbox;
+    const { rows, row } = this.#inbox.locate(node);
+    const { degrees, targets, scores } = rows;
     const i = this.#next % this.#chunkSize;
     if (i === 0) this.#chunks.push(this.#newChunk());
     const chunk = this.#chunkAt(this.#next);
     chunk.nodes[i] = node;
     chunk.earlier[i] = this.#latest[node];
-    chunk.degrees[i] = degrees[node];
-    for (let j = 0; j < degrees[node]; j++) {
-      chunk.targets[i * k + j] = targets[node * k + j];
-      chunk.scores[i * k + j] = scores[node * k + j];
+    chunk.degrees[i] = degrees[row];
+    for (let j = 0; j < degrees[row]; j++) {
+      chunk.targets[i * k + j] = targets[row * k + j];
+      chunk.scores[i * k + j] = scores[row * k + j];
     }
     this.#latest[node] = this.#next++;
+  }
+
+  hasRecordOf(node: number): boolean {
+    return this.#latest[node] >= this.start;
   }
 
   endStep(): void {
@@ -86,16 +86,15 @@ export class Journal {
   }
 
   edgesAt(node: number, position: number): EdgeRun {
-    const { k } = this.#edges;
-    let source: Pick<Chunk, 'degrees' | 'targets' | 'scores'> = this.#edges;
-    let index = node;
-    for (let record = this.#latest[node]; record >= position; ) {
+    const { k } = this.#inbox;
+    let { rows, row } = this.#inbox.locate(node);
+    for (let record = this.#latest[node] ?? NONE; record >= position; ) {
       const chunk = this.#chunkAt(record);
-      source = chunk;
-      index = record % this.#chunkSize;
-      record = chunk.earlier[index];
+      rows = chunk;
+      row = record % this.#chunkSize;
+      record = chunk.earlier[row];
     }
-    return { targets: source.targets, scores: source.scores, start: index * k, end: index * k + source.degrees[index] };
+    return { targets: rows.targets, scores: rows.scores, start: row * k, end: row * k + rows.degrees[row] };
   }
 
   #chunkAt(position: number): Chunk {
@@ -108,8 +107,8 @@ export class Journal {
       nodes: new Int32Array(size),
       earlier: new Float64Array(size),
       degrees: new Int32Array(size),
-      targets: new Int32Array(size * this.#edges.k),
-      scores: new Float32Array(size * this.#edges.k),
+      targets: new Int32Array(size * this.#inbox.k),
+      scores: new Float32Array(size * this.#inbox.k),
     };
   }
 }

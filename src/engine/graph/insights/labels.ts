@@ -26,7 +26,6 @@ export class Labels implements EdgeConsumer<number>, Seeds {
   readonly #freeNumbers: number[] = [];
   #counts = new Int32Array(0);
   #labelled = 0;
-  #bound = 0;
   #wasReset = false;
   readonly #edges: EdgeTable;
   readonly #pacer: Pacer;
@@ -45,7 +44,6 @@ export class Labels implements EdgeConsumer<number>, Seeds {
   }
 
   grow(nodes: number): void {
-    this.#bound = nodes;
     this.seeds = grown(this.seeds, nodes, NONE);
     this.#dense.grow(nodes);
     this.#sparse.grow(nodes);
@@ -104,7 +102,7 @@ export class Labels implements EdgeConsumer<number>, Seeds {
     relabelled.clear();
     await this.#dense.settle();
     // With under one point in a hundred labelled, all scores are small, and the work saved is spent on reaching further.
-    await this.#sparse.settle(Math.min(1, Math.max(0.01, (100 * this.#labelled) / this.#bound)));
+    await this.#sparse.settle(Math.min(1, Math.max(0.01, (100 * this.#labelled) / this.#edges.bound)));
   }
 
   /** Names each node whose new scores may differ from its published ones, and then publishes them. */
@@ -160,15 +158,15 @@ export class Labels implements EdgeConsumer<number>, Seeds {
     const [dense, counts, leaving] = [this.#dense, this.#counts, new NodeSet()];
     if (this.#wasReset) await dense.house([]);
     this.#wasReset = false;
-    const least = Math.max(LEAST_SEEDS, this.#bound / POINTS_PER_SEED, this.#labelled / LABELLED_PER_SEED);
+    const least = Math.max(LEAST_SEEDS, this.#edges.bound / POINTS_PER_SEED, this.#labelled / LABELLED_PER_SEED);
     const recounted = [...this.#recounted.view()].filter((label) => !dense.labels.includes(label));
     const kept = dense.labels.filter((label) => counts[label] > 0);
     const promoted = recounted
-      .filter((label) => counts[label] >= least && this.#bound >= LEAST_NODES)
+      .filter((label) => counts[label] >= least && this.#edges.bound >= LEAST_NODES)
       .sort((a, b) => counts[b] - counts[a])
       .slice(0, MOST_LABELS - kept.length);
     for (const label of promoted) leaving.add(label);
-    for (let node = 0; promoted.length > 0 && node < this.#bound; node++) {
+    for (let node = 0; promoted.length > 0 && node < this.#edges.bound; node++) {
       if (this.seeds[node] !== NONE && leaving.has(this.seeds[node])) this.#relabelled.add(node);
     }
     for (const label of recounted) if (counts[label] === 0) leaving.add(label);

@@ -7,6 +7,8 @@ import { grown, NONE } from './columns.ts';
 export class Nodes {
   /** Empty for a node that is free. */
   readonly ids: string[] = [];
+  /** How many points exist. */
+  size = 0;
   readonly #byId = new Map<string, number>();
   readonly #free: number[] = [];
   #nodeOfSlot = new Int32Array(0);
@@ -44,6 +46,7 @@ export class Nodes {
     const node = this.intern(id);
     this.#nodeOfSlot = grown(this.#nodeOfSlot, slot + 1, NONE);
     this.#nodeOfSlot[slot] = node;
+    if (!this.isAlive(node)) this.size++;
     this.#slotOfNode[node] = slot;
   }
 
@@ -54,12 +57,14 @@ export class Nodes {
     this.#nodeOfSlot[slot] = NONE;
     if (this.#slotOfNode[node] !== slot) return NONE;
     this.#slotOfNode[node] = NONE;
+    this.size--;
     return node;
   }
 
   leaveAll(): void {
     this.#nodeOfSlot.fill(NONE);
     this.#slotOfNode.fill(NONE);
+    this.size = 0;
   }
 
   /** Frees the node for another id, unless its point exists. */

@@ -1,13 +1,12 @@
 import type { GraphDelta } from '../delta.ts';
 import type { ClusterChange, ClusterKind, LiveGraph, PredictionChange } from '../live-graph.ts';
-import { clusterId } from './cluster-table.ts';
+import { type ClusterTable, clusterId } from './cluster-table.ts';
+import type { GraphSetup } from './consumers.ts';
 import type { EdgePart } from './edge-feed.ts';
-import { type GraphSetup, GraphState } from './graph-state.ts';
+import type { Nodes } from './nodes.ts';
 import { PointFeed } from './point-feed.ts';
-import type { PredictionTerms } from './prediction-table.ts';
-
-/** Which readers may have something new to pull. */
-export type Wake = 'edges' | 'results';
+import type { PredictionTable, PredictionTerms } from './prediction-table.ts';
+import { Rounds, type Wake } from './rounds.ts';
 
 export interface UnsavedMoves {
   nextNumber: number;
@@ -21,20 +20,26 @@ interface Reader {
 
 /** The side of the live graph that runs in its own thread. Queries and readers come only after the first step. */
 export class InsightService {
-  readonly #state: GraphState;
-  readonly #wake: (readers: Wake) => void;
+  readonly #rounds: Rounds;
+  readonly #nodes: Nodes;
+  readonly #clusters: Record<ClusterKind, ClusterTable>;
+  readonly #predictions: PredictionTable;
   readonly #readers = new Map<number, Reader>();
   readonly #unsaved = new Map<ClusterKind, PointFeed<number>>();
-  #step: GraphDelta[] = [];
 
   constructor(setup: GraphSetup, wake: (readers: Wake) => void) {
-    this.#state = new GraphState(setup);
-    this.#wake = wake;
+    this.#rounds = new Rounds(setup, wake);
+    this.#nodes = this.#rounds.nodes;
+    this.#clusters = this.#rounds.consumers.clusters;
+    this.#predictions = this.#rounds.consumers.predictions;
   }
 
-  /** Also starts to keep this kind's moves for `takeUnsaved`. */
+  /** Takes clusters from an earlier run, before the first step, and starts to keep moves for `takeUnsaved`. */
   restore(kind: ClusterKind, nextNumber: number, ids: string[], numbers: number[]): void {
-    this.#state.restore(kind, nextNumber, ids, numbers);
+    const [table, nodes] = [this.#clusters[kind], ids.map((id) => this.#nodes.intern(id))];
+    table.grow(this.#nodes.bound);
+    table.nextNumber = Math.max(table.nextNumber, nextNumber);
+    for (const [i, node] of nodes.entries()) table.restore(node, numbers[i]);
     if (!this.#unsaved.has(kind)) this.#unsaved.set(kind, this.#clusterFeed(kind, false));
   }
 
@@ -43,43 +48,39 @@ export class InsightService {
       .get(kind)
       ?.take()
       ?.map(({ id, to }) => [id, to]);
-    return moves && { nextNumber: this.#state.clusters[kind].nextNumber, moves };
+    return moves && { nextNumber: this.#clusters[kind].nextNumber, moves };
   }
 
-  /** Deltas are held until their step is whole, so one that is cut short leaves no trace. */
-  async apply(delta: GraphDelta): Promise<void> {
-    if (delta.reset) this.#step = [];
-    this.#step.push(delta);
-    if (delta.partial) return;
-    const step = this.#step.splice(0);
-    await this.#state.takeIn(step);
-    this.#wake('edges');
-    await this.#state.settle(step);
-    this.#wake('results');
+  take(delta: GraphDelta): Promise<void> {
+    return this.#rounds.take(delta);
+  }
+
+  settled(): Promise<void> {
+    return this.#rounds.settled();
   }
 
   clustersOf(kind: ClusterKind, ids: readonly string[]) {
-    return ids.map((id) => this.#state.clusters[kind].clusterOf(this.#state.nodes.find(id)));
+    return ids.map((id) => this.#clusters[kind].clusterOf(this.#nodes.find(id)));
   }
 
   getCluster(id: string) {
-    return this.#state.clusters.DUPLICATES.find(id) ?? this.#state.clusters.COMMUNITIES.find(id);
+    return this.#clusters.DUPLICATES.find(id) ?? this.#clusters.COMMUNITIES.find(id);
   }
 
   listClusters({ kind, minSize, first, after }: Parameters<LiveGraph['listClusters']>[0]) {
-    return this.#state.clusters[kind].list(minSize, first, after);
+    return this.#clusters[kind].list(minSize, first, after);
   }
 
   listMembers({ cluster, first, after }: Parameters<LiveGraph['listMembers']>[0]) {
-    return this.#state.clusters[this.getCluster(cluster)?.kind ?? 'DUPLICATES'].members(cluster, first, after);
+    return this.#clusters[this.getCluster(cluster)?.kind ?? 'DUPLICATES'].members(cluster, first, after);
   }
 
   predictions(ids: readonly string[], first: number) {
-    return ids.map((id) => this.#state.predictions.top(this.#state.nodes.find(id), first));
+    return ids.map((id) => this.#predictions.top(this.#nodes.find(id), first));
   }
 
   watchEdges(reader: number, after: string): void {
-    const feed = this.#state.edgeFeed;
+    const feed = this.#rounds.edgeFeed;
     feed.open(reader, after);
     this.#readers.set(reader, { pull: () => feed.pull(reader), close: () => feed.close(reader) });
   }
@@ -90,19 +91,19 @@ export class InsightService {
     this.#readers.set(reader, {
       pull: () => {
         const moves = feed.take()?.map(({ id, from, to }) => ({ point: id, from: name(from), to: name(to) }));
-        return moves && { revision: this.#state.revision, moves };
+        return moves && { revision: this.#rounds.revision, moves };
       },
-      close: () => this.#state.clusters[kind].feeds.delete(feed),
+      close: () => this.#clusters[kind].feeds.delete(feed),
     });
   }
 
   watchPredictions(reader: number, terms: PredictionTerms, snapshot: boolean): void {
-    const { predictions, nodes } = this.#state;
+    const [predictions, nodes] = [this.#predictions, this.#nodes];
     const feed = predictions.openFeed(terms, snapshot);
     this.#readers.set(reader, {
       pull: () => {
         const points = feed.take()?.map(({ id }) => ({ id, prediction: predictions.match(nodes.find(id), terms) }));
-        return points && { revision: this.#state.revision, points };
+        return points && { revision: this.#rounds.revision, points };
       },
       close: () => predictions.feeds.delete(feed),
     });
@@ -118,8 +119,8 @@ export class InsightService {
   }
 
   #clusterFeed(kind: ClusterKind, snapshot: boolean): PointFeed<number> {
-    const table = this.#state.clusters[kind];
-    const feed = new PointFeed(this.#state.nodes.ids, (node) => table.numberOf(node), snapshot);
+    const table = this.#clusters[kind];
+    const feed = new PointFeed(this.#nodes.ids, (node) => table.numberOf(node), snapshot);
     table.feeds.add(feed);
     return feed;
   }

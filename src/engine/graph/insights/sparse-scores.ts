@@ -20,7 +20,6 @@ export class SparseScores {
   readonly #rows = new Rows();
   /** The published rows of the nodes that this step has changed. */
   readonly #before = new Rows();
-  #bound = 0;
   #entries = 0;
   /** How much further each node's residuals may drift. */
   #headrooms = new Float32Array(0);
@@ -37,7 +36,6 @@ export class SparseScores {
   }
 
   grow(nodes: number): void {
-    this.#bound = nodes;
     this.#headrooms = grown(this.#headrooms, nodes);
     this.#rows.grow(nodes);
     this.#before.grow(nodes);
@@ -68,7 +66,7 @@ export class SparseScores {
   /** Drops every score of these labels, which does nothing to the others. */
   remove(labels: NodeSet): void {
     const rows = this.#rows;
-    for (let node = 0; labels.size > 0 && this.#entries > 0 && node < this.#bound; node++) {
+    for (let node = 0; labels.size > 0 && this.#entries > 0 && node < this.#edges.bound; node++) {
       for (let i = rows.length(node) - 1; i >= 0; i--) {
         if (!labels.has(rows.keys[rows.start(node) + 2 * i])) continue;
         const start = this.#rewrite(node, rows.length(node) - 1);

@@ -1,0 +1,123 @@
+import type { Config } from '../../config.ts';
+import type { Pacer } from '../../threads/pacer.ts';
+import type { ClusterKind } from '../live-graph.ts';
+import { ClusterTable } from './cluster-table.ts';
+import { NONE, NodeSet } from './columns.ts';
+import { Communities } from './communities.ts';
+import { Duplicates } from './duplicates.ts';
+import { EdgeTable } from './edge-table.ts';
+import type { Inbox, Note } from './inbox.ts';
+import { Labels } from './labels.ts';
+import { PredictionTable } from './prediction-table.ts';
+import { relaxNatively, relaxPlainly } from './relax.ts';
+
+/** `native` says whether to use the addon. */
+export type GraphSetup = Config['graph'] & { native: boolean };
+
+/**
+ * The edge table and everything that follows from it. In a round, each consumer is told of the changes and works on its
+ * own state, while queries go on reading the tables of clusters and predictions; those then change in one go.
+ */
+export class Consumers {
+  readonly edges: EdgeTable;
+  readonly clusters: Record<ClusterKind, ClusterTable>;
+  readonly predictions: PredictionTable;
+  readonly #ids: readonly string[];
+  readonly #pacer: Pacer;
+  readonly #duplicates: Duplicates;
+  readonly #communities: Communities;
+  readonly #labels: Labels;
+  readonly #kept = new NodeSet();
+  #started = false;
+
+  constructor({ k, duplicateThreshold, native }: GraphSetup, ids: readonly string[], pacer: Pacer) {
+    this.#ids = ids;
+    this.#pacer = pacer;
+    this.edges = new EdgeTable(k);
+    this.#duplicates = new Duplicates(this.edges, ids, duplicateThreshold, pacer);
+    this.#communities = new Communities(this.edges, pacer);
+    this.#labels = new Labels(this.edges, native ? relaxNatively : relaxPlainly, pacer);
+    this.clusters = {
+      DUPLICATES: new ClusterTable('DUPLICATES', ids),
+      COMMUNITIES: new ClusterTable('COMMUNITIES', ids),
+    };
+    this.predictions = new PredictionTable(this.#labels, ids);
+  }
+
+  /** Starts a round by emptying the inbox, which must not change meanwhile. It can be read throughout. */
+  async absorb(inbox: Inbox): Promise<void> {
+    const [bound, pacer] = [this.#ids.length, this.#pacer];
+    const consumers = [this.#duplicates, this.#communities, this.#labels];
+    for (const part of [this.edges, ...consumers, ...Object.values(this.clusters)]) part.grow(bound);
+    if (!this.#started) this.#communities.groups.set(this.clusters.COMMUNITIES.groups.subarray(0, bound));
+    this.#started = true;
+    if (inbox.reset) {
+      this.edges.clear();
+      for (const consumer of consumers) consumer.reset();
+    }
+    for (let row = 0; row < inbox.nodes.size; row++) {
+      this.#restate(inbox, row);
+      if (row % 64 === 63 && pacer.due) await pacer.pause();
+    }
+    for (const [i, note] of inbox.notes.entries()) {
+      this.#note(note);
+      if (i % 256 === 255 && pacer.due) await pacer.pause();
+    }
+    inbox.clear();
+  }
+
+  /** Does the round's work, and returns the function that publishes it. */
+  async settle(): Promise<() => void> {
+    await this.#duplicates.settle();
+    await this.#communities.settle();
+    await this.#labels.settle();
+    const publishers = [
+      await this.clusters.DUPLICATES.prepare(this.#duplicates, this.#pacer),
+      await this.clusters.COMMUNITIES.prepare(this.#communities, this.#pacer),
+    ];
+    return () => {
+      for (const publish of publishers) publish();
+      this.predictions.publish();
+    };
+  }
+
+  /** Makes a node's edges those of its row, leaving alone the ones that it has already. */
+  #restate({ nodes, degrees, targets, scores, duplicateScores }: Inbox, row: number): void {
+    const { edges } = this;
+    const kept = this.#kept;
+    const source = nodes.at(row);
+    const start = row * edges.k;
+    const end = start + degrees[row];
+    for (let i = start; i < end; i++) {
+      const edge = edges.find(source, targets[i]);
+      if (edge !== NONE && edges.scores[edge] === scores[i] && edges.duplicateScores[edge] === duplicateScores[i]) {
+        kept.add(targets[i]);
+      }
+    }
+    for (let first = source * edges.k, edge = first + edges.degrees[source] - 1; edge >= first; edge--) {
+      const target = edges.targets[edge];
+      if (kept.has(target)) continue;
+      this.#duplicates.removeEdge(source, target, edges.duplicateScores[edge]);
+      this.#communities.removeEdge(source, target, edges.scores[edge]);
+      this.#labels.removeEdge(source, target, edges.scores[edge]);
+      edges.remove(source, edge);
+    }
+    for (let i = start; i < end; i++) {
+      if (!kept.add(targets[i])) continue;
+      edges.add(source, targets[i], scores[i], duplicateScores[i]);
+      this.#duplicates.addEdge(source, targets[i], duplicateScores[i]);
+      this.#communities.addEdge(source, targets[i], scores[i]);
+      this.#labels.addEdge(source, targets[i], scores[i]);
+    }
+    kept.clear();
+  }
+
+  #note(note: Note): void {
+    if (note.kind === 'label') this.#labels.setLabel(note.node, note.label);
+    else if (note.kind === 'judgement') this.#duplicates.judge(note.a, note.b, note.similar);
+    else {
+      this.#duplicates.removePoint(note.node);
+      this.#labels.removePoint(note.node);
+    }
+  }
+}

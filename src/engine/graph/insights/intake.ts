@@ -1,0 +1,83 @@
+import type { Pacer } from '../../threads/pacer.ts';
+import type { GraphDelta, Neighborhoods } from '../delta.ts';
+import { NONE, NodeSet } from './columns.ts';
+import type { EdgeFeed } from './edge-feed.ts';
+import type { Inbox } from './inbox.ts';
+import type { Nodes } from './nodes.ts';
+
+/** Turns whole steps from slots into nodes, and enters them in the inbox and the journal. */
+export class Intake {
+  readonly #nodes: Nodes;
+  readonly #inbox: Inbox;
+  readonly #feed: EdgeFeed;
+  readonly #pacer: Pacer;
+  readonly #left = new NodeSet();
+
+  constructor(nodes: Nodes, inbox: Inbox, feed: EdgeFeed, pacer: Pacer) {
+    this.#nodes = nodes;
+    this.#inbox = inbox;
+    this.#feed = feed;
+    this.#pacer = pacer;
+  }
+
+  async take(deltas: GraphDelta[]): Promise<void> {
+    const [nodes, inbox, pacer] = [this.#nodes, this.#inbox, this.#pacer];
+    const [{ reset }, { revision }] = [deltas[0], deltas[deltas.length - 1]];
+    this.#feed.beginStep(reset);
+    if (reset) {
+      nodes.leaveAll();
+      inbox.clear();
+      inbox.reset = true;
+    }
+    for (const { left, joined, neighborhoods } of deltas) {
+      for (const slot of left) {
+        const node = nodes.leave(slot);
+        if (node === NONE) continue;
+        this.#left.add(node);
+        this.#empty(node, reset);
+      }
+      for (const [i, id] of joined.ids.entries()) {
+        nodes.join(joined.slots[i], id);
+        if (i % 256 === 255 && pacer.due) await pacer.pause();
+      }
+      for (let i = 0; i < neighborhoods.sources.length; i++) this.#restate(neighborhoods, i, reset);
+      if (pacer.due) await pacer.pause();
+    }
+    for (const node of this.#left.view()) if (!nodes.isAlive(node)) inbox.notes.push({ kind: 'gone', node });
+    this.#left.clear();
+    for (const delta of deltas) {
+      this.#note(delta);
+      if (pacer.due) await pacer.pause();
+    }
+    this.#feed.endStep(revision);
+  }
+
+  #empty(node: number, reset: boolean): number {
+    if (!reset) this.#feed.journal.save(node);
+    return this.#inbox.empty(node);
+  }
+
+  #restate({ sources, ends, targets, scores, duplicateScores }: Neighborhoods, index: number, reset: boolean): void {
+    const source = this.#nodes.inSlot(sources[index]);
+    if (source === NONE) return;
+    const start = index === 0 ? 0 : ends[index - 1];
+    if (ends[index] - start > this.#inbox.k) throw new Error(`${this.#nodes.ids[source]} was given more than k edges`);
+    const row = this.#empty(source, reset);
+    for (let i = start; i < ends[index]; i++) {
+      const target = this.#nodes.inSlot(targets[i]);
+      if (target !== NONE) this.#inbox.append(row, target, scores[i], duplicateScores[i]);
+    }
+  }
+
+  #note({ labels, judgements }: GraphDelta): void {
+    const [nodes, { notes }] = [this.#nodes, this.#inbox];
+    for (const { id, label } of labels) {
+      const node = nodes.find(id);
+      if (nodes.isAlive(node)) notes.push({ kind: 'label', node, label });
+    }
+    for (const { a: first, b: second, similar } of judgements) {
+      const [a, b] = [nodes.find(first), nodes.find(second)];
+      if (a !== b && nodes.isAlive(a) && nodes.isAlive(b)) notes.push({ kind: 'judgement', a, b, similar });
+    }
+  }
+}

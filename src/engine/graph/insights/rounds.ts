@@ -1,0 +1,93 @@
+import { setTimeout } from 'node:timers/promises';
+import { Pacer } from '../../threads/pacer.ts';
+import { Turns } from '../../threads/turns.ts';
+import type { GraphDelta } from '../delta.ts';
+import { Consumers, type GraphSetup } from './consumers.ts';
+import { EdgeFeed } from './edge-feed.ts';
+import { Inbox } from './inbox.ts';
+import { Intake } from './intake.ts';
+import { Nodes } from './nodes.ts';
+
+/** Which readers may have something new to pull. */
+export type Wake = 'edges' | 'results';
+
+/**
+ * After a round that took this long or more, the thread rests for as long again, up to a limit. A round's cost grows
+ * far slower than its number of writes, so under load this frees much of a core for little delay.
+ */
+const LONG_ROUND_MS = 50;
+const MOST_REST_MS = 400;
+
+/**
+ * Runs the two halves of the live graph at their own paces. Steps are taken in at once, so edge readers never wait for
+ * the consumers, and each round of the consumers covers all the steps that came during the last.
+ */
+export class Rounds {
+  readonly nodes = new Nodes();
+  readonly consumers: Consumers;
+  readonly edgeFeed: EdgeFeed;
+  /** Of the published clusters and predictions. */
+  revision = 0;
+  readonly #inbox: Inbox;
+  readonly #intake: Intake;
+  readonly #wake: (readers: Wake) => void;
+  /** Held to fill or empty the inbox, and to free nodes. */
+  readonly #turns = new Turns();
+  #deltas: GraphDelta[] = [];
+  #takenRevision = 0;
+  #lastRound = Promise.resolve();
+  /** Whether the last round has yet to empty the inbox. */
+  #roundAhead = false;
+  #restUntil = 0;
+
+  constructor(setup: GraphSetup, wake: (readers: Wake) => void) {
+    const pacer = new Pacer();
+    this.consumers = new Consumers(setup, this.nodes.ids, pacer);
+    this.#inbox = new Inbox(this.consumers.edges);
+    this.edgeFeed = new EdgeFeed(this.nodes, this.#inbox);
+    this.#intake = new Intake(this.nodes, this.#inbox, this.edgeFeed, pacer);
+    this.#wake = wake;
+  }
+
+  /** Deltas are held until their step is whole, so one that is cut short leaves no trace. */
+  async take(delta: GraphDelta): Promise<void> {
+    if (delta.reset) this.#deltas = [];
+    this.#deltas.push(delta);
+    if (delta.partial) return;
+    await this.#turns.take(async () => {
+      await this.#intake.take(this.#deltas.splice(0));
+      this.#takenRevision = delta.revision;
+      if (this.#roundAhead) return;
+      this.#roundAhead = true;
+      this.#lastRound = this.#lastRound.then(() => this.#run());
+      // A failure comes out of `settled`.
+      this.#lastRound.catch(() => {});
+    });
+    this.#wake('edges');
+  }
+
+  /** Resolves once every step taken so far is published. */
+  settled(): Promise<void> {
+    return this.#lastRound;
+  }
+
+  async #run(): Promise<void> {
+    if (performance.now() < this.#restUntil) await setTimeout(this.#restUntil - performance.now());
+    const start = performance.now();
+    const round = await this.#turns.take(async () => {
+      const state = { revision: this.#takenRevision, position: this.edgeFeed.journal.end, reset: this.#inbox.reset };
+      this.#roundAhead = false;
+      await this.consumers.absorb(this.#inbox);
+      return state;
+    });
+    const publish = await this.consumers.settle();
+    publish();
+    this.revision = round.revision;
+    this.#wake('results');
+    await this.#turns.take(() => {
+      if (!this.#inbox.reset) this.edgeFeed.trim(round.position, round.reset);
+    });
+    const took = performance.now() - start;
+    if (took >= LONG_ROUND_MS && this.#roundAhead) this.#restUntil = performance.now() + Math.min(took, MOST_REST_MS);
+  }
+}
