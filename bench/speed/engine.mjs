@@ -6,12 +6,12 @@ import { batchesOf, loadWorkload } from './workloads.mjs';
 const WARM_UP = 2000;
 
 /** Milliseconds for `neighbors`, one query at a time on the calling thread, and the mean of each stage. */
-export async function queryLatency({ data, queries }, { kernel, config, runs = [{}] } = {}) {
+export async function queryLatency({ data, queries }, { kernel, runs = [{}] } = {}) {
   let stages = {};
   const onTiming = (stage, seconds) => {
     stages[stage] = (stages[stage] ?? 0) + (1000 * seconds) / queries.length;
   };
-  const engine = await openEngine({ data, threads: 0, liveGraph: false, kernel, config, onTiming });
+  const engine = await openEngine({ data, threads: 0, liveGraph: false, kernel, onTiming });
   const results = [];
   for (const options of runs) {
     const ask = (id) => engine.neighbors({ id }, options);
@@ -23,6 +23,11 @@ export async function queryLatency({ data, queries }, { kernel, config, runs = [
   }
   await engine.close();
   return results;
+}
+
+/** Fits a data folder's epoch again under other settings. */
+export async function reconfigure(data, config) {
+  await (await openEngine({ data, config, liveGraph: false })).close();
 }
 
 /** Queries a second, in batches of 100. */

@@ -1,0 +1,146 @@
+// npm run bench -- speed [--keep] [PART...]. Each part gives rows for one table of docs/performance.md.
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { loadAddon } from '../../dist/engine/index/addon.js';
+import { copyOf, scratch } from './graphs.mjs';
+import { measureIndex } from './index.mjs';
+import { isolated } from './measure.mjs';
+import { bulkLoad, requestRates, restartAndMemory, subscriptionLatency } from './server.mjs';
+import { measurePeerInserts, measureVectors } from './vectors.mjs';
+import { loadWorkload } from './workloads.mjs';
+
+const PAPERS = 'papers-169k';
+const PRODUCTS = 'products-2.4M';
+
+const inEngine = (name, args, cores) => isolated(new URL('engine.mjs', import.meta.url).href, name, args, { cores });
+const graphOf = (workload, family) =>
+  isolated(new URL('graphs.mjs', import.meta.url).href, 'prepareGraph', [workload, family ?? 'mlp']);
+const fastest = (rows) => rows.toSorted((a, b) => a.microseconds - b.microseconds)[0];
+
+async function each(items, measure) {
+  const rows = [];
+  for (const item of items) rows.push(...[await measure(item)].flat());
+  return rows;
+}
+
+async function latencyOf(workload, family, options) {
+  const graph = await graphOf(workload, family);
+  const [times] = await inEngine('queryLatency', [graph, options ?? {}], 1);
+  return { workload, model: graph.model, ...options, ...times };
+}
+
+/** Of each peer, its fastest setting that reaches the recall, or else the one that comes nearest. */
+function bestOfEach(results, recall) {
+  return [...new Set(results.map(({ peer }) => peer))].map((name) => {
+    const own = results.filter(({ peer }) => peer === name);
+    return fastest(own.filter((row) => row.recall >= recall)) ?? own.toSorted((a, b) => b.recall - a.recall)[0];
+  });
+}
+
+async function indexRows(workload, withPeers) {
+  await graphOf(workload);
+  const { postings, peers, ...own } = await measureIndex(workload, { peers: withPeers });
+  const ours = own[loadAddon().kernels()[0]];
+  const rows = [
+    ...Object.entries(own).map(([peer, microseconds]) => ({ peer, microseconds, recall: 1 })),
+    ...bestOfEach(peers, 0.99),
+  ];
+  return rows.map((row) => ({ workload, postings, ...row, timesKith: row.microseconds / ours }));
+}
+
+const parts = {
+  index: () => each(['wordnet', 'wordnet-text', 'fashion', PAPERS], (workload) => indexRows(workload, false)),
+  latency: () =>
+    each([['wordnet'], ['wordnet-text'], ['fashion'], [PAPERS], [PAPERS, 'trees']], (row) => latencyOf(...row)),
+  peers: () => each(['wordnet', 'wordnet-text'], (workload) => indexRows(workload, true)),
+  kernels: () => each(loadAddon().kernels(), (kernel) => latencyOf(PAPERS, 'mlp', { kernel })),
+  vectors: () =>
+    each(['wordnet', 'fashion'], async (workload) => {
+      const { peers, settings, afterReplacing } = await measureVectors(workload);
+      const own = settings.map(({ candidates, ...rest }) => ({
+        peer: 'Kith',
+        settings: `${candidates} candidates`,
+        ...rest,
+      }));
+      const replaced = { peer: 'Kith', settings: '100 candidates, every point replaced', recall: afterReplacing };
+      return [...own, replaced, ...bestOfEach(peers, 0.95)].map((row) => ({ workload, ...row }));
+    }),
+  async writes() {
+    const rows = await each([1, 2], async (cores) => {
+      const rates = await inEngine('writeRates', [PAPERS, cores === 1 ? 0 : cores], cores);
+      return Object.entries(rates).map(([write, figures]) => ({ write, cores, ...figures }));
+    });
+    return [...rows, { write: 'hnswlib insert', cores: 1, ...(await measurePeerInserts(PAPERS)) }];
+  },
+  async requests() {
+    const graph = await graphOf(PAPERS);
+    const [one, two] = [await inEngine('queryRate', [graph, 1], 1), await inEngine('queryRate', [graph, 2], 2)];
+    const { batches, single, idle } = await requestRates(graph);
+    return [
+      { queries: 'engine, two cores against one', perSecond: two, against: one },
+      { queries: 'batches over HTTP against the engine', perSecond: batches, against: two },
+      { queries: 'single over HTTP against no work', perSecond: single.http, against: idle.http },
+      { queries: 'single over WebSocket against no work', perSecond: single.ws, against: idle.ws },
+    ].map((row) => ({ ...row, ratio: row.perSecond / row.against }));
+  },
+  async stalls() {
+    const { perSecond, duringImport, duringRefresh } = await bulkLoad(PAPERS, await graphOf(PAPERS));
+    return [
+      { what: 'durable bulk load', perSecond },
+      { what: 'queries during an import', ...duringImport },
+      { what: 'queries during a refresh', ...duringRefresh },
+    ];
+  },
+  subscriptions: async () => [await subscriptionLatency(PAPERS, await graphOf(PAPERS))],
+  memory: () =>
+    each([false, true], async (live) => ({ live, ...(await restartAndMemory(await graphOf(PAPERS), live)) })),
+  growth: () =>
+    each(['papers-10k', 'papers-100k', 'papers-1M'], async (workload) => {
+      const graph = await graphOf(workload);
+      const { startSeconds, memory } = await restartAndMemory(graph, false);
+      const { median } = await latencyOf(workload);
+      return { points: graph.size, loadSeconds: graph.loadSeconds, startSeconds, memory, median };
+    }),
+  async largest() {
+    const graph = await graphOf(PRODUCTS);
+    const { startSeconds, memory } = await restartAndMemory(graph, false);
+    return [{ ...(await latencyOf(PRODUCTS)), loadSeconds: graph.loadSeconds, startSeconds, memory }];
+  },
+  /** The paper's dynamic experiment. It is about retrieval, so the model is the untrained one throughout. */
+  async dynamic() {
+    const { features } = await loadWorkload(PAPERS);
+    const graph = await graphOf(PAPERS);
+    const data = copyOf(graph, 'written');
+    const weights = [{ idf: false }, { idfTableSize: 100_000 }, {}];
+    const embeddings = [0, 10].flatMap((filterPercent) => weights.map((weight) => ({ ...weight, filterPercent })));
+    const runs = [10, 100, 1000].map((candidates) => ({ candidates }));
+    return each(embeddings, async (embedding) => {
+      const config = { features, embedding, model: { family: 'untrained' }, refresh: 'manual' };
+      await inEngine('reconfigure', [data, config]);
+      const rows = await inEngine('queryLatency', [{ ...graph, data }, { runs }], 1);
+      return rows.map(({ candidates, median, p99, memory }) => ({
+        embedding: JSON.stringify(embedding),
+        candidates,
+        median,
+        p99,
+        memory,
+      }));
+    });
+  },
+};
+
+const { values, positionals } = parseArgs({ options: { keep: { type: 'boolean' } }, allowPositionals: true });
+const unknown = positionals.find((name) => !Object.hasOwn(parts, name));
+if (unknown) throw new Error(`expected some of ${Object.keys(parts).join(', ')}, got "${unknown}"`);
+// The parts share loaded graphs, which only --keep takes over from an earlier run.
+if (!values.keep) rmSync(scratch, { recursive: true, force: true });
+mkdirSync(scratch, { recursive: true });
+for (const name of positionals.length > 0 ? positionals : Object.keys(parts)) {
+  const text = JSON.stringify(await parts[name](), (_, value) =>
+    typeof value === 'number' && !Number.isInteger(value) ? Number(value.toPrecision(3)) : value,
+  );
+  writeFileSync(join(scratch, `${name}.rows.json`), text);
+  console.log(`\n${name}`);
+  console.table(JSON.parse(text));
+}
