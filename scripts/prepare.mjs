@@ -1,6 +1,6 @@
 // Makes a checkout ready to run: installs the locked dependencies if they are missing or out of date, then builds.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
+import { chmodSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 const root = join(import.meta.dirname, '..');
@@ -31,3 +31,5 @@ if (process.env._PACOTE_NO_PREPARE_ && process.env.npm_config_global === 'true')
 if (!isInstalled())
   npm('ci --include=dev --ignore-scripts --global=false --location=project --prefer-offline --no-audit --no-fund');
 npm('run --silent --global=false --location=project build');
+// `npx kith` in a checkout runs this file through a link that npm makes only once.
+chmodSync(join(root, 'dist/cli/main.js'), 0o755);

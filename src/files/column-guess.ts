@@ -89,10 +89,10 @@ function isNested(cell: string): boolean {
 
 /** True for a list of numbers that are not all spelled as whole ones, and for one that NumPy has shortened. */
 function isMeasured(cell: string): boolean {
-  return (
-    /\d\s+\.\.\.\s/.test(cell) ||
-    (/\d\.|\.\d|\d,\d.*;|\de-/.test(cell) && !/["']|\.\.\./.test(cell) && parseVector(cell) !== undefined)
-  );
+  if (/["']/.test(cell)) return false;
+  if (cell.includes('...')) return /\d\s+\.\.\.\s/.test(cell);
+  const fractional = /\d\.|\.\d|\de-/.test(cell) || (cell.includes(';') && /\d,\d/.test(cell));
+  return fractional && parseVector(cell) !== undefined;
 }
 
 function isPlace(cell: string): boolean {

@@ -65,7 +65,7 @@ function findHeader(lines: string[], delimiter: string, expected: ReadonlySet<st
 }
 
 function hasNumber(cells: string[] = []): boolean {
-  return cells.some((cell) => /^\P{L}*\d\P{L}*$/u.test(cell));
+  return cells.some((cell) => /\d/.test(cell) && !/\p{L}/u.test(cell));
 }
 
 /** Standard quoting, unless the text breaks its rules and keeps those of padded cells, backslashes or plain TSV. */

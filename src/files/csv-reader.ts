@@ -1,7 +1,7 @@
 import { CsvError, parse } from 'csv-parse';
 import { parse as parseWhole } from 'csv-parse/sync';
 import { describe } from '../engine/errors.ts';
-import { markedText } from './cells/text.ts';
+import { markedText, namesTotals } from './cells/text.ts';
 import { type Dialect, LENIENT, sniffDialect } from './csv-dialect.ts';
 import { UNDECODED_REASON } from './encoding.ts';
 import { badRow, fileError, foldName, type ReadOptions, type Row, type Table } from './row.ts';
@@ -27,7 +27,9 @@ export async function openCsv(
 ): Promise<Table> {
   const [chunks, whole] = await peek(text, HEAD_CHARACTERS);
   const head = chunks.join('');
-  const dialect = sniffDialect(head.slice(0, 4 * HEAD_CHARACTERS), expected, options);
+  // A line that is cut off could pass for one with a quote left open.
+  const end = head.length < HEAD_CHARACTERS ? head.length : head.lastIndexOf('\n') + 1 || head.length;
+  const dialect = sniffDialect(head.slice(0, end), expected, options);
   const above = head.split('\n', dialect.headerLine - 1).find((line) => /[\p{L}\p{N}]/u.test(line));
   if (above !== undefined && !options.headerLine && !/^"?sep=/i.test(above)) {
     options.note(
@@ -103,7 +105,7 @@ async function* toRows(name: string, records: AsyncIterable<CsvRecord[]>, dialec
 }
 
 function isTotals([first, ...rest]: string[]): boolean {
-  if (!/^(grand )?(totals?|sum):?\s*$/i.test(first)) return false;
+  if (!namesTotals(first)) return false;
   return rest.some((cell) => /\d/.test(cell)) && rest.every((cell) => !/\p{L}/u.test(cell));
 }
 

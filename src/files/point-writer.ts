@@ -4,7 +4,7 @@ import { describe, KithError } from '../engine/errors.ts';
 import { isDate, parseDate } from './cells/dates.ts';
 import { isEvidentList, parseJsonCell } from './cells/lists.ts';
 import { isJsonNumber } from './cells/numbers.ts';
-import { markText } from './cells/text.ts';
+import { markText, namesTotals } from './cells/text.ts';
 import { mapPages } from './pages.ts';
 import { foldName } from './row.ts';
 import { asJsonList, Spelled, type TableFormat, tableText } from './table-writer.ts';
@@ -30,7 +30,7 @@ export function pointText(
     );
   }
   const rows = mapPages(pages, (points) =>
-    points.map((point) => [point.id, point.label, ...featureCells(point, features)]),
+    points.map((point) => [idCell(point.id), point.label, ...featureCells(point, features)]),
   );
   return tableText(format, ['id', 'label', ...features.map(({ name }) => name)], rows);
 }
@@ -48,6 +48,10 @@ export function featureCells(point: Point, features: readonly Feature[]): unknow
     const passesForJson = type === 'payload' && (isJsonNumber(value) || parseJsonCell(value) !== undefined);
     return passesForJson || readBoolean(value) !== undefined ? new Spelled(markText(value)) : value;
   });
+}
+
+function idCell(id: string): unknown {
+  return namesTotals(id) ? new Spelled(markText(id)) : id;
 }
 
 function isUnfitForColumn(name: string, format: TableFormat): boolean {

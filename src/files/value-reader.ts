@@ -2,7 +2,7 @@ import type { FeatureTypeName } from '../engine/config.ts';
 import { describe } from '../engine/errors.ts';
 import { type DateFormat, hasShortYear, isDate, parseCount, parseDate } from './cells/dates.ts';
 import { isBracketed, parseJsonCell, parseList, parsePlace, parseVector } from './cells/lists.ts';
-import { type DecimalMark, isJsonNumber, PLAIN_NUMBER, parseNumber } from './cells/numbers.ts';
+import { type DecimalMark, isCode, isJsonNumber, PLAIN_NUMBER, parseNumber } from './cells/numbers.ts';
 import { CellError, hasEntities, type Missing, markedText, plainText, trim } from './cells/text.ts';
 
 /** How one column of one file spells its values. */
@@ -83,6 +83,9 @@ function readText(cell: string, { note }: Notation): string {
 function readNumber(cell: string, notation: Notation): number {
   const { decimal } = notation;
   const number = decimal ? parseNumber(cell, decimal) : readEitherWay(cell, notation);
+  if (number !== undefined && isCode(cell)) {
+    notation.note('as numbers, some of its cells lose leading zeros or digits; the type text in kith.json keeps them');
+  }
   if (number !== undefined) return Number.isFinite(number) ? number : refuse('a finite number', cell);
   if (decimal && parseNumber(cell, decimal === '.' ? ',' : '.') !== undefined) {
     refuse(`a number with a decimal ${decimal === '.' ? 'point' : 'comma'}`, cell, '; see --decimal');

@@ -73,6 +73,10 @@ describe('numbers', () => {
     expect((await readCells(cells)).notes).toMatch(note);
   });
 
+  test('a code in a column that is typed as numbers is told', async () => {
+    expect((await readCells(['007'], { types: { x: 'number' } })).notes).toMatch('lose leading zeros');
+  });
+
   test('--missing replaces the usual words', async () => {
     expect((await readCells(['NA', 'DE', '?'], { missing: ['?'] })).values).toEqual(['NA', 'DE', undefined]);
   });

@@ -193,6 +193,12 @@ describe('encodings', () => {
   });
 });
 
+test('quotes in TSV are still quotes when the rows are very long', async () => {
+  const long = 'a '.repeat(20_000).trim();
+  const { column } = await read(`id\ta\n${Array.from({ length: 20 }, (_, i) => `${i}\t"${long}"\n`).join('')}`);
+  expect(new Set(column('a'))).toEqual(new Set([long]));
+});
+
 test('a column that first fills after the surveyed rows still gets a type', async () => {
   const { types, points } = await read(
     `id,late\n${Array.from({ length: 60_000 }, (_, i) => `${i},\n`).join('')}z,2.5\n`,

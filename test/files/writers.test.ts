@@ -91,6 +91,11 @@ test('JSON Lines are flat, and need no configuration to read back, even with a f
   await expect(exported('csv', { id: 'text' }, [])).rejects.toThrow('export to JSON Lines');
 });
 
+test('a last point named Total is not taken for a row of totals', async () => {
+  const path = await exported('csv', { n: 'number' }, [{ id: 'Total', label: null, features: { n: 1 } }]);
+  expect((await readPaths([path])).points).toEqual([{ id: 'Total', features: { n: 1 } }]);
+});
+
 test('text in CSV never starts as a formula does, and numbers stay numbers', async () => {
   const texts = ['=1+1', '+1', '-1', '@SUM(A1)', '\t=1', '\r=1', ' =1', '="007"'];
   const points = texts.map((text) => ({ id: text, label: text, features: { '=t': text, n: -1 } }));

@@ -61,6 +61,10 @@ export function isRoundedId(cell: string): boolean {
   return /^\d[.,]\d+E\+\d\d$/.test(cell);
 }
 
+export function namesTotals(cell: string): boolean {
+  return /^(grand )?(totals?|sum):?\s*$/i.test(cell);
+}
+
 /** A cell that no spreadsheet takes for a formula, and that reads back as exactly this text. */
 export function guardText(text: string): string {
   const survives = text === plainText(trim(text)) && !text.includes('\r') && text.isWellFormed();
