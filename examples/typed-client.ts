@@ -12,17 +12,16 @@ const spell = (matches: MatchFragment[]) =>
 const stored = await kith.request(SimilarDocument, { point: { id: '🐶' }, k: 3 });
 console.log(`like 🐶: ${spell(stored.neighbors)}`);
 
-const described = await kith.request(SimilarDocument, { point: { features: { name: 'red apple' } }, k: 3 });
-console.log(`like "red apple": ${spell(described.neighbors)}`);
+const apple = { name: 'yellow apple', keywords: ['fruit', 'food', 'sweet'], version: 0.6 };
+const described = await kith.request(SimilarDocument, { point: { features: apple }, k: 3 });
+console.log(`like a yellow apple: ${spell(described.neighbors)}`);
 
-// The first event is the neighborhood as it stands, and each later one is a change to it.
-let written = false;
-for await (const { neighborhoodChanged } of kith.subscribe(SimilarChangedDocument, { id: '🐶', k: 3 })) {
-  if (written) {
-    console.log(`🐶 gained ${spell(neighborhoodChanged.added)} and lost ${neighborhoodChanged.removed.join(', ')}`);
+// A subscription may name a point that does not exist yet. Its first event says so, and the next comes with the write.
+for await (const { neighborhoodChanged } of kith.subscribe(SimilarChangedDocument, { id: 'puppy', k: 10 })) {
+  if (neighborhoodChanged.exists) {
+    console.log(`puppy arrived beside ${spell(neighborhoodChanged.added)}`);
     break;
   }
   const features = { name: 'small dog face', keywords: ['animal', 'friend', 'woof', 'puppy', 'pet'], version: 0.6 };
   await kith.request(AddDocument, { points: [{ id: 'puppy', features }] });
-  written = true;
 }

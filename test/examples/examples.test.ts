@@ -22,8 +22,8 @@ test('remove-duplicates keeps the first row of each product', async () => {
 test('typed-client queries, and hears of its own write', async () => {
   expect(await run('typed-client')).toEqual([
     expect.stringMatching(/^like 🐶: .*🐕/),
-    expect.stringMatching(/^like "red apple": 🍎/),
-    expect.stringMatching(/^🐶 gained puppy/),
+    expect.stringMatching(/^like a yellow apple: .*[🍎🍏🍐🍑🍒🍓🍇🍈🍉🍊🍋🍌🍍]/u),
+    expect.stringMatching(/^puppy arrived beside .*[🐶🐕]/u),
   ]);
 });
 
