@@ -43,7 +43,7 @@ export class LocalEngine {
     const { config, inline, log, fail } = state;
     if (this.#options.liveGraph ?? true) {
       const insights = openInsights({ config, kernel: state.kernel, memory: this.#store, inline, onDeath: fail, log });
-      this.#live = { insights, feed: new EdgeFeed(state, (delta) => insights.apply(delta)) };
+      this.#live = { insights, feed: new EdgeFeed(state, insights) };
     }
     if (config.refresh === 'auto') this.#stopAutoRefresh = startAutoRefresh(state, this.#writer, epochs);
     const reads = new Reads(state, this.#options.onTiming);

@@ -5,9 +5,10 @@ import type { Snapshot } from '../state/snapshots.ts';
 import { closedError, startThread, type Thread } from '../threads/thread.ts';
 import type { GraphDelta } from './delta.ts';
 import type { EdgeKeeper, EdgeKeeperSetup } from './edge-keeper.ts';
+import type { Insights } from './insights/insights.ts';
 
-/** What the feed delivers to. It gets one delta at a time, and the feed waits for it. */
-export type DeltaSink = (delta: GraphDelta) => Promise<void>;
+/** What the feed delivers to. It takes one delta at a time, and settles at its own pace. */
+export type DeltaSink = Pick<Insights, 'take' | 'settled'>;
 
 /** Catching up costs about this many searches a written point, so past that share of the graph a rebuild is cheaper. */
 const SEARCHES_A_WRITE = 2.5;
@@ -192,14 +193,17 @@ export class EdgeFeed {
     await this.#delivering;
     if (this.#closed) throw closedError();
     const rebuilding = this.rebuilding;
-    this.#delivering = this.#sink(delta).then(() => {
-      if (delta.partial) return;
+    const { fail } = this.#state;
+    const finish = () => {
       if (this.rebuilding === rebuilding) this.rebuilding = null;
       this.#built = true;
       this.settledRevision = delta.revision;
       const waiters = this.#waiters;
       this.#waiters = waiters.filter(({ revision }) => revision > delta.revision);
       for (const { revision, resolve } of waiters) if (revision <= delta.revision) resolve();
-    }, this.#state.fail);
+    };
+    this.#delivering = this.#sink.take(delta).then(() => {
+      if (!delta.partial) this.#sink.settled().then(finish, fail);
+    }, fail);
   }
 }

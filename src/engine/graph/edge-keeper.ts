@@ -43,6 +43,7 @@ class Edges {
       index: generation.index,
       targetOf: (slot) => slot,
       subjectOf: (slot) => generation.subjectOf(slot),
+      subjectsOf: (slots, count) => generation.subjectsOf(slots, count),
       retrievalOf: () => retrieval,
     });
   }

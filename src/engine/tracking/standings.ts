@@ -1,3 +1,4 @@
+import type { Matches } from '../index/sparse-index.ts';
 import { Column } from '../memory/column.ts';
 import { Heap, wordOf } from '../memory/heap.ts';
 import type { PointTable } from '../points/point-table.ts';
@@ -7,6 +8,7 @@ import { type Scored, selectBest } from '../reading/query.ts';
 const [COUNT, ROOM, DEPTH, COMPLETE, LEAST, BAR, HEADER] = [0, 1, 2, 3, 4, 5, 6];
 const ENTRY = 3;
 const UNREACHABLE = 0xffff;
+const MOST_WARMED = 300;
 
 /** How many candidates are kept for a query that wants `depth`. The spare ones let most deletes pass without a search. */
 export const keptFor = (depth: number) => depth + Math.max(4, depth >>> 3);
@@ -21,6 +23,9 @@ export class Standings {
   readonly #addresses = new Column(Uint32Array);
   readonly #floorColumn = new Column(Uint16Array);
   #floors = new Uint16Array(0);
+  #usualWords = 0;
+  /** Only keeps the compiler from dropping the reads of `warmUp`. */
+  #warmed = 0;
 
   constructor(table: PointTable) {
     this.#table = table;
@@ -37,6 +42,7 @@ export class Standings {
     const known = this.#floors.length;
     if (owner >= known) this.#floors = this.#floorColumn.covering(owner + 1).fill(UNREACHABLE, known);
     const room = Math.min(keptFor(depth), count + 4);
+    this.#usualWords = HEADER + Math.min(room, 128) * ENTRY;
     const address = this.#heap.allocate(HEADER + room * ENTRY);
     const { u32, f32 } = this.#heap.memoryOf(address);
     const at = wordOf(address);
@@ -56,6 +62,16 @@ export class Standings {
     this.#heap.free(address, HEADER + this.#heap.memoryOf(address).u32[wordOf(address) + ROOM] * ENTRY);
     this.#addresses.set(owner, 0);
     this.#floors[owner] = UNREACHABLE;
+  }
+
+  /** Brings these owners' lists into the cache, with the misses overlapping. Past a few hundred they would not fit. */
+  warmUp({ slots: owners, count }: Matches): void {
+    const addresses = this.#addresses.covering(this.#floors.length);
+    for (let i = 0; i < count && count <= MOST_WARMED; i++) {
+      const { u32 } = this.#heap.memoryOf(addresses[owners[i]]);
+      const start = wordOf(addresses[owners[i]]);
+      for (let at = Math.min(start + this.#usualWords, u32.length) - 1; at >= start; at -= 16) this.#warmed ^= u32[at];
+    }
   }
 
   has(owner: number): boolean {

@@ -13,6 +13,8 @@ export interface Owners {
   index: SparseIndex;
   targetOf(owner: number): Target;
   subjectOf(owner: number): Subject;
+  /** Good until the next call. */
+  subjectsOf(owners: Uint32Array, count: number): readonly Subject[];
   retrievalOf(owner: number): Retrieval;
 }
 
@@ -94,22 +96,22 @@ export class Tracker {
   #reach(slot: number): Subject {
     const subject = this.#generation.subjectOf(slot);
     this.#owners.index.reach(this.#generation.embeddingOf(subject), this.standings.floors, this.#matches);
+    this.standings.warmUp(this.#matches);
     return subject;
   }
 
   /** Narrows the matches to the owners whose lists want this point, and returns their subjects. */
-  #keepAdmitting(slot: number): Subject[] {
+  #keepAdmitting(slot: number): readonly Subject[] {
     const { slots: owners, dots, count } = this.#matches;
-    const subjects: Subject[] = [];
+    let kept = 0;
     for (let i = 0; i < count; i++) {
       const owner = owners[i];
-      if (!this.standings.admits(owner, slot, dots[i]) || this.#owners.retrievalOf(owner).accept?.(slot) === false)
-        continue;
-      owners[subjects.length] = owner;
-      dots[subjects.length] = dots[i];
-      subjects.push(this.#owners.subjectOf(owner));
+      if (!this.standings.admits(owner, slot, dots[i])) continue;
+      if (this.#owners.retrievalOf(owner).accept?.(slot) === false) continue;
+      owners[kept] = owner;
+      dots[kept++] = dots[i];
     }
-    this.#matches.count = subjects.length;
-    return subjects;
+    this.#matches.count = kept;
+    return this.#owners.subjectsOf(owners, kept);
   }
 }

@@ -59,6 +59,7 @@ class WatchSet implements Owners {
 
   targetOf = (owner: number) => this.#entry(owner).target;
   subjectOf = (owner: number) => this.#entry(owner).subject;
+  subjectsOf = (owners: Uint32Array, count: number) => Array.from(owners.subarray(0, count), this.subjectOf);
   retrievalOf = (owner: number) => this.#entry(owner).retrieval;
 
   async advance({ moment, closed, added, removed, opened }: WatchStep): Promise<[number, Ranking][]> {
