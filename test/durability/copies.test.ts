@@ -42,18 +42,19 @@ test('a backup taken under writes restores to one revision, with its model and r
   expect(await write(restored, 'upsertPoints', items(3, 90), 'kept')).toEqual(base);
 });
 
-const awkward = [
+const awkward = (brand) => [
   { id: '9007199254740993', features: { title: 'NA', brand: '007', price: 1e21 }, label: '007' },
   { id: '=1+1', features: { title: '=SUM(A1)', tags: ['a,b', 'c|d', '"'], brand: true }, label: '-x' },
-  { id: 'null', features: { title: ' spaced\r\nout ', tags: [1, '1'], brand: 7, extra: '12' }, label: 'NA' },
+  { id: 'null', features: { title: ' spaced\r\nout ', tags: [1, '1'], brand, extra: '12' }, label: 'NA' },
   { id: ' e\u0301 ', features: { title: 'cafe\u0301', listed: 1_700_000_000_123, extra: [] }, label: ' null ' },
   { id: '__proto__', features: {}, label: null },
   { id: "'quoted", features: { title: "'=1", embedding: [0.1, -1e-7, 3e38, 0, 0, 0, 0, 0], related: [] }, label: "'" },
 ];
 
 test.each([
-  ['jsonl', awkward],
-  ['csv', []],
+  ['jsonl', awkward(7)],
+  // CSV has no way to say that a category is a number.
+  ['csv', awkward('7')],
 ])('export and import as %s give back every point, label and judgement', async (format, extra) => {
   const folder = folderWith(configFile);
   const server = await serveCatalogue(folder);
