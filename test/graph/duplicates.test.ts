@@ -1,6 +1,7 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Linkage } from '../../src/engine/graph/insights/linkage.ts';
 import { clusterMap, duplicatesOf } from './checks.ts';
+import { canonical } from './twins.ts';
 import { names, World } from './world.ts';
 
 async function groupsAfter(world) {
@@ -99,6 +100,18 @@ describe('cost', () => {
     await world.step();
     world.delete('p2500');
     expect(await pointsLinked(world)).toBeLessThan(200);
+  });
+
+  test('a change that runs down a whole chain costs a few passes over it', async () => {
+    const world = new World();
+    const ids = names(1_001);
+    // Each link is a little weaker than the last, so points pair off from the first.
+    world.link(...ids.slice(1).map((id, i) => [ids[i], id, 0.9 - i / 10_000]));
+    await world.step();
+    world.delete('p0');
+    expect(await pointsLinked(world)).toBeLessThan(5_000);
+    const pairs = names(500).map((_, i) => [ids[2 * i + 1], ids[2 * i + 2]]);
+    expect(await duplicatesOf(world.graph, ids)).toEqual(canonical(pairs));
   });
 
   test('20,000 copies are one cluster, and a write of one more runs no linkage', async () => {

@@ -13,7 +13,7 @@ const EFFORT = 4;
 /** A hub is looked at again only once this share of its strength has changed. */
 const HUB_PRESSURE = 0.05;
 const HUB_LINKS = 256;
-const ITERATIONS = 3;
+const ITERATIONS = 2;
 /** The modularity that a new partition must add to replace the one from before a restart, or from before a reset. */
 const RESTART_GAIN = 0.03;
 const RESET_GAIN = 0.002;
@@ -135,7 +135,8 @@ export class Communities implements EdgeConsumer<number>, Grouping {
   }
 
   #moveNode(node: number): void {
-    const [groups, tally] = [this.groups, this.#tally];
+    const { groups } = this;
+    const tally = this.#tally;
     const count = this.#edges.around(node, this.#around);
     const { nodes, scores } = this.#around;
     for (let i = 0; i < count; i++) if (groups[nodes[i]] !== NONE) tally.add(groups[nodes[i]], scores[i]);

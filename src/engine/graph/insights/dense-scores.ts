@@ -120,7 +120,8 @@ export class DenseScores {
     const width = this.#matrix.labels.length;
     const row = this.changed.size - 1;
     this.#undoRows[node] = row;
-    if ((row + 1) * width > this.#undo.length) this.#undo = grown(this.#undo, 2 * (row + 1) * width);
+    if ((row + 1) * width > this.#undo.length)
+      this.#undo = grown(this.#undo, Math.min(2 * row + 2, this.#edges.bound) * width);
     for (let i = 0, undo = this.#undo; i < width; i++) undo[row * width + i] = scores[start + i];
   }
 
@@ -169,9 +170,11 @@ export class DenseScores {
       this.disturb(nodes[i], ((OVERSHOOT - 1) * largest[i] + 0.5 * denominators[i]) / ONE);
       const change = ((OVERSHOOT * largest[i]) / denominators[i] + 0.5) / ONE;
       for (let link = i === 0 ? 0 : ends[i - 1], end = ends[i]; link < end; link++) {
-        const headroom = headrooms[others[link]] - weights[link] * change;
-        headrooms[others[link]] = headroom;
-        if (headroom < 0) this.#queue.push(others[link]);
+        const before = headrooms[others[link]];
+        const after = Math.fround(before - weights[link] * change);
+        headrooms[others[link]] = after;
+        // A node that was below 0 already is in the queue. One test of both signs is seldom true, so it is well predicted.
+        if (+(after < 0) > +(before < 0)) this.#queue.push(others[link]);
       }
     }
   }

@@ -9,6 +9,8 @@ import { JUDGED_DIFFERENT, JUDGED_SIMILAR, Linkage, STRONG, UNIT, wholeThreshold
 
 /** An edge is strong from the threshold up, and counts for nothing below this share of it. */
 const FAINT = 0.5;
+/** How often a change may be handed on to the next cores out before its region is made to grow round it. */
+const HANDOVERS = 6;
 
 /**
  * Groups the points that are the same thing, exactly as one run of `Linkage` over the whole graph would.
@@ -99,14 +101,16 @@ export class Duplicates implements EdgeConsumer<number>, Grouping {
     for (const node of this.#recounted.view()) this.#settleRole(node);
     for (const node of changed.view()) {
       if (this.#follows[node]) followers.add(node);
-      else if (!this.#stale[node] && (this.groups[node] !== NONE || this.#mayMerge(node))) {
-        for (const member of this.#coreOf(node)) this.#stale[member] = 1;
-      }
+      else if (!this.#stale[node] && (this.groups[node] !== NONE || this.#mayMerge(node))) this.#markStale(node);
     }
     const linkage = new Linkage(this.#edges.k, this.#threshold);
-    for (let i = 0; i < changed.size; i++) {
-      if (this.#stale[changed.at(i)]) await this.#regroup(changed.at(i), linkage);
-      if (i % 64 === 0 && pacer.due) await pacer.pause();
+    for (let [pass, seeds] = [0, [...changed.view()]]; seeds.length > 0; pass++) {
+      const handedOver: number[] = [];
+      for (const [i, seed] of seeds.entries()) {
+        if (this.#stale[seed]) await this.#regroup(seed, linkage, pass < HANDOVERS ? handedOver : null);
+        if (i % 64 === 63 && pacer.due) await pacer.pause();
+      }
+      seeds = handedOver;
     }
     for (let i = 0; i < followers.size; i++) {
       if (this.#follows[followers.at(i)]) this.#assign(followers.at(i), this.#leaderOf(followers.at(i)));
@@ -151,22 +155,37 @@ export class Duplicates implements EdgeConsumer<number>, Grouping {
     return core;
   }
 
-  async #regroup(seed: number, linkage: Linkage): Promise<void> {
+  /**
+   * Runs the stale cores that touch the seed's, with their neighbors. If that alters a neighbor, then its own neighbors
+   * need a look. It is handed over for a small run later, which is cheap but need not ever end; or else the region
+   * doubles until nothing at its rim is altered.
+   */
+  async #regroup(seed: number, linkage: Linkage, handedOver: number[] | null): Promise<void> {
     const region = this.#region;
     this.#include(seed);
-    // After the first retries the region has to double, or a change that runs down a chain would take quadratic time.
-    for (let [round, ran] = [0, 0]; region.size > ran; round++) {
+    for (let ran = 0; region.size > ran; ) {
       for (let i = ran; i < region.size; i++) {
-        if (this.#stale[region.at(i)] || (round > 2 && region.size < 2 * ran)) this.#surround(region.at(i));
+        if (this.#stale[region.at(i)] || region.size < 2 * ran) this.#surround(region.at(i));
         if (i % 256 === 255 && this.#pacer.due) await this.#pacer.pause();
       }
       ran = region.size;
       await this.#run(linkage);
-      for (let i = 0; i < ran; i++) if (this.#altered.has(linkage.rootOf(i))) this.#surround(region.at(i));
+      for (let i = 0; i < ran && !handedOver; i++)
+        if (this.#altered.has(linkage.rootOf(i))) this.#surround(region.at(i));
     }
     this.#adopt(linkage);
+    for (const node of region.view()) {
+      if (this.#inner.has(node) || this.#stale[node] || !this.#altered.has(linkage.rootOf(this.#places[node])))
+        continue;
+      this.#markStale(node);
+      handedOver?.push(node);
+    }
     region.clear();
     this.#inner.clear();
+  }
+
+  #markStale(node: number): void {
+    for (const member of this.#coreOf(node)) this.#stale[member] = 1;
   }
 
   #include(node: number): void {
@@ -195,7 +214,7 @@ export class Duplicates implements EdgeConsumer<number>, Grouping {
 
   async #run(linkage: Linkage): Promise<void> {
     const [region, places, edges, groups] = [this.#region, this.#places, this.#edges, this.groups];
-    const hashes = Array.from(region.view(), (node) => hashText(this.#ids[node]));
+    const hashes = new Float64Array(region.size).map((_, i) => hashText(this.#ids[region.at(i)]));
     let pairs = 0;
     for (const node of region.view()) pairs += edges.degrees[node] + this.#judgements.of(node).size;
     linkage.begin(region.size, pairs);
@@ -214,10 +233,11 @@ export class Duplicates implements EdgeConsumer<number>, Grouping {
       }
       if (i % 256 === 255 && this.#pacer.due) await this.#pacer.pause();
     }
-    await linkage.run(this.#pacer);
+    while (linkage.advance(1024)) if (this.#pacer.due) await this.#pacer.pause();
     this.#altered.clear();
     for (let i = 0; i < region.size; i++) {
-      const [node, root] = [region.at(i), linkage.rootOf(i)];
+      const node = region.at(i);
+      const root = linkage.rootOf(i);
       const intact =
         groups[node] === NONE
           ? linkage.sizeOf(root) === 1
@@ -230,7 +250,8 @@ export class Duplicates implements EdgeConsumer<number>, Grouping {
     const [region, rings] = [this.#region, this.#rings];
     for (const root of this.#altered.view()) rings[region.at(root)] = linkage.sizeOf(root) > 1 ? region.at(root) : NONE;
     for (let i = 0; i < region.size; i++) {
-      const [node, root] = [region.at(i), linkage.rootOf(i)];
+      const node = region.at(i);
+      const root = linkage.rootOf(i);
       this.#stale[node] = 0;
       if (!this.#altered.has(root)) continue;
       const head = region.at(root);

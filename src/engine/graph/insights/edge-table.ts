@@ -109,7 +109,8 @@ export class EdgeTable {
   }
 
   #list(source: number, edge: number): void {
-    const [rows, target] = [this.#incoming, this.targets[edge]];
+    const rows = this.#incoming;
+    const target = this.targets[edge];
     const place = rows.length(target);
     const at = rows.resize(target, place + 1) + 2 * place;
     rows.keys[at] = source;
@@ -119,7 +120,9 @@ export class EdgeTable {
   }
 
   #unlist(edge: number): void {
-    const [rows, target, place] = [this.#incoming, this.targets[edge], this.#places[edge]];
+    const rows = this.#incoming;
+    const target = this.targets[edge];
+    const place = this.#places[edge];
     const last = rows.length(target) - 1;
     const start = rows.resize(target, last);
     const moved = rows.keys[start + 2 * last];

@@ -10,7 +10,7 @@ export class LinkHeap {
   }
 
   push(link: number, closeness: number, rank: number): void {
-    this.#entries = grown(this.#entries, 3 * this.size + 3);
+    if (3 * this.size + 3 > this.#entries.length) this.#entries = grown(this.#entries, 6 * this.size + 3);
     this.#raise(this.size++, closeness, rank, link);
   }
 

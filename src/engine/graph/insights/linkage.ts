@@ -1,4 +1,3 @@
-import type { Pacer } from '../../threads/pacer.ts';
 import { grown, NONE } from './columns.ts';
 import { LinkHeap } from './link-heap.ts';
 
@@ -36,6 +35,7 @@ export class Linkage {
   #nextEnds = new Int32Array(0);
   // By link.
   #links = 0;
+  #offered = 0;
   #weights = new Float64Array(0);
   #ranks = new Float64Array(0);
   #flags = new Uint8Array(0);
@@ -64,7 +64,7 @@ export class Linkage {
     this.#chains = grown(this.#chains, pairs);
     this.#mask = 2 ** (32 - Math.clz32(pairs)) - 1;
     this.#buckets = grown(this.#buckets, this.#mask + 1).fill(NONE, 0, this.#mask + 1);
-    this.#links = 0;
+    this.#links = this.#offered = 0;
   }
 
   /** A pair that is added again keeps its larger weight. Of equally close clusters, those with the lowest rank merge. */
@@ -82,18 +82,20 @@ export class Linkage {
     this.#flags[link] |= flags;
   }
 
-  async run(pacer: Pacer): Promise<void> {
+  /** Makes about this many moves, and says whether there are more to make. */
+  advance(moves: number): boolean {
     const heap = this.#heap;
-    for (let link = 0; link < this.#links; link++) this.#offer(link);
-    for (let turn = 1; heap.size > 0; turn++) {
+    let left = moves;
+    for (; this.#offered < this.#links && left > 0; left--) this.#offer(this.#offered++);
+    for (; heap.size > 0 && left > 0; left--) {
       const promised = heap.topCloseness;
       const link = heap.pop();
       // Growth only lowers the closeness of the links that it does not add to, so they are corrected as they surface.
       const closeness = this.#closeness(link);
       if (closeness === promised) this.#merge(link);
       else if (closeness < promised) this.#offer(link);
-      if (turn % 256 === 0 && pacer.due) await pacer.pause();
     }
+    return left === 0;
   }
 
   /** The point that stands for this point's cluster. */
@@ -113,7 +115,8 @@ export class Linkage {
     if (flags & (JUDGED_DIFFERENT | MERGED_AWAY)) return 0;
     if (flags & JUDGED_SIMILAR) return Infinity;
     if (!(flags & STRONG)) return 0;
-    const [a, b] = [this.#sizes[this.#owners[2 * link]], this.#sizes[this.#owners[2 * link + 1]]];
+    const a = this.#sizes[this.#owners[2 * link]];
+    const b = this.#sizes[this.#owners[2 * link + 1]];
     return this.#weights[link] / (Math.min(a, b) * Math.min(this.#k, Math.max(a, b)));
   }
 
@@ -123,8 +126,9 @@ export class Linkage {
   }
 
   #merge(joining: number): void {
-    let [kept, gone] = [this.#owners[2 * joining], this.#owners[2 * joining + 1]];
-    if (this.#endCounts[kept] < this.#endCounts[gone]) [kept, gone] = [gone, kept];
+    const side = this.#endCounts[this.#owners[2 * joining]] < this.#endCounts[this.#owners[2 * joining + 1]] ? 1 : 0;
+    const kept = this.#owners[2 * joining + side];
+    const gone = this.#owners[2 * joining + 1 - side];
     this.#unindex(joining);
     this.#flags[joining] = MERGED_AWAY;
     this.#parents[gone] = kept;
@@ -163,7 +167,8 @@ export class Linkage {
   #find(a: number, b: number): number {
     let link = this.#buckets[this.#bucketOf(a, b)];
     for (; link !== NONE; link = this.#chains[link]) {
-      const [x, y] = [this.#owners[2 * link], this.#owners[2 * link + 1]];
+      const x = this.#owners[2 * link];
+      const y = this.#owners[2 * link + 1];
       if ((x === a && y === b) || (x === b && y === a)) break;
     }
     return link;

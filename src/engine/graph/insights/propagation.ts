@@ -10,7 +10,7 @@
 /** A little under the promised 0.001, for rounding. */
 export const TOLERANCE = 0.00098;
 
-const DECAY = 0.1;
+const DECAY = 0.2;
 const FLOOR = 0.01;
 
 export function weightOf(score: number): number {
