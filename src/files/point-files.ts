@@ -113,7 +113,9 @@ export class PointFiles {
     // Reading every row also brings up an ambiguous cell before anything is written.
     const points = parts.flatMap(({ columns, rows }) => rows.flatMap((row) => toPoint(row, columns, '').item ?? []));
     if (this.#known.closed) return;
-    for (const feature of inferFeatures(points, new Set(this.#types.keys()))) {
+    const order = parts.flatMap(({ columns }) => columns.names.map((name) => columns.get(name).feature));
+    const found = inferFeatures(points, new Set(this.#types.keys()));
+    for (const feature of found.sort((a, b) => order.indexOf(a.name) - order.indexOf(b.name))) {
       this.inferred.push(feature);
       this.#types.set(feature.name, feature.type);
     }

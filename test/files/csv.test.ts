@@ -104,6 +104,10 @@ describe('headers', () => {
     expect(points[0].features).toEqual({ name: 'Ann', city: 'Oslo' });
   });
 
+  test('give the order of the features, whichever is empty in the first row', async () => {
+    expect(Object.keys((await read('id,a,b\n1,,x\n2,y,z\n')).types)).toEqual(['a', 'b']);
+  });
+
   test('may name one column only, or __proto__', async () => {
     expect((await read('name\nAnn Lee\nBo\n')).column('name')).toEqual(['Ann Lee', 'Bo']);
     const { points } = await read('id,__proto__,constructor\n__proto__,a,b\n');
