@@ -20,6 +20,8 @@ export interface SharedCorpus {
   labelled: { slots: Uint32Array; labels: string[] };
   /** Sorted by the two ids. */
   judgements: JudgedPair[];
+  /** How many points the graph has, when the table holds only those that fitting reads. */
+  size?: number;
 }
 
 /**
@@ -37,6 +39,8 @@ export class Corpus {
   /** From slot to label, in the order of `slots`. */
   readonly labels = new Map<number, string>();
   readonly judgements: JudgedPair[];
+  /** How many points the graph has. */
+  readonly size: number;
 
   constructor(shared: SharedCorpus) {
     this.config = shared.config;
@@ -47,6 +51,7 @@ export class Corpus {
     this.judgements = shared.judgements;
     const hashes = this.table.hashes.covering(shared.moment.slots);
     this.slots = this.table.visibleSlots(shared.moment).sort((a, b) => hashes[a] - hashes[b]);
+    this.size = shared.size ?? this.slots.length;
     const labels = new Map(shared.labelled.labels.map((label, i) => [shared.labelled.slots[i], label]));
     for (const slot of labels.size > 0 ? this.slots : []) {
       const label = labels.get(slot);

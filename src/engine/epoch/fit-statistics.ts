@@ -13,7 +13,7 @@ import { bindParts } from './parts.ts';
 export type Report = (stage: string, fraction: number) => void;
 
 /** Buckets and terms are counted on at most this many points, and a feature's state is fitted on this many values. */
-const MOST_COUNTED = 400_000;
+export const MOST_COUNTED = 400_000;
 const MOST_SAMPLED = 20_000;
 
 /** The part of an epoch that needs no training: bucketing, the IDF tables and the filters, with the default model. */
@@ -42,7 +42,7 @@ export function fitStatistics(corpus: Corpus, report: Report): EpochData {
     }
   });
 
-  const points = corpus.slots.length;
+  const points = corpus.size;
   const termRarities = fitIdfTable(terms, counted.length, plainIdf);
   return {
     summary: { number: 0, points, model: 'untrained', auc: null, calibrationError: null, labels: null, notes: [] },
@@ -58,7 +58,7 @@ export function fitStatistics(corpus: Corpus, report: Report): EpochData {
   };
 }
 
-function fitFeatures({ catalog, table, slots }: Corpus): FittedFeature[] {
+function fitFeatures({ catalog, table, slots, size }: Corpus): FittedFeature[] {
   return catalog.features
     .toSorted((a, b) => compareIds(a.name, b.name))
     .flatMap((feature) => {
@@ -71,7 +71,7 @@ function fitFeatures({ catalog, table, slots }: Corpus): FittedFeature[] {
         const at = findValue(memory, table.startOf(slots[seen]), feature.number);
         if (at >= 0) sample.push(readValue(memory, at, feature));
       }
-      const count = Math.round((sample.length * slots.length) / Math.max(seen, 1));
+      const count = Math.round((sample.length * size) / Math.max(seen, 1));
       return [{ name: feature.name, state: comparison.fit(sample, count, feature), share: feature.share ?? 1 }];
     });
 }

@@ -1,0 +1,71 @@
+import { expect, test } from 'vitest';
+import { countStandouts } from '../../src/engine/training/standouts.ts';
+import { times } from '../engine/world.ts';
+import { cloud, cloudTypes, duplicateF1, fitted, pairsOf, records, recordTypes } from './worlds.ts';
+
+const points = records(120);
+
+test('candidates stand out only before a drop', () => {
+  const smooth = times(30, (rank) => 0.4 - 0.005 * rank);
+  expect(countStandouts(smooth)).toBe(0);
+  expect(countStandouts([0.95, 0.6, ...smooth])).toBe(2);
+});
+
+test('0.5 separates duplicates from the rest', async () => {
+  const { engine, epoch } = await fitted(recordTypes, points);
+  expect(epoch).toMatchObject({ model: 'untrained', auc: null, labels: null });
+  expect(await duplicateF1(engine, points, points)).toBeGreaterThan(0.9);
+});
+
+test('making a feature equal never lowers a score', async () => {
+  const { engine } = await fitted(recordTypes, points);
+  const complete = points.filter(({ features }) => features.street);
+  for (const name of Object.keys(recordTypes)) {
+    const pairs = complete
+      .slice(1, 100)
+      .map((b, at) => ({ a: { features: complete[at].features }, b: { features: b.features } }));
+    const closer = pairs.map(({ a, b }) => ({ a, b: { features: { ...b.features, [name]: a.features[name] } } }));
+    const [before, after] = [await engine.similarities(pairs), await engine.similarities(closer)];
+    expect(Math.min(...after.map((score, at) => score - before[at]))).toBeGreaterThanOrEqual(0);
+  }
+});
+
+test('many copies of one record are still duplicates', async () => {
+  const copies = times(300, (i) => ({ id: `copy${i}`, features: points[0].features }));
+  const { engine } = await fitted(recordTypes, [...points, ...copies]);
+  expect((await engine.similarities(pairsOf([['copy1', 'copy2']])))[0]).toBeGreaterThan(0.8);
+});
+
+test('on a vector alone it ranks by centred cosine, and finds no duplicates where there are none', async () => {
+  const vectors = cloud(400);
+  const { engine } = await fitted(cloudTypes, vectors);
+  const unit = (vector) => vector.map((value) => value / Math.hypot(...vector));
+  const units = vectors.map(({ features }) => unit(features.vector));
+  const centre = times(12, (i) => units.reduce((sum, vector) => sum + vector[i], 0) / units.length);
+  const centred = units.map((vector) => unit(vector.map((value, i) => value - centre[i])));
+  const cosines = centred.map((vector) => vector.reduce((sum, value, i) => sum + value * centred[0][i], 0));
+  const order = [...cosines.keys()].sort((a, b) => cosines[b] - cosines[a]).slice(0, 200);
+  const scores = await engine.similarities(pairsOf(order.map((at) => ['v0', `v${at}`])));
+  expect(scores).toEqual([...new Set(scores)].sort((a, b) => b - a));
+  expect(scores[0]).toBeGreaterThan(0.8);
+  expect(scores[0]).toBeLessThan(1);
+  expect(scores[1]).toBeLessThan(0.5);
+  expect(scores.at(-1)).toBeGreaterThan(0.01);
+});
+
+test('uncertain pairs are the nearest to 0.5, spread over the points, and never asked twice', async () => {
+  const { engine } = await fitted(recordTypes, points);
+  const asked = await engine.uncertainPairs(10);
+  const ids = asked.map(({ source, target }) => [source, target]);
+  expect(new Set(ids.flat()).size).toBe(20);
+  expect(asked.map(({ score }) => score)).toEqual(await engine.similarities(pairsOf(ids)));
+  const everything = await engine.neighborhoods(
+    points.map(({ id }) => ({ id })),
+    { k: 100 },
+  );
+  const nearest = everything.flat().reduce((least, { score }) => Math.min(least, Math.abs(score - 0.5)), 1);
+  expect(Math.abs(asked[0].score - 0.5)).toBe(nearest);
+  await engine.judgePairs(ids.map(([a, b]) => ({ a, b, similar: false })));
+  const again = (await engine.uncertainPairs(100)).map(({ source, target }) => `${source},${target}`);
+  expect(again.filter((pair) => ids.map(String).includes(pair))).toEqual([]);
+});
