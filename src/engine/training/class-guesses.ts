@@ -1,4 +1,5 @@
 import type { EpochData } from '../epoch/epoch-data.ts';
+import type { Values } from '../points/record.ts';
 import { openClassifier } from './classes/classifier.ts';
 import { keptClasses, maxClasses, pack } from './classes/distribution.ts';
 import { evidenceReader } from './classes/evidence.ts';
@@ -17,7 +18,11 @@ export const classWidth = 1 + classColumns.length;
 export interface ClassGuesses {
   fitted: FittedClassifier;
   /** Writes the last `classWidth` columns of each pair's row, as they would be if neither point's label were known. */
-  fill(pairs: readonly { a: number; b: number }[], matrix: Matrix): void;
+  fill(pairs: readonly { a: number; b: number; partial?: Values }[], matrix: Matrix): void;
+}
+
+function packed(probabilities: Float32Array | null | undefined): Uint16Array | null {
+  return probabilities ? pack(probabilities, new Uint16Array(keptClasses)) : null;
 }
 
 /** Fits the classifier to the commonest classes. Null when the labels are too few for one. */
@@ -47,10 +52,7 @@ export function guessClasses(bench: Workbench, { features }: EpochData): ClassGu
   const classify = openClassifier(result.classifier);
   const guesses = new Map<number, Uint16Array | null>();
   function guessOf(slot: number): Uint16Array | null {
-    if (!guesses.has(slot)) {
-      const probabilities = taught.has(slot) ? heldOut.get(slot) : classify(evidenceOf(slot));
-      guesses.set(slot, probabilities ? pack(probabilities, new Uint16Array(keptClasses)) : null);
-    }
+    if (!guesses.has(slot)) guesses.set(slot, packed(taught.has(slot) ? heldOut.get(slot) : classify(evidenceOf(slot))));
     return guesses.get(slot) ?? null;
   }
 
@@ -58,8 +60,8 @@ export function guessClasses(bench: Workbench, { features }: EpochData): ClassGu
     fitted: { features, classifier: result.classifier },
     fill(pairs, { width, values }) {
       const agreement = new ClassAgreement();
-      for (const [row, { a, b }] of pairs.entries()) {
-        const [first, second, column] = [guessOf(a), guessOf(b), (row + 1) * width - classWidth];
+      for (const [row, { a, b, partial }] of pairs.entries()) {
+        const [first, second, column] = [partial ? packed(classify(read(partial, ''))) : guessOf(a), guessOf(b), (row + 1) * width - classWidth];
         values[column] = first && second ? 0 : 1;
         if (!first || !second) continue;
         agreement.anchor(first, 0);

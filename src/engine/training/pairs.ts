@@ -1,6 +1,7 @@
 import { seededRandom } from '../hash.ts';
+import type { Values } from '../points/record.ts';
 import { type ClassGuesses, classWidth } from './class-guesses.ts';
-import { nearCopies } from './copies.ts';
+import { nearCopies, partialCopies } from './copies.ts';
 import { type Examples, range, selectRows, sigmoid } from './examples.ts';
 import { type LabelFreeModel, similarityColumns } from './label-free.ts';
 import { fitLinear, type WeightPrior } from './linear.ts';
@@ -10,8 +11,10 @@ import type { Workbench } from './workbench.ts';
 export interface TrainingPair {
   a: number;
   b: number;
-  /** A `presumed` pair is taken to be dissimilar without anyone's saying so. A `copy` is `a` with a near copy of itself. */
+  /** A `presumed` pair is taken to be dissimilar without anyone's saying so. In a `copy`, a copy of `a` stands for it. */
   source: 'known' | 'presumed' | 'copy';
+  /** The values of a copy that lacks some features. */
+  partial?: Values;
 }
 
 export interface Lesson extends Examples {
@@ -32,6 +35,7 @@ const MOST_PRESUMED = 40_000;
 const MOST_SEARCHES = 6_000;
 const MOST_CELLS = 2e7;
 const MOST_COPIES = 200;
+const PARTIAL_PAIRS = 6;
 /** All of a point's first few unjudged candidates are looked at, and ever fewer of the later ones. */
 const SURELY_DRAWN = 5;
 
@@ -138,8 +142,15 @@ export function gatherLesson(bench: Workbench, plan: LessonPlan): Lesson {
   const matches = drawn.filter(({ target }) => target === 1).length;
   const copies = nearCopies(bench, bench.slots.subarray(0, Math.min(MOST_COPIES, matches / 2)));
   for (const { anchor } of copies) drawn.push({ a: anchor, b: anchor, source: 'copy', target: 1, weight: 0.3 });
+  // A class is a vague thing to guess from a fragment, so the model must see that a fragment belongs with its source.
+  const fragments = plan.supervision.kind === 'class' ? partialCopies(bench, fans.slice(0, MOST_COPIES).map(({ anchor }) => anchor)) : [];
+  const partialFans = fragments.map(({ slot: a, values: partial, record }) => {
+    const others = [a, ...(fans.find(({ anchor }) => anchor === a)?.others.slice(0, PARTIAL_PAIRS) ?? [])];
+    for (const b of others) drawn.push({ a, b, source: 'copy', partial, target: Number(a === b || plan.supervision.similar(a, b)), weight: 1 });
+    return { anchor: record, others };
+  });
   const lesson = {
-    ...bench.rows([...fans, ...copies], spare),
+    ...bench.rows([...fans, ...copies, ...partialFans], spare),
     targets: Float32Array.from(drawn, ({ target }) => target),
     weights: Float32Array.from(drawn, ({ weight }) => weight),
     pairs: drawn,

@@ -6,9 +6,9 @@ import type { Part } from '../epoch/parts.ts';
 import { type Embedding, Matches } from '../index/sparse-index.ts';
 import type { Matrix } from './examples.ts';
 
-/** A stored point, and those that it is to be compared with. */
+/** A point, and those that it is to be compared with. */
 export interface Fan {
-  anchor: number;
+  anchor: Target;
   others: readonly Target[];
 }
 

@@ -5,7 +5,7 @@ import type { Evidence } from './evidence.ts';
 import { LinkGraph } from './links.ts';
 import { fitRegression, type Row, regress } from './regression.ts';
 
-const hiddenUnits = 48;
+const hiddenUnits = 32;
 
 /** Gives a vector a hidden layer only if that predicts a quarter of the points better from the rest. */
 function chooseHidden(points: readonly Labelled[], classes: number, index: number, tick: () => void): number[] {
@@ -68,7 +68,7 @@ export function fitClassifier(
   }
 
   // Dealing each class out in turn keeps it in every fold.
-  const folds = labelled.length > 3_000 ? 3 : labelled.length > 500 ? 5 : 10;
+  const folds = labelled.length > 3_000 ? 3 : labelled.length > 500 || links.length === 0 ? 4 : 10;
   const foldOf = new Map(labelled.toSorted((a, b) => a.label - b.label).map(({ point }, at) => [point, at % folds]));
   const ballots: { point: number; label: number; row: Row }[] = [];
   for (const fold of range(folds)) {
