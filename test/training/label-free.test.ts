@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { countStandouts } from '../../src/engine/training/standouts.ts';
-import { times } from '../engine/world.ts';
+import { dice, times } from '../engine/world.ts';
 import { cloud, cloudTypes, duplicateF1, fitted, pairsOf, records, recordTypes } from './worlds.ts';
 
 const points = records(120);
@@ -34,6 +34,21 @@ test('many copies of one record are still duplicates', async () => {
   const copies = times(300, (i) => ({ id: `copy${i}`, features: points[0].features }));
   const { engine } = await fitted(recordTypes, [...points, ...copies]);
   expect((await engine.similarities(pairsOf([['copy1', 'copy2']])))[0]).toBeGreaterThan(0.8);
+});
+
+test('members of a loose family are not duplicates, though a few small families stand out', async () => {
+  const { normal } = dice(2);
+  const families = [...times(12, () => 40), ...times(15, () => 6)].flatMap((size, family) => {
+    const centre = times(12, normal);
+    const vectorOf = () => centre.map((value) => value + 0.3 * normal());
+    return times(size, (i) => ({ id: `${family}.${i}`, features: { vector: vectorOf(), links: [`parent${family}`] } }));
+  });
+  const { engine } = await fitted({ ...cloudTypes, links: { type: 'links' } }, families);
+  const siblings = await engine.similarities(pairsOf(times(27, (family) => [`${family}.0`, `${family}.1`])));
+  expect(siblings.filter((score) => score >= 0.5).length).toBeLessThan(3);
+  expect((await engine.similarities([{ a: { id: '0.0' }, b: { features: families[0].features } }]))[0]).toBeGreaterThan(
+    0.8,
+  );
 });
 
 test('on a vector alone it ranks by centred cosine, and finds no duplicates where there are none', async () => {

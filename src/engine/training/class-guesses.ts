@@ -52,7 +52,8 @@ export function guessClasses(bench: Workbench, { features }: EpochData): ClassGu
   const classify = openClassifier(result.classifier);
   const guesses = new Map<number, Uint16Array | null>();
   function guessOf(slot: number): Uint16Array | null {
-    if (!guesses.has(slot)) guesses.set(slot, packed(taught.has(slot) ? heldOut.get(slot) : classify(evidenceOf(slot))));
+    if (!guesses.has(slot))
+      guesses.set(slot, packed(taught.has(slot) ? heldOut.get(slot) : classify(evidenceOf(slot))));
     return guesses.get(slot) ?? null;
   }
 
@@ -61,7 +62,11 @@ export function guessClasses(bench: Workbench, { features }: EpochData): ClassGu
     fill(pairs, { width, values }) {
       const agreement = new ClassAgreement();
       for (const [row, { a, b, partial }] of pairs.entries()) {
-        const [first, second, column] = [partial ? packed(classify(read(partial, ''))) : guessOf(a), guessOf(b), (row + 1) * width - classWidth];
+        const [first, second, column] = [
+          partial ? packed(classify(read(partial, ''))) : guessOf(a),
+          guessOf(b),
+          (row + 1) * width - classWidth,
+        ];
         values[column] = first && second ? 0 : 1;
         if (!first || !second) continue;
         agreement.anchor(first, 0);

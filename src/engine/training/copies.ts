@@ -68,10 +68,13 @@ export function partialCopies(bench: Workbench, slots: Iterable<number>) {
   const writer = new RecordWriter(bench.corpus.config);
   return [...slots].flatMap((slot) => {
     const values = bench.corpus.valuesOf(slot);
-    const present = bench.parts.flatMap(({ feature }) => (feature && values[feature.number] !== undefined ? feature.number : []));
+    const present = bench.parts.flatMap(({ feature }) =>
+      feature && values[feature.number] !== undefined ? feature.number : [],
+    );
     if (present.length < 2) return [];
     shuffle(present, random);
-    for (const number of present.slice(1 + Math.floor(random() ** 2 * (present.length - 1)))) values[number] = undefined;
+    for (const number of present.slice(1 + Math.floor(random() ** 2 * (present.length - 1))))
+      values[number] = undefined;
     const record = recordOf(bench, writer, values);
     return record ? [{ slot, values, record }] : [];
   });

@@ -11,6 +11,8 @@ export const FEWEST_POINTS = 100;
 const MOST_ANCHORS = 2_000;
 const MOST_CELLS = 6e6;
 const ROUNDS = 2;
+/** The least log odds that a typical near copy gets. */
+const COPY_LOGIT = 3;
 
 /**
  * The untrained model. `duplicate` gives the log odds that a pair is one thing twice. Its inverse hyperbolic sine keeps
@@ -143,10 +145,16 @@ function placeThreshold(model: LinearModel, examples: Examples, copies: number):
   const logits = model.logits(examples);
   const line = fitLinear({ ...examples, width: 1, values: logits }, [{ mean: 1, deviation: 100, min: 0.5, max: 200 }]);
   const [slope] = line.weights;
-  const typicalCopy = logits.slice(logits.length - copies).sort()[copies >> 1] ?? 0;
-  const shift = Math.max(line.bias, 3 - slope * typicalCopy);
+  const ofCopies = logits.slice(logits.length - copies).sort();
+  const [worstCopy = 0, typicalCopy = 0] = [ofCopies[Math.floor(copies / 10)], ofCopies[copies >> 1]];
+  const span = model.weights.reduce((sum, weight) => sum + weight);
+  const least = Math.min(0.3, slope * Math.max(typicalCopy - worstCopy, span / 100));
+  const atCopy = slope * typicalCopy + line.bias;
+  // Where even a copy is no likelier than not to stand out, the data shows no duplicates, and only copies should pass.
+  const margin = Math.max(least, atCopy, Math.min(COPY_LOGIT, 2 * atCopy));
+  const scale = slope * Math.max(1, COPY_LOGIT / margin);
   return new LinearModel(
-    model.weights.map((weight) => weight * slope),
-    model.bias * slope + shift,
+    model.weights.map((weight) => weight * scale),
+    (model.bias - typicalCopy) * scale + Math.max(margin, COPY_LOGIT),
   );
 }

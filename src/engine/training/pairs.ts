@@ -44,19 +44,19 @@ function drawPairs(bench: Workbench, { supervision, boosts }: LessonPlan, mostRo
   const random = seededRandom(2);
   const drawn: (TrainingPair & { target: number; weight: number })[] = [];
   const fans = [];
-  const done = new Set<number>();
   const seen = new Set<string>();
   const [mostKnown, mostPresumed] = [MOST_KNOWN, MOST_PRESUMED].map((most) => Math.min(most, mostRows / 2));
   let [known, presumed, searches] = [0, 0, 0];
-  for (const a of supervision.anchors) {
+  for (const [done, a] of supervision.anchors.entries()) {
     if (known >= mostKnown) break;
-    bench.report('drawing pairs', Math.max(known / mostKnown, done.size / supervision.anchors.length));
-    done.add(a);
+    bench.report('drawing pairs', Math.max(known / mostKnown, done / supervision.anchors.length));
     const presuming = presumed < mostPresumed && supervision.isResolved(a);
     const searching = (presuming || bench.corpus.labels.has(a)) && searches++ < MOST_SEARCHES;
     const candidates = searching ? bench.candidates(a, bench.corpus.config.graph.candidates, boosts) : [];
+    // Good shares can leave no dissimilar point among the candidates, so every other anchor also meets a stranger.
+    const strangers = done % 2 === 1 && supervision.kind === 'class' ? [supervision.anchors[done - 1]] : [];
     const others: number[] = [];
-    for (const [rank, b] of [...candidates, ...supervision.partners(a)].entries()) {
+    for (const [rank, b] of [...candidates, ...supervision.partners(a), ...strangers].entries()) {
       const key = a < b ? `${a} ${b}` : `${b} ${a}`;
       if (seen.has(key)) continue;
       const similar = supervision.similar(a, b);
@@ -143,10 +143,24 @@ export function gatherLesson(bench: Workbench, plan: LessonPlan): Lesson {
   const copies = nearCopies(bench, bench.slots.subarray(0, Math.min(MOST_COPIES, matches / 2)));
   for (const { anchor } of copies) drawn.push({ a: anchor, b: anchor, source: 'copy', target: 1, weight: 0.3 });
   // A class is a vague thing to guess from a fragment, so the model must see that a fragment belongs with its source.
-  const fragments = plan.supervision.kind === 'class' ? partialCopies(bench, fans.slice(0, MOST_COPIES).map(({ anchor }) => anchor)) : [];
+  const fragments =
+    plan.supervision.kind === 'class'
+      ? partialCopies(
+          bench,
+          fans.slice(0, MOST_COPIES).map(({ anchor }) => anchor),
+        )
+      : [];
   const partialFans = fragments.map(({ slot: a, values: partial, record }) => {
     const others = [a, ...(fans.find(({ anchor }) => anchor === a)?.others.slice(0, PARTIAL_PAIRS) ?? [])];
-    for (const b of others) drawn.push({ a, b, source: 'copy', partial, target: Number(a === b || plan.supervision.similar(a, b)), weight: 1 });
+    for (const b of others)
+      drawn.push({
+        a,
+        b,
+        source: 'copy',
+        partial,
+        target: Number(a === b || plan.supervision.similar(a, b)),
+        weight: 1,
+      });
     return { anchor: record, others };
   });
   const lesson = {
