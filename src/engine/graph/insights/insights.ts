@@ -33,8 +33,6 @@ export interface Insights {
   take(delta: GraphDelta): Promise<void>;
   /** Call it after each step. It resolves once clusters and predictions reflect every step taken so far. */
   settled(): Promise<void>;
-  /** `take`, and then `settled` if that ends a step. */
-  apply(delta: GraphDelta): Promise<void>;
   /** Ends every stream, and stores the cluster ids. */
   close(): Promise<void>;
 }
@@ -145,10 +143,6 @@ export function openInsights({
     graph,
     take,
     settled,
-    async apply(delta) {
-      await take(delta);
-      if (!delta.partial) await settled();
-    },
     close() {
       closing ??= (async () => {
         start();
