@@ -6,6 +6,7 @@ import type { EngineOptions, Loader } from '../../engine/options.ts';
 import { createMetrics } from '../../server/metrics.ts';
 import { startServer } from '../../server/server.ts';
 import { checkServerOptions } from '../../server/settings.ts';
+import { addClusterFlags, type ClusterFlags, clusterOptions } from '../cluster-flags.ts';
 import { type ConfigFile, noConfig, readConfig } from '../config-file.ts';
 import { loadDemo } from '../demo.ts';
 import { addEngineFlags, addLoadFlags, type EngineFlags, type FileFlags, wholeNumber } from '../flags.ts';
@@ -16,7 +17,7 @@ import { engineOptions } from '../target.ts';
 
 const DEFAULT_DATA = 'kith-data';
 
-interface ServeFlags extends FileFlags, EngineFlags {
+interface ServeFlags extends FileFlags, EngineFlags, ClusterFlags {
   data?: string;
   memory?: boolean;
   demo?: boolean;
@@ -41,7 +42,7 @@ export function serveCommand(): Command {
     .addOption(new Option('--token <token>', 'needed to read and write').env('KITH_TOKEN'))
     .addOption(new Option('--read-token <token>', 'enough to read').env('KITH_READ_TOKEN'))
     .option('--allow-unauthenticated', 'listen beyond loopback with no token');
-  return addLoadFlags(addEngineFlags(command)).action(serve);
+  return addLoadFlags(addClusterFlags(addEngineFlags(command))).action(serve);
 }
 
 async function serve(files: string[], flags: ServeFlags): Promise<void> {
@@ -96,6 +97,10 @@ async function openGraph(
   reporter: Reporter,
   hooks: EngineOptions,
 ): Promise<Engine> {
+  const options = { ...engineOptions(flags, reporter), ...hooks, config: config.input, liveGraph: flags.liveGraph };
+  const cluster = clusterOptions(flags, files);
+  // An embedded server never loads the NATS client.
+  if (cluster) return (await import('../../cluster/open.ts')).openCluster({ ...options, ...cluster });
   const data = flags.data ?? (flags.memory || flags.demo ? undefined : DEFAULT_DATA);
   const hasFiles = files.length > 0 || flags.pairs !== undefined;
   let loaded = false;
@@ -104,14 +109,7 @@ async function openGraph(
     if (flags.demo && files.length === 0) await loadDemo(loader);
     if (hasFiles) await load(files, flags, firstLoad(loader, config.checked, reporter), reporter, hooks);
   }
-  const engine = await openEngine({
-    ...engineOptions(flags, reporter),
-    ...hooks,
-    data,
-    config: config.input,
-    liveGraph: flags.liveGraph,
-    load: hasFiles || flags.demo ? fill : undefined,
-  });
+  const engine = await openEngine({ ...options, data, load: hasFiles || flags.demo ? fill : undefined });
   if ((hasFiles || flags.demo) && !loaded) {
     reporter.note(`${data} already holds a graph, so nothing was loaded; "kith import" adds files to it`);
   }

@@ -1,0 +1,48 @@
+import { KithError } from '../../engine/errors.ts';
+import { type Calls, Vacancy } from '../nats/calls.ts';
+import { Setback } from '../patience.ts';
+import type { Shard } from '../replica/replica.ts';
+
+/** A shard that has been empty for this long is out, and not merely reconnecting. */
+const GRACE_MS = 3_000;
+
+/** The groups have the number of shards in their names, so that nodes with two different numbers can run side by side. */
+export const groupOf = ({ index, count }: Shard) => `shard.${index}.of.${count}`;
+
+/** Finds a live replica of each shard. */
+export class Shards {
+  readonly indexes: number[];
+  readonly calls: Calls;
+  readonly #own: Shard;
+  readonly #vacantSince = new Map<number, number>();
+
+  constructor(calls: Calls, own: Shard) {
+    this.calls = calls;
+    this.#own = own;
+    this.indexes = Array.from({ length: own.count }, (_, index) => index);
+  }
+
+  /** For its own shard, that is this node. */
+  async replicaOf(index: number): Promise<string> {
+    const { count } = this.#own;
+    if (index === this.#own.index) return this.calls.self;
+    try {
+      const node = await this.calls.member(groupOf({ index, count }));
+      this.#vacantSince.delete(index);
+      return node;
+    } catch (error) {
+      const message = `shard ${index}/${count} has no live replica`;
+      if (!(error instanceof Vacancy)) throw new Setback(message);
+      const since = this.#vacantSince.get(index) ?? performance.now();
+      this.#vacantSince.set(index, since);
+      throw performance.now() - since < GRACE_MS ? new Setback(message) : new KithError('UNAVAILABLE', message);
+    }
+  }
+
+  /** The shards for which no replica answers. */
+  async missing(): Promise<number[]> {
+    const answers = async (index: number) => this.calls.ping(await this.replicaOf(index));
+    const live = await Promise.all(this.indexes.map((index) => answers(index).catch(() => false)));
+    return this.indexes.filter((index) => !live[index]);
+  }
+}

@@ -1,0 +1,152 @@
+import { randomUUID } from 'node:crypto';
+import { AckPolicy, type Consumer, DeliverPolicy, type JsMsg, type StreamState } from '@nats-io/jetstream';
+import { nanos } from '@nats-io/transport-node';
+import { Turns } from '../../engine/threads/turns.ts';
+import { Damage, overNats, patiently, Setback } from '../patience.ts';
+import { decode, encode } from './codec.ts';
+import type { Nats } from './connection.ts';
+import { deleteObjects, getObject, putObject } from './objects.ts';
+
+/** Stands in the stream for an entry that is too large for a message, and lies in the object store. */
+interface Pointer {
+  object: string;
+  bytes: number;
+  /** The object's `mtime`. */
+  stored: number;
+}
+
+export interface Logged<Entry> {
+  position: number;
+  bytes: number;
+  /** Null for one that came too late to count. */
+  entry: Entry | null;
+}
+
+/** A pointer that reaches the stream this long after its object means nothing, so old objects are safe to delete. */
+const POINTER_LIFE_MS = 600_000;
+const FETCH = { max_messages: 48, expires: 1_000 };
+/** A stream that looks shorter than what was read from it this many times running has lost entries. */
+const MOST_SHORTFALLS = 20;
+
+/** A JetStream stream as an ordered log of entries of any size. An entry's position is its sequence number. */
+export class Log<Entry extends { kind: string }> {
+  readonly #nats: Nats;
+  readonly #name: string;
+  readonly #asking = new Turns();
+  #nextAnswer: Promise<number> | undefined;
+
+  constructor(nats: Nats, name: string) {
+    this.#nats = nats;
+    this.#name = name;
+  }
+
+  /** Resolves with the position once the stream has the entry. After a rejection it may be there or not. */
+  async append(entry: Entry): Promise<number> {
+    const { client, messageBytes, stopped } = this.#nats;
+    const msgID = randomUUID();
+    let message = encode(entry);
+    if (message.length > messageBytes) {
+      const object = `${this.#name}/${msgID}`;
+      const { mtime } = await putObject(this.#nats, object, message);
+      message = encode({ object, bytes: message.length, stored: Date.parse(mtime) } satisfies Pointer);
+    }
+    const publish = () => client.publish(this.#name, message, { msgID });
+    return (await patiently(stopped, () => overNats('appending to the log', publish))).seq;
+  }
+
+  /** A position at or after everything that was appended before this call. Callers share requests where they can. */
+  end(): Promise<number> {
+    this.#nextAnswer ??= this.#asking.take(async () => {
+      this.#nextAnswer = undefined;
+      return (await this.extent()).last_seq;
+    });
+    return this.#nextAnswer;
+  }
+
+  extent(): Promise<StreamState> {
+    return overNats('asking for the end of the log', async () => {
+      const { state, cluster, config } = await this.#nats.manager.streams.info(this.#name);
+      if (config.num_replicas > 1 && !cluster?.leader) throw new Error('the stream has no leader');
+      return state;
+    });
+  }
+
+  /** Every entry after a position, in order and for ever, through any outage. It throws Damage at a gap. */
+  async *follow(after: number): AsyncGenerator<Logged<Entry>> {
+    let position = after;
+    let consumer: Consumer | undefined;
+    try {
+      for (;;) {
+        consumer = await patiently(this.#nats.stopped, (attempt) => this.#openAfter(position, attempt), Infinity);
+        for await (const message of this.#messages(consumer, position)) {
+          position = message.seq;
+          yield await this.#open(message);
+        }
+        consumer.delete().catch(() => {});
+      }
+    } finally {
+      consumer?.delete().catch(() => {});
+    }
+  }
+
+  /** Drops the entries up to and including a position. */
+  async trim(position: number): Promise<void> {
+    const { streams } = this.#nats.manager;
+    await overNats('trimming the log', () => streams.purge(this.#name, { seq: position + 1 }));
+    const { messages, first_ts } = await this.extent();
+    const before = messages > 0 ? Date.parse(first_ts) - 2 * POINTER_LIFE_MS : 0;
+    await deleteObjects(
+      this.#nats,
+      ({ name, mtime }) => name.startsWith(`${this.#name}/`) && Date.parse(mtime) < before,
+    );
+  }
+
+  async #openAfter(position: number, attempt: number): Promise<Consumer> {
+    const { manager, client } = this.#nats;
+    const { first_seq, last_seq } = await this.extent();
+    if (last_seq < position) {
+      const fault = `${this.#name} ends at entry ${last_seq}, but had reached ${position}`;
+      throw attempt < MOST_SHORTFALLS ? new Setback(fault) : new Damage(fault);
+    }
+    return overNats('reading the log', async () => {
+      const seq = position + 1;
+      if (first_seq > seq || (last_seq >= seq && !(await manager.streams.getMessage(this.#name, { seq })))) {
+        throw new Damage(`${this.#name} has a gap: entry ${seq} is gone`);
+      }
+      const info = await manager.consumers.add(this.#name, {
+        ack_policy: AckPolicy.None,
+        deliver_policy: DeliverPolicy.StartSequence,
+        opt_start_seq: seq,
+        inactive_threshold: nanos(30_000),
+        mem_storage: true,
+        num_replicas: 1,
+      });
+      return client.consumers.getConsumerFromInfo(info);
+    });
+  }
+
+  /** Ends at the first sign that the consumer is lost or has skipped a message. */
+  async *#messages(consumer: Consumer, after: number): AsyncGenerator<JsMsg> {
+    let position = after;
+    try {
+      while (!this.#nats.stopped.aborted) {
+        const start = position;
+        const end = this.end().catch(() => start);
+        for await (const message of await consumer.fetch(FETCH)) {
+          if (message.seq !== ++position) return;
+          yield message;
+        }
+        if (position === start && (await end) !== position) return;
+      }
+    } catch {
+      // The caller starts over with another consumer.
+    }
+  }
+
+  async #open({ seq: position, data, time }: JsMsg): Promise<Logged<Entry>> {
+    const entry = decode<Entry | Pointer>(data, `entry ${position} of ${this.#name}`);
+    if ('kind' in entry) return { position, bytes: data.length, entry };
+    const late = time.getTime() - entry.stored > POINTER_LIFE_MS;
+    return { position, bytes: entry.bytes, entry: late ? null : await getObject<Entry>(this.#nats, entry.object) };
+  }
+}

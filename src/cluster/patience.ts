@@ -1,0 +1,62 @@
+import { setTimeout } from 'node:timers/promises';
+import { KithError } from '../engine/errors.ts';
+import { closedError } from '../engine/threads/thread.ts';
+
+/** How long a request is retried, which covers an election in NATS followed by a change of lease holder. */
+export const PATIENCE_MS = 30_000;
+
+/** A failure that trying again may mend, such as a lost message or a node that has just gone. */
+export class Setback extends KithError {
+  constructor(message: string) {
+    super('UNAVAILABLE', message);
+  }
+}
+
+/** The stored state of the cluster cannot be trusted. The node that finds this stops. */
+export class Damage extends KithError {
+  constructor(message: string) {
+    super('UNAVAILABLE', message);
+  }
+}
+
+export const isUnavailable = (error: unknown) =>
+  error instanceof KithError && error.code === 'UNAVAILABLE' && !(error instanceof Damage);
+
+/** Rejects when the node stops. */
+export function pause(ms: number, stopped: AbortSignal): Promise<void> {
+  return setTimeout(ms, undefined, { signal: stopped }).catch(() => Promise.reject(closedError()));
+}
+
+/** Runs a task again after each setback, until the time is up. */
+export async function patiently<Result>(
+  stopped: AbortSignal,
+  task: (attempt: number) => Promise<Result>,
+  ms = PATIENCE_MS,
+): Promise<Result> {
+  const deadline = Date.now() + ms;
+  for (let attempt = 1; ; attempt++) {
+    if (stopped.aborted) throw closedError();
+    try {
+      return await task(attempt);
+    } catch (error) {
+      if (!(error instanceof Setback)) throw error;
+      await pause(Math.random() * Math.min(400, 2 ** attempt), stopped);
+      if (Date.now() > deadline) throw error;
+    }
+  }
+}
+
+/** Turns whatever the NATS client throws, and its silence, into a setback. */
+export async function overNats<Result>(doing: string, work: () => Promise<Result>, ms = 10_000): Promise<Result> {
+  let timer: NodeJS.Timeout | undefined;
+  const silence = new Promise<never>((_, reject) => {
+    timer = globalThis.setTimeout(() => reject(new Error('timeout')), ms).unref();
+  });
+  try {
+    return await Promise.race([work(), silence]);
+  } catch (error) {
+    throw error instanceof KithError ? error : new Setback(`NATS failed while ${doing}: ${(error as Error).message}`);
+  } finally {
+    clearTimeout(timer);
+  }
+}

@@ -1,0 +1,50 @@
+// What the write log holds. These shapes are part of the stored format.
+import type { Feature } from '../../engine/config.ts';
+import type { JudgementInput, LabelInput } from '../../engine/engine.ts';
+import type { EpochData } from '../../engine/epoch/epoch-data.ts';
+import type { Head } from '../../engine/storage/store.ts';
+
+export type Drift = Head['drift'];
+
+/**
+ * A write that one node has checked against the graph at revision `base`. It counts only if what the check relied on
+ * is still so when its turn comes, which every node can tell without holding the points.
+ */
+export interface WriteEntry {
+  kind: 'write';
+  /** Unique to this entry. */
+  id: string;
+  requestId: string | null;
+  base: number;
+  /** It relies on the graph having this many features, on `unchanged` not being written, and on `kept` not being deleted. */
+  knownFeatures: number;
+  unchanged: string[];
+  kept: string[];
+
+  features: Feature[];
+  /** Whole records, packed. */
+  records: Uint32Array;
+  deleted: string[];
+  labels: LabelInput[];
+  judgements: JudgementInput[];
+  count: number;
+  drift: Drift;
+}
+
+/** Has every node index its points under the next epoch, beside the one that serves. */
+export interface EpochEntry {
+  kind: 'epoch';
+  id: string;
+  epoch: EpochData;
+  /** The drift that it was fitted on. */
+  absorbed: Drift;
+}
+
+/** Puts an epoch in service, unless another has been announced since. */
+export interface SwitchEntry {
+  kind: 'switch';
+  id: string;
+  announcement: string;
+}
+
+export type Entry = WriteEntry | EpochEntry | SwitchEntry;

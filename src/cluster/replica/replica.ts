@@ -1,0 +1,199 @@
+import type { WriteResult } from '../../engine/engine.ts';
+import { KithError } from '../../engine/errors.ts';
+import type { Change, GraphState } from '../../engine/state/graph-state.ts';
+import { Pacer } from '../../engine/threads/pacer.ts';
+import { Turns } from '../../engine/threads/turns.ts';
+import { Milestone } from '../milestone.ts';
+import type { Log, Logged } from '../nats/log.ts';
+import { isUnavailable, PATIENCE_MS, Setback } from '../patience.ts';
+import { idOf, shardOf, unpack } from '../records.ts';
+import type { Entry, EpochEntry, WriteEntry } from './entries.ts';
+import type { Ledger } from './ledger.ts';
+import { NextGeneration } from './next-generation.ts';
+
+/** A node holds shard `index` of `count`. */
+export interface Shard {
+  index: number;
+  count: number;
+}
+
+/** What came of an entry. Null when it did not count. */
+type Verdict = WriteResult | null;
+
+/** What an entry costs the stream beside its bytes. */
+const ENTRY_OVERHEAD = 200;
+
+const behind = { ms: PATIENCE_MS, error: () => new Setback('this node is behind the write log') };
+
+/**
+ * Applies the write log to the ledger and to this shard's points. The `ids`, labels and judgements of the changes that it
+ * tells the state's listeners are those of the whole graph; the slots are this shard's.
+ */
+export class Replica {
+  readonly state: GraphState;
+  readonly ledger: Ledger;
+  readonly shard: Shard;
+  readonly log: Log<Entry>;
+  readonly #position: Milestone;
+  readonly #stopped: AbortSignal;
+  readonly #turns = new Turns();
+  /** For the entries that this node has sent, by id. */
+  readonly #verdicts = new Map<string, Verdict | undefined>();
+  #next: NextGeneration | undefined;
+  #indexing = false;
+
+  constructor(state: GraphState, ledger: Ledger, shard: Shard, log: Log<Entry>, stopped: AbortSignal) {
+    this.#stopped = stopped;
+    this.state = state;
+    this.ledger = ledger;
+    this.shard = shard;
+    this.log = log;
+    this.#position = new Milestone(ledger.position, stopped);
+  }
+
+  /** Runs until the node stops, or the log proves damaged. */
+  async follow(): Promise<void> {
+    const pacer = new Pacer();
+    for await (const logged of this.log.follow(this.ledger.position)) {
+      if (this.#stopped.aborted) return;
+      await this.#turns.take(() => this.#apply(logged));
+      if (pacer.due) await pacer.pause();
+    }
+  }
+
+  /** Resolves once this node has every write that any node acknowledged before the call. */
+  async catchUp(): Promise<void> {
+    await this.#position.reached(await this.log.end(), behind);
+  }
+
+  /** Until this is called, entries are replayed without being indexed, so that each point is indexed once. */
+  startIndexing(onProgress: (fraction: number) => void): Promise<void> {
+    return this.#turns.take(async () => {
+      const { generations, points, snapshots } = this.state;
+      const { generation, moment } = snapshots.current;
+      const slots = points.table.visibleSlots(moment);
+      await generations.add(generation, slots, (done) => onProgress(done / slots.length));
+      this.#indexing = true;
+      if (this.ledger.announced) this.#next = new NextGeneration(this.state, this.ledger.announced.epoch);
+    });
+  }
+
+  /** Appends an entry and waits for its turn. It never rejects with a setback, as the entry may count after all. */
+  async submit(entry: Entry): Promise<Verdict> {
+    this.#verdicts.set(entry.id, undefined);
+    try {
+      await this.#position.reached(await this.log.append(entry), behind);
+      const verdict = this.#verdicts.get(entry.id);
+      if (verdict === undefined) throw new Setback('the entry did not arrive in time');
+      return verdict;
+    } catch (error) {
+      if (!isUnavailable(error)) throw error;
+      const advice = 'The write may or may not be applied; sending it again with the same requestId is safe';
+      throw new KithError('UNAVAILABLE', `${(error as Error).message}. ${advice}`);
+    } finally {
+      this.#verdicts.delete(entry.id);
+    }
+  }
+
+  /** Resolves once a switch to the announced epoch would hold this node up only briefly. */
+  async prepared(): Promise<void> {
+    await this.catchUp();
+    await this.#next?.nearlyDone;
+  }
+
+  /** For when the node has stopped. */
+  async close(): Promise<void> {
+    await Promise.all([this.#next?.drop(), this.#turns.take(() => {})]);
+  }
+
+  async #apply({ position, bytes, entry }: Logged<Entry>): Promise<void> {
+    const { ledger } = this;
+    // The ledger must change all at once, and with the snapshot, since a checkpoint may copy it at any await.
+    const commit = entry && (await this.#stage(entry));
+    const verdict = commit ? commit() : null;
+    ledger.position = position;
+    ledger.logged += bytes + ENTRY_OVERHEAD;
+    if (entry && this.#verdicts.has(entry.id)) this.#verdicts.set(entry.id, this.#verdicts.get(entry.id) ?? verdict);
+    this.#position.raise(position);
+  }
+
+  /** Does an entry's slow work where no reader sees it, and returns the step that makes it count. */
+  async #stage(entry: Entry): Promise<(() => Verdict) | null> {
+    const { ledger } = this;
+    if (entry.kind === 'epoch') return () => this.#announce(entry);
+    if (entry.kind === 'switch') {
+      return ledger.announced?.id === entry.announcement ? this.#stageSwitch(ledger.announced) : null;
+    }
+    const earlier = ledger.resultOf(entry.requestId);
+    if (earlier) return () => earlier;
+    return ledger.admits(entry) ? this.#stageWrite(entry) : null;
+  }
+
+  async #stageWrite(entry: WriteEntry): Promise<() => Verdict> {
+    const { ledger, shard } = this;
+    const { points, generations, snapshots } = this.state;
+    const revision = ledger.revision + 1;
+    const catalog = ledger.catalog.with(entry.features);
+    const records = unpack(entry.records);
+    const ids = records.map(idOf);
+    const touched = [...ids, ...entry.deleted];
+    const [added, removed]: number[][] = [[], []];
+    const heirs: [slot: number, of: number][] = [];
+    const pacer = new Pacer();
+    for (const [i, id] of touched.entries()) {
+      if (shardOf(id, shard.count) !== shard.index) continue;
+      const old = points.ids.find(id, revision);
+      if (old >= 0) points.setDeath(old, revision);
+      if (old >= 0) removed.push(old);
+      if (i < records.length) added.push(points.add(id, records[i], 0, revision));
+      if (i < records.length && old >= 0) heirs.push([added[added.length - 1], old]);
+      if (pacer.due) await pacer.pause();
+    }
+    generations.setCatalog(catalog);
+    if (this.#indexing) await generations.add(snapshots.current.generation, Uint32Array.from(added));
+
+    return () => {
+      for (const [slot, of] of heirs) points.labels[slot] = points.labels[of];
+      for (const { id, label } of entry.labels) {
+        const slot = points.ids.find(id, revision);
+        if (slot >= 0) points.labels[slot] = label;
+      }
+      const judgements = ledger.write(entry, ids, catalog);
+      const { generation, size } = snapshots.current;
+      const moment = { revision, slots: points.slots };
+      snapshots.advance({ moment, generation, catalog, size: size + added.length - removed.length }, removed);
+      const labels = [...entry.labels, ...entry.deleted.map((id) => ({ id, label: null }))];
+      this.#tell({ ids: touched, added, removed, labels, judgements });
+      return { revision, count: entry.count };
+    };
+  }
+
+  #announce(entry: EpochEntry): Verdict {
+    const { ledger } = this;
+    if (!ledger.announce(entry)) return null;
+    this.#next?.drop().catch(this.state.fail);
+    if (this.#indexing && ledger.announced) this.#next = new NextGeneration(this.state, ledger.announced.epoch);
+    return { revision: ledger.revision, count: 0 };
+  }
+
+  async #stageSwitch(announced: EpochEntry): Promise<() => Verdict> {
+    const { generations, snapshots } = this.state;
+    const next = this.#next;
+    this.#next = undefined;
+    const generation = await (next ? next.finish() : generations.open(announced.epoch));
+    return () => {
+      this.ledger.switchTo(announced);
+      const { revision } = this.ledger;
+      const { current } = snapshots;
+      snapshots.advance({ ...current, generation, moment: { ...current.moment, revision } }, []);
+      if (next) next.drop().catch(this.state.fail);
+      else generations.release(generation);
+      this.#tell({ ids: [], added: [], removed: [], labels: [], judgements: [] });
+      return { revision, count: 0 };
+    };
+  }
+
+  #tell(change: Change): void {
+    for (const listener of this.state.listeners) listener(change);
+  }
+}
