@@ -1,4 +1,5 @@
 // What a shard costs at 1, 2 and 4 shards, on three NATS servers under the shipped configuration. Linux only.
+// It prints the tables of docs/scaling.md.
 //
 //   KITH_DATA=… node bench/cluster/run.mjs [points] [points with the live graph]
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -10,8 +11,9 @@ import { bodyOf, post } from '../speed/client.mjs';
 import { chunks, rate, residentMiB } from '../speed/measure.mjs';
 import { batchesOf, loadWorkload } from '../speed/workloads.mjs';
 import { cpuSeconds, withNodes } from './nodes.mjs';
+import { reportOf } from './report.mjs';
 
-const [size = 1_000_000, liveSize = 30_000] = process.argv.slice(2).map(Number);
+const [size = 1_000_000, liveSize = 40_000] = process.argv.slice(2).map(Number);
 const BATCH = 1_000;
 const LANES = 8;
 const UPSERT = 'mutation ($points: [PointInput!]!) { upsertPoints(points: $points) { count } }';
@@ -21,11 +23,12 @@ const MANY = 'query ($points: [PointRef!]!) { neighborhoods(points: $points) { p
 if (!hasNatsServer()) throw new Error(noNatsServer);
 const papers = await loadWorkload('papers-1M');
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
-const report = (name, figures) =>
-  console.log(
-    name,
-    JSON.stringify(figures, (_, value) => (typeof value === 'number' ? +value.toPrecision(3) : value)),
-  );
+
+/** Shows figures as they come, on standard error, and returns them. */
+function noted(name, figures) {
+  console.error(name, JSON.stringify(figures));
+  return figures;
+}
 
 function upsertOf(points) {
   const packed = points.map(({ id, features: { embedding, year } }) => ({
@@ -85,18 +88,20 @@ async function fill(nodes, count) {
 }
 
 async function measure(nats, nodes, startSeconds) {
-  const ids = Array.from({ length: 12_000 }, (_, i) => String(Math.floor((i * size) / 12_000)));
+  const count = Math.min(size, 24_000);
+  const ids = Array.from({ length: count }, (_, i) => String(Math.floor((i * size) / count)));
+  const [warmUp, single, batched] = [ids.slice(0, count / 4), ids.slice(count / 4, count / 2), ids.slice(count / 2)];
   const singly = (some) => some.map((id) => bodyOf(ONE, { id }));
   const inHundreds = (some) => chunks(some, 100).map((part) => bodyOf(MANY, { points: part.map((id) => ({ id })) }));
-  await spread(nodes, [...singly(ids.slice(0, 2_000)), ...inHundreds(ids.slice(0, 2_000))]);
-  const name = `${nodes.length} shard(s):`;
-  report(`${name} single queries`, await cost(nats, nodes, singly(ids.slice(2_000, 5_000)), 1));
-  report(`${name} queries in batches of 100`, await cost(nats, nodes, inHundreds(ids.slice(5_000)), 100));
-  report(`${name} memory`, { MiB: nodes.map(({ pid }) => residentMiB(pid)), startSeconds });
+  await spread(nodes, [...singly(warmUp), ...inHundreds(warmUp)]);
+  const query = await cost(nats, nodes, singly(single), 1);
+  const batchedQuery = await cost(nats, nodes, inHundreds(batched), 100);
+  const mebibytes = Math.max(...nodes.map(({ pid }) => residentMiB(pid)));
   // Points are written again as they are, so that every layout is measured on the same graph.
   const batches = Array.from(batchesOf(papers, 0, Math.min(size, 40 * BATCH)), upsertOf);
-  report(`${name} writes in batches of ${BATCH}`, await cost(nats, nodes, batches, BATCH));
-  report(`${name} single writes`, await cost(nats, nodes, Array.from(batchesOf(papers, 0, 1_500, 1), upsertOf), 1));
+  const batchedWrite = await cost(nats, nodes, batches, BATCH);
+  const write = await cost(nats, nodes, Array.from(batchesOf(papers, 0, count / 8, 1), upsertOf), 1);
+  return noted(`${nodes.length} shard(s)`, { mebibytes, startSeconds, query, batchedQuery, write, batchedWrite });
 }
 
 async function withNats(task) {
@@ -105,42 +110,36 @@ async function withNats(task) {
   writeFileSync(config, JSON.stringify({ features: papers.features, refresh: 'manual' }));
   const nats = await startNatsCluster(folder);
   try {
-    await task(nats, ['--config', config]);
+    return await task(nats, ['--config', config]);
   } finally {
     await nats.stop();
     rmSync(folder, { recursive: true, force: true });
   }
 }
 
-if (size > 0) {
-  await withNats(async (nats, configured) => {
-    const flags = [...configured, '--no-live-graph'];
-    await withNodes(nats, 4, flags, async (nodes) => {
-      const { peaks, ...times } = await fill(nodes, size);
-      report(`4 shards: loading ${size} points, and peak memory in a refresh`, {
-        ...times,
-        ...apart(nodes, await holderOf(nodes), peaks),
-      });
-    });
-    // Each layout starts afresh from the snapshot and the log, so that none carries the leavings of the load.
-    for (const shards of [4, 1, 2])
-      await withNodes(nats, shards, flags, (nodes, seconds) => measure(nats, nodes, seconds));
+async function measureShards(nats, configured) {
+  const flags = [...configured, '--no-live-graph'];
+  const load = await withNodes(nats, 4, flags, async (nodes) => {
+    const { peaks, ...times } = await fill(nodes, size);
+    return noted('load', { ...times, ...apart(nodes, await holderOf(nodes), peaks) });
+  });
+  // Each layout starts afresh from the snapshot and the log, so that none carries the leavings of the load.
+  const layouts = {};
+  for (const shards of [1, 2, 4]) {
+    layouts[shards] = await withNodes(nats, shards, flags, (nodes, seconds) => measure(nats, nodes, seconds));
+  }
+  return { load, layouts };
+}
+
+async function measureLiveGraph(nats, flags) {
+  await withNodes(nats, 4, flags, (nodes) => fill(nodes, liveSize));
+  return withNodes(nats, 4, flags, async (nodes) => {
+    const started = performance.now();
+    const holder = await holderOf(nodes);
+    const buildSeconds = (performance.now() - started) / 1000;
+    const mebibytes = nodes.map(({ pid }) => residentMiB(pid));
+    return noted('live graph', { ...apart(nodes, holder, mebibytes), buildSeconds });
   });
 }
 
-if (liveSize > 0) {
-  await withNats(async (nats, flags) => {
-    await withNodes(nats, 4, flags, (nodes) => fill(nodes, liveSize));
-    await withNodes(nats, 4, flags, async (nodes) => {
-      const started = performance.now();
-      const holder = await holderOf(nodes);
-      const buildSeconds = (performance.now() - started) / 1000;
-      const memory = apart(
-        nodes,
-        holder,
-        nodes.map(({ pid }) => residentMiB(pid)),
-      );
-      report(`4 shards: the live graph of ${liveSize} points`, { ...memory, buildSeconds });
-    });
-  });
-}
+console.log(reportOf({ size, liveSize, ...(await withNats(measureShards)), live: await withNats(measureLiveGraph) }));
