@@ -1,8 +1,10 @@
+import { multiply } from '../../dist/engine/training/multiply.js';
 import { neighborsOf, optionsFor, readSet, readTruth, withEngine, withoutLabels } from './sets.mjs';
 import { calibrationError, mean, rounded, sample } from './statistics.mjs';
 
 const K = 10;
 const QUERIES = 2_000;
+const BLOCK = 16;
 const TARGETS = {
   cora: () => 0,
   'amazon-photo': () => 0,
@@ -10,20 +12,21 @@ const TARGETS = {
   fashion: (cosine) => cosine + 3,
 };
 
-/** A function from a point's position to its cosine with every point: on the vector, or on TF-IDF words. */
+/** A function from some points' positions to their cosines with every point: on the vector, or on TF-IDF words. */
 function cosinesOf({ points }) {
   if (points[0].features.embedding) {
-    const units = points.map(({ features: { embedding } }) => {
-      const length = Math.hypot(...embedding) || 1;
-      return Float32Array.from(embedding, (value) => value / length);
-    });
-    return (query) =>
-      Float64Array.from(units, (unit) => {
-        const target = units[query];
-        let dot = 0;
-        for (let i = 0; i < unit.length; i++) dot += unit[i] * target[i];
-        return dot;
-      });
+    const width = points[0].features.embedding.length;
+    const units = new Float32Array(points.length * width);
+    for (const [at, { features }] of points.entries()) {
+      const length = Math.hypot(...features.embedding) || 1;
+      for (let i = 0; i < width; i++) units[at * width + i] = features.embedding[i] / length;
+    }
+    return (queries) => {
+      const rows = Float32Array.from(queries.flatMap((at) => [...units.subarray(at * width, (at + 1) * width)]));
+      const dots = new Float32Array(queries.length * points.length);
+      multiply(rows, units, dots, queries.length, points.length, width);
+      return queries.map((_, row) => dots.subarray(row * points.length, (row + 1) * points.length));
+    };
   }
   const wordsOf = (at) => points[at].features.words ?? [];
   const holders = new Map();
@@ -32,7 +35,7 @@ function cosinesOf({ points }) {
   }
   const weightOf = (word) => Math.log(points.length / holders.get(word).length) ** 2;
   const lengths = points.map((_, at) => Math.sqrt(wordsOf(at).reduce((sum, word) => sum + weightOf(word), 0)) || 1);
-  return (query) => {
+  const withAll = (query) => {
     const dots = new Float64Array(points.length);
     for (const word of wordsOf(query)) {
       const weight = weightOf(word);
@@ -40,13 +43,16 @@ function cosinesOf({ points }) {
     }
     return dots.map((dot, at) => dot / lengths[at] / lengths[query]);
   };
+  return (queries) => queries.map(withAll);
 }
 
 function exactCosine(set, ids) {
   const positions = new Map(set.points.map(({ id }, at) => [id, at]));
   const cosines = cosinesOf(set);
-  return ids.map((id) => {
-    const scores = cosines(positions.get(id));
+  let block;
+  return ids.map((id, done) => {
+    if (done % BLOCK === 0) block = cosines(ids.slice(done, done + BLOCK).map((query) => positions.get(query)));
+    const scores = block[done % BLOCK];
     scores[positions.get(id)] = -Infinity;
     const best = [];
     for (let at = 0; at < scores.length; at++) {
