@@ -14,6 +14,7 @@ import {
   joinAll,
   natsTest,
   oneServer,
+  threeServers,
   until,
 } from './world.ts';
 
@@ -136,4 +137,19 @@ natsTest('a node takes on the settings of the cluster, and says where it differs
   expect(second.said.join()).toMatch(/1\.0\.0 on arm64.*Scores may differ/);
   await values.put('settings', JSON.stringify({ ...settings, format: 2 }));
   await expect(join(nats, '0/1')).rejects.toThrow('its data has format 2');
+});
+
+natsTest('a node goes on when the NATS server that it is connected to, and reads the log from, dies', async () => {
+  const nats = await threeServers();
+  const [doomed] = nats.servers;
+  const manager = await inspect(nats);
+  const node = await until(async () => {
+    const joined = await join(doomed, '0/1', { config, liveGraph: false });
+    const consumers = await manager.consumers.list('KITH_LOG').next();
+    const newest = consumers.toSorted((a, b) => Date.parse(a.created) - Date.parse(b.created)).at(-1);
+    return newest?.cluster.leader === doomed.name ? joined : joined.close();
+  });
+  await doomed.stop();
+  const write = () => node.upsertPoints(pointsFor(dice(7)), { requestId: 'after' }).catch(({ code }) => code);
+  await eventually(write).toEqual({ revision: 1, count: 60 });
 });

@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import { expect, onTestFinished } from 'vitest';
+import { expect, onTestFailed, onTestFinished } from 'vitest';
 import { folderWith } from '../cli/processes.ts';
 import { inspect, natsTest, threeServers, until } from './world.ts';
 
@@ -20,9 +20,14 @@ natsTest(
     const nats = await threeServers();
     const manager = await inspect(nats);
     const folder = folderWith({ 'kith.json': JSON.stringify(config) });
-    const start = async (shard) => ({ ...(await folder.serve(`--nats ${nats.url} --shard ${shard}`)), shard });
+    const start = async (shard) => ({
+      ...(await folder.serve(`--nats ${nats.url} --shard ${shard}`)),
+      shard,
+      asked: 0,
+    });
     const nodes = new Set(await Promise.all(['0/2', '1/2', '0/2', '1/2'].map(start)));
     let turn = 0;
+    onTestFailed(() => console.error(recoveries, ...Array.from(nodes, ({ output }) => output.stderr)));
     let running = true;
     onTestFinished(() => {
       running = false;
@@ -31,10 +36,14 @@ natsTest(
     /** As a client behind a load balancer would: the next node in turn, and again after a failure. */
     async function ask(query, variables = {}) {
       for (const deadline = Date.now() + 120_000; ; await setTimeout(20)) {
+        const node = [...nodes][turn++ % nodes.size];
+        node.asked++;
         try {
-          return await [...nodes][turn++ % nodes.size].query(query, variables);
+          return await node.query(query, variables);
         } catch (error) {
           if (!/^UNAVAILABLE|^fetch failed|^terminated/.test(error.message) || Date.now() > deadline) throw error;
+        } finally {
+          node.asked--;
         }
       }
     }
@@ -72,6 +81,7 @@ natsTest(
       await goOn();
       Object.assign(longest, { write: 0, read: 0 });
       const struck = performance.now();
+      recoveries[name] = 'under way';
       const mend = await strike();
       await write();
       await ask(SETTLE);
@@ -105,6 +115,7 @@ natsTest(
     await outage('the lease holder is paused', async () => {
       const paused = await holder();
       nodes.delete(paused);
+      await until(() => paused.asked === 0);
       // It is in the middle of fitting an epoch, or about to announce one, when it stops.
       const refreshing = paused.query('mutation { refresh { number } }').catch(() => {});
       await setTimeout(100);

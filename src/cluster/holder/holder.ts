@@ -111,7 +111,7 @@ export function seekLease(node: Node): () => Promise<void> {
     refresh: (retrain) => inTerm(({ epochs }) => epochs.refresh(retrain)),
     status: (settledAt) =>
       inTerm(async ({ epochs, live }) => {
-        if (settledAt !== null) await live?.relay.settled(settledAt);
+        if (settledAt !== null) await replica.catchUp().then(() => live?.relay.settled(settledAt));
         return { ...live?.relay.status, fitting: epochs.progress };
       }),
     query: (...request) => onGraph((service) => service.query(...request)),

@@ -28,6 +28,21 @@ const FETCH = { max_messages: 48, expires: 1_000 };
 /** A stream that looks shorter than what was read from it this many times running has lost entries. */
 const MOST_SHORTFALLS = 20;
 
+/** A fetch has no time limit of its own across a reconnection: it would wait for ever for a consumer that is gone. */
+async function* fetchFrom(consumer: Consumer): AsyncGenerator<JsMsg> {
+  const batch = await consumer.fetch(FETCH);
+  const messages = batch[Symbol.asyncIterator]();
+  try {
+    for (;;) {
+      const { done, value } = await overNats('reading the log', () => messages.next(), 3 * FETCH.expires);
+      if (done) return;
+      yield value;
+    }
+  } finally {
+    batch.stop();
+  }
+}
+
 /** A JetStream stream as an ordered log of entries of any size. An entry's position is its sequence number. */
 export class Log<Entry extends { kind: string }> {
   readonly #nats: Nats;
@@ -132,7 +147,7 @@ export class Log<Entry extends { kind: string }> {
       while (!this.#nats.stopped.aborted) {
         const start = position;
         const end = this.end().catch(() => start);
-        for await (const message of await consumer.fetch(FETCH)) {
+        for await (const message of fetchFrom(consumer)) {
           if (message.seq !== ++position) return;
           yield message;
         }
