@@ -144,7 +144,7 @@ describe.each(pages)('%s', (page) => {
 });
 
 test('the manual names every flag of every command', () => {
-  const manual = ['docs/cli.md', 'docs/files.md'].map((page) => readFileSync(join(repository, page), 'utf8')).join('');
+  const manual = ['cli', 'files', 'scaling'].map((page) => readFileSync(join(repository, `docs/${page}.md`))).join('');
   const flags = program.commands.flatMap(({ options }) => options.map(({ long }) => long));
   expect(flags.filter((flag) => !new RegExp(`${flag}(?![\\w-])`).test(manual))).toEqual([]);
 });

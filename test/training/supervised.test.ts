@@ -140,5 +140,7 @@ test('labels on points with no features to compare are harmless', async () => {
   await engine.upsertPoints(times(120, (i) => ({ id: `${i}`, features: {}, label: `l${i % 2}` })));
   expect(await engine.refresh()).toMatchObject({ model: 'untrained', labels: 'class' });
   expect(await engine.uncertainPairs(5)).toEqual([]);
-  expect((await engine.exportTraining()).pairs).toEqual([]);
+  const { pairs, targets, values } = await engine.exportTraining();
+  expect([...targets]).toEqual(pairs.map(([a, b]) => Number(a % 2 === b % 2)));
+  expect(new Set(values)).toEqual(new Set([0]));
 });

@@ -18,7 +18,7 @@ const [NARROWEST, WIDEST] = [4, 512];
 /** With nothing known of the data, ranges on a logarithmic axis, from a factor of 50 down to one part in 10^10. */
 const BLIND_WIDTHS = Array.from({ length: 13 }, (_, level) => 4 / 8 ** level);
 
-function fit(sample: number[], count: number): NumberState {
+function fitRanges(sample: number[], count: number): NumberState {
   if (sample.length < FEWEST_VALUES) return null;
   const sorted = Float64Array.from(sample).sort();
   const distinct = sorted.filter((value, i) => i === 0 || value !== sorted[i - 1]);
@@ -57,7 +57,7 @@ export function lineComparison<Value>(
   blindScale: (a: number, b: number) => number,
 ): Comparison<Value, NumberState> {
   return {
-    fit: (sample, count) => fit(sample.map(toNumber), count),
+    fit: (sample, count) => fitRanges(sample.map(toNumber), count),
     bind(state, { seed }): Comparer<Value> {
       let anchor = 0;
       let anchorLog = 0;
