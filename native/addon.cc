@@ -3,6 +3,7 @@
 #include <memory>
 #include <unordered_map>
 
+#include "add_rows.h"
 #include "arguments.h"
 #include "kernels.h"
 #include "relax.h"
@@ -116,22 +117,21 @@ double reach(Arguments& args) {
 double countPostings(Arguments& args) { return takeIndex(args)->measure().postings; }
 double countBytes(Arguments& args) { return takeIndex(args)->measure().bytes; }
 
-double findPeaks(Arguments& args) {
+double hashVector(Arguments& args) {
   const Kernel& kernel = takeKernel(args);
-  const auto vector = args.i16();
-  const auto signs = args.i16();
-  const size_t width = args.whole();
-  const auto peaks = args.u16();
+  const auto vector = args.f64();
+  const auto flips = args.i16(), signs = args.i16();
+  const size_t rows = args.whole(), tables = args.whole(), factors = args.whole(), width = args.whole(), keep = args.whole();
+  const auto codes = args.u32();
   const auto isPowerOfTwo = [](size_t n) { return n != 0 && (n & (n - 1)) == 0; };
-  require(isPowerOfTwo(vector.size) && vector.size >= 64, "a vector whose length is a power of two, 64 or more");
+  require(isPowerOfTwo(rows) && rows >= 64 && rows >= vector.size, "rows that are a power of two, and hold the vector");
   require(isPowerOfTwo(width) && width <= 64, "a width that is a power of two up to 64");
-  const size_t block = vector.size * kPeakLanes;
-  require(signs.size % block == 0 && peaks.size >= 2 * signs.size / width, "whole blocks of signs, and room for their peaks");
-  thread_local std::vector<uint16_t> scratch;
-  scratch.resize(block + 32);
-  uint16_t* aligned = scratch.data() + (-reinterpret_cast<uintptr_t>(scratch.data()) & 63) / 2;
-  kernel.findPeaks({vector.data, vector.size, signs.data, signs.size / block, width, aligned, peaks.data});
-  return 0;
+  require(tables > 0 && tables <= 2048 && tables % kPeakLanes == 0, "a multiple of 16 tables, up to 2048");
+  require(factors >= 1 && factors <= 3, "1 to 3 factors");
+  const HashTask task = {vector.data, flips.data, vector.size, rows, signs.data, tables, factors, width, keep, codes.data};
+  require(flips.size >= vector.size && signs.size >= task.blocks() * rows * kPeakLanes, "enough flips and signs");
+  require(codes.size >= task.proposals(), "room for every proposal");
+  return kernel.hashVector(task);
 }
 
 double preferHugePages(Arguments& args) {
@@ -167,7 +167,8 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
   exports.Set("reach", Napi::Function::New<guarded<reach>>(env));
   exports.Set("countPostings", Napi::Function::New<guarded<countPostings>>(env));
   exports.Set("countBytes", Napi::Function::New<guarded<countBytes>>(env));
-  exports.Set("findPeaks", Napi::Function::New<guarded<findPeaks>>(env));
+  exports.Set("hashVector", Napi::Function::New<guarded<hashVector>>(env));
+  exports.Set("addRows", Napi::Function::New<guarded<addRows>>(env));
   exports.Set("preferHugePages", Napi::Function::New<guarded<preferHugePages>>(env));
   exports.Set("relaxRows", Napi::Function::New<guarded<relaxRows>>(env));
   return exports;

@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "cross_polytope.h"
 #include "dense_list.h"
-#include "peaks.h"
 
 // The tests define KITH_EMULATE_X86 to run kernels that the CPU lacks, through SIMDe.
 #if defined(KITH_EMULATE_X86)
@@ -38,7 +38,7 @@ struct Kernel {
   size_t (*sweepFloors)(uint16_t* sums, uint32_t count, const uint16_t* floors, Hit* hits);
   // Adds each weight, times the factor, to its sum.
   void (*addDense)(uint16_t* sums, const uint8_t* weights, size_t count, uint16_t factor);
-  void (*findPeaks)(const PeakTask& task);
+  size_t (*hashVector)(const HashTask& task);
 };
 
 // Writes the hits for the set bits of `mask`, counted from position `first`.

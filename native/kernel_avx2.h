@@ -57,11 +57,11 @@ KITH_AVX2 inline void addDense(uint16_t* sums, const uint8_t* weights, size_t co
   addDenseInline(sums, weights, count, factor);
 }
 
-KITH_AVX2 inline void findPeaks(const PeakTask& task) { findPeaksInline(task); }
+KITH_AVX2 inline size_t hashVector(const HashTask& task) { return hashVectorInline(task); }
 
 inline bool supported() { return KITH_CPU_HAS("avx2") && KITH_CPU_HAS("bmi"); }
 
-inline const Kernel kernel = {"avx2", supported, sweep, sweepFloors, addDense, findPeaks};
+inline const Kernel kernel = {"avx2", supported, sweep, sweepFloors, addDense, hashVector};
 
 }  // namespace kith::avx2
 #endif

@@ -38,11 +38,11 @@ KITH_AVX512 inline void addDense(uint16_t* sums, const uint8_t* weights, size_t 
   addDenseInline(sums, weights, count, factor);
 }
 
-KITH_AVX512 inline void findPeaks(const PeakTask& task) { findPeaksInline(task); }
+KITH_AVX512 inline size_t hashVector(const HashTask& task) { return hashVectorInline(task); }
 
 inline bool supported() { return KITH_CPU_HAS("avx512f") && KITH_CPU_HAS("avx512bw") && KITH_CPU_HAS("bmi"); }
 
-inline const Kernel kernel = {"avx512", supported, sweep, sweepFloors, addDense, findPeaks};
+inline const Kernel kernel = {"avx512", supported, sweep, sweepFloors, addDense, hashVector};
 
 }  // namespace kith::avx512
 #endif

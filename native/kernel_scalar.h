@@ -27,8 +27,8 @@ inline void addDense(uint16_t* sums, const uint8_t* weights, size_t count, uint1
   addDenseInline(sums, weights, count, factor);
 }
 
-inline void findPeaks(const PeakTask& task) { findPeaksInline(task); }
+inline size_t hashVector(const HashTask& task) { return hashVectorInline(task); }
 
-inline const Kernel kernel = {"scalar", [] { return true; }, sweep, sweepFloors, addDense, findPeaks};
+inline const Kernel kernel = {"scalar", [] { return true; }, sweep, sweepFloors, addDense, hashVector};
 
 }  // namespace kith::scalar

@@ -108,7 +108,8 @@ test('no argument from JavaScript crashes the addon', () => {
     search: [index, f64, u8, number, f64, f64, number, number, number, number, u32, u32],
     reach: [index, f64, u8, number, u16, u32, u32],
     countPostings: [index],
-    findPeaks: [() => 0, i16, i16, number, u16],
+    hashVector: [() => 0, f64, i16, i16, () => 64, () => 16, () => 1, number, number, u32],
+    addRows: [f64, u32, f64, number, f64],
   };
   const outcomes = { returned: 0, threw: 0 };
   for (let i = 0; i < 6000; i++) {

@@ -86,14 +86,21 @@ void indexEqualsBruteForce(const Kernel& kernel, uint32_t slots, uint32_t range,
   }
 }
 
-void peaksEqualScalar(const Kernel& kernel, size_t rows, size_t width) {
-  std::vector<int16_t> vector(rows), signs(2 * rows * kPeakLanes);
-  for (auto& value : vector) value = static_cast<int16_t>(random_()) >> below(10);
+void hashesEqualScalar(const Kernel& kernel, size_t rows, size_t factors, double size) {
+  std::vector<double> vector(rows - below(rows / 2));
+  for (auto& value : vector) value = (below(2001) - 1000.0) * size;
+  HashTask task = {vector.data(), nullptr, vector.size(), rows, nullptr, 48, factors, rows / 8, 64, nullptr};
+  std::vector<int16_t> signs(task.blocks() * rows * kPeakLanes);
   for (auto& sign : signs) sign = below(2) ? 1 : -1;
-  std::vector<uint16_t> scratch(rows * kPeakLanes), found(2 * signs.size() / width), expected(found.size());
-  kernel.findPeaks({vector.data(), rows, signs.data(), 2, width, scratch.data(), found.data()});
-  scalar::findPeaks({vector.data(), rows, signs.data(), 2, width, scratch.data(), expected.data()});
-  check(found == expected, kernel, "peaks differ from the scalar kernel's");
+  task.flips = task.signs = signs.data();
+  const auto codesOf = [&](const Kernel& hasher) {
+    std::vector<uint32_t> codes(task.proposals());
+    task.codes = codes.data();
+    codes.resize(hasher.hashVector(task));
+    return codes;
+  };
+  check(codesOf(kernel) == codesOf(scalar::kernel), kernel, "codes differ from the scalar kernel's");
+  check(codesOf(kernel).size() == (size == 1 ? 64 : 0), kernel, "a vector has the wrong number of codes");
 }
 
 // Slots from 64 up come and go, invisibly; a search must see the same first 64 throughout.
@@ -131,7 +138,9 @@ int main() {
     indexEqualsBruteForce(*kernel, 500, 8, 1);
     indexEqualsBruteForce(*kernel, 3000, 40, 255);
     indexEqualsBruteForce(*kernel, 270001, 3000, 70);
-    for (size_t rows : {64, 128, 256}) peaksEqualScalar(*kernel, rows, rows / 8);
+    for (size_t factors : {1, 2, 3}) {
+      for (double size : {1.0, 0.0, 1e300, std::nan("")}) hashesEqualScalar(*kernel, 32 << factors, factors, size);
+    }
     readersAreNotDisturbed(*kernel);
     std::printf("%s: ok\n", kernel->name);
   }

@@ -1,7 +1,8 @@
 import type { Feature } from '../config.ts';
 import { describe, refusal } from '../errors.ts';
+import type { Granularity } from './cross-polytope.ts';
 import type { Comparer, Context, FeatureType } from './feature-type.ts';
-import { type Granularity, granularityFor, VectorHasher } from './vector-hasher.ts';
+import { granularityFor, vectorHasher } from './vector-hasher.ts';
 
 export interface VectorState {
   /** The mean of the vectors, which under the cosine metric are first brought to length 1. */
@@ -46,14 +47,14 @@ function parse(input: unknown, { dimensions = 0 }: Feature): Float32Array {
   return parsed;
 }
 
-function lengthOf(vector: ArrayLike<number>): number {
+function lengthOf(vector: Float32Array): number {
   let square = 0;
   for (let i = 0; i < vector.length; i++) square += vector[i] * vector[i];
   return Math.sqrt(square);
 }
 
 /** What a vector is multiplied by before it is centred. 0 for a zero vector, which counts as missing. */
-function factorOf(vector: Float32Array, { metric }: Feature): number {
+export function factorOf(vector: Float32Array, { metric }: Feature): number {
   const length = lengthOf(vector);
   return length === 0 ? 0 : metric === 'euclidean' ? 1 : 1 / length;
 }
@@ -82,26 +83,22 @@ function bind(
   const euclidean = feature.metric === 'euclidean';
   // Distance becomes angle when vectors are seen from a point outside their space, hence one more coordinate.
   const centred = new Float64Array(euclidean ? dimensions + 1 : dimensions).fill(radius / 2);
-  const hasher = new VectorHasher(centred.length, granularity, seed, kernel);
+  const hash = vectorHasher(centred.length, granularity, seed, kernel);
   const anchor = new Float64Array(dimensions);
   let anchorLength = 0;
-
-  function recentre(vector: Float32Array): number {
-    const factor = factorOf(vector, feature);
-    for (let i = 0; i < dimensions; i++) centred[i] = vector[i] * factor - centre[i];
-    return factor;
-  }
 
   return {
     columns: ['similarity', 'cosine', 'logDistance'],
     readsRecord: true,
     buckets(vector, _id, out) {
-      if (recentre(vector) > 0) hasher.buckets(centred, out);
+      const factor = factorOf(vector, feature);
+      for (let i = 0; i < dimensions; i++) centred[i] = vector[i] * factor - centre[i];
+      if (factor > 0) hash(centred, out);
     },
     prepare(vector, _id, out) {
-      const factor = recentre(vector);
+      const factor = factorOf(vector, feature);
       out.f64(factor);
-      out.f64(lengthOf(centred.subarray(0, dimensions)));
+      out.f64(Math.sqrt(squareDistance(centre, vector, 0, factor)));
       return factor > 0;
     },
     anchor({ memory, at, record, recordAt }) {

@@ -7,6 +7,8 @@ import { type Kernel, kernels, type Logger } from '../options.ts';
 type Sparse = [buckets: Float64Array, weights: Uint8Array, size: number];
 type Out = [slots: Uint32Array, dots: Uint32Array];
 type Visibility = [lifetimes: Float64Array, ties: Float64Array, revision: number, exclude: number];
+type Rotations = [flips: Int16Array, signs: Int16Array, rows: number];
+type Tables = [tables: number, factors: number, width: number, keep: number];
 
 /** The functions of `native/addon.cc`. A kernel goes by its position in `kernels()`, and an index by its handle. */
 export interface Addon {
@@ -21,7 +23,8 @@ export interface Addon {
   countPostings(index: number): number;
   countBytes(index: number): number;
   preferHugePages(bytes: Uint8Array): void;
-  findPeaks(kernel: number, vector: Int16Array, signs: Int16Array, width: number, peaks: Uint16Array): void;
+  hashVector(kernel: number, vector: Float64Array, ...rest: [...Rotations, ...Tables, codes: Uint32Array]): number;
+  addRows(matrix: Float64Array, starts: Uint32Array, factors: Float64Array, count: number, sums: Float64Array): void;
 }
 
 const inPackage = (path: string) => fileURLToPath(new URL(`../../../${path}`, import.meta.url));
@@ -32,6 +35,9 @@ export function loadAddon(): Addon {
   addon ??= createRequire(import.meta.url)(inPackage('build/kith.node')) as Addon;
   return addon;
 }
+
+/** The addon, if this thread uses it. */
+export const loadedAddon = () => addon;
 
 /** Asks for huge pages under memory that is about to be filled and then read at random. Without the addon it does nothing. */
 export function preferHugePages<Buffer extends ArrayBufferLike>(buffer: Buffer): Buffer {

@@ -21,7 +21,7 @@ export interface ClassGuesses {
   fill(pairs: readonly { a: number; b: number; partial?: Values }[], matrix: Matrix): void;
 }
 
-function packed(probabilities: Float32Array | null | undefined): Uint16Array | null {
+function packed(probabilities: Float64Array | null | undefined): Uint16Array | null {
   return probabilities ? pack(probabilities, new Uint16Array(keptClasses)) : null;
 }
 

@@ -15,16 +15,16 @@ export interface Classifier extends Voters {
   stack: Regression;
 }
 
-/** A function that gives a point's votes as inputs for the stack, or null when no voter has anything to read. */
+/** A function that gives a point's votes as inputs for the stack, valid until its next call, or null if none votes. */
 export function openVoters({ classes, content, links }: Voters): (evidence: Evidence) => Row | null {
   const guessers = content.map((model) => model && openContent(model));
-  const means = new Float32Array(linkChannels * classes);
+  const means = new Float64Array(linkChannels * classes);
   const floor = 0.1 / classes;
+  const votes = new Float32Array((content.length + links.length * linkChannels) * classes);
   return (evidence) => {
-    const votes = new Float32Array((content.length + links.length * linkChannels) * classes);
-    const row: Row = { indices: [], values: [], votes };
+    const row: Row = { indices: [], values: [], votes: votes.fill(0) };
     let heard = false;
-    const cast = (run: number, probabilities: Float32Array) => {
+    const cast = (run: number, probabilities: Float64Array) => {
       heard = true;
       for (let at = 0; at < probabilities.length; at++) {
         // Kept small, so that the stack's two kinds of input are on one scale and its fit converges quickly.
@@ -46,9 +46,9 @@ export function openVoters({ classes, content, links }: Voters): (evidence: Evid
 }
 
 /** A function that gives a point's class probabilities, valid until its next call, or null if it has nothing to read. */
-export function openClassifier(classifier: Classifier): (evidence: Evidence) => Float32Array | null {
+export function openClassifier(classifier: Classifier): (evidence: Evidence) => Float64Array | null {
   const vote = openVoters(classifier);
-  const probabilities = new Float32Array(classifier.classes);
+  const probabilities = new Float64Array(classifier.classes);
   return (evidence) => {
     const row = vote(evidence);
     return row && regress(classifier.stack, row, probabilities);

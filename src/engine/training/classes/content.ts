@@ -1,8 +1,10 @@
 import { seededRandom } from '../../hash.ts';
-import { activationsOf, fitNetwork, forward, type Layer } from '../network.ts';
+import { transpose } from '../multiply.ts';
+import { fitNetwork, type Layer } from '../network.ts';
 import { softmax } from './distribution.ts';
-import { type Evidence, findKey } from './evidence.ts';
+import { type Coordinates, type Evidence, findKey } from './evidence.ts';
 import { fitRegression, type Regression, type Row, regress } from './regression.ts';
+import { WeightedRows } from './weighted-rows.ts';
 
 /** Guesses a point's class from the coordinates of one vector, or from all of its tokens. */
 export type ContentModel =
@@ -35,16 +37,37 @@ function tokenRow(keys: Float64Array, rarities: Float32Array, { tokens }: Eviden
   return row;
 }
 
+/** A function that gives a network's outputs for a vector, valid until its next call. */
+function openNetwork(layers: readonly Layer[]): (coordinates: Coordinates) => Float64Array {
+  const rows = new WeightedRows();
+  const steps = layers.map(({ weights, biases }) => {
+    const byInput = transpose(weights, weights.slice(), biases.length, weights.length / biases.length);
+    return { matrix: Float64Array.from(byInput), biases, sums: new Float64Array(biases.length) };
+  });
+  return ({ vector, factor }) => {
+    const width = steps[0].sums.length;
+    for (let i = 0; i < vector.length; i++) rows.push(i * width, vector[i] * factor);
+    for (let depth = 0; ; depth++) {
+      const { matrix, biases, sums } = steps[depth];
+      for (let unit = 0; unit < sums.length; unit++) sums[unit] = biases[unit];
+      rows.addTo(sums, matrix);
+      const next = steps.at(depth + 1);
+      if (!next) return sums;
+      for (let unit = 0; unit < sums.length; unit++) rows.push(unit * next.sums.length, Math.max(0, sums[unit]));
+    }
+  };
+}
+
 /** A function that gives a point's class probabilities, valid until its next call, or null if it has nothing to read. */
-export function openContent(model: ContentModel): (evidence: Evidence) => Float32Array | null {
+export function openContent(model: ContentModel): (evidence: Evidence) => Float64Array | null {
   if (model.kind === 'vector') {
-    const activations = activationsOf(model.layers);
+    const run = openNetwork(model.layers);
     return ({ vectors }) => {
-      const vector = vectors[model.index];
-      return vector && softmax(forward(model.layers, vector, 0, activations));
+      const coordinates = vectors[model.index];
+      return coordinates && softmax(run(coordinates));
     };
   }
-  const probabilities = new Float32Array(model.regression.classes);
+  const probabilities = new Float64Array(model.regression.classes);
   return (evidence) => {
     const row = tokenRow(model.keys, model.rarities, evidence);
     return row.indices.length === 0 ? null : regress(model.regression, row, probabilities);
@@ -79,14 +102,17 @@ export function fitVector(
   tick: () => void,
 ): ContentModel | null {
   const present = points.flatMap(({ evidence: { vectors }, label }) =>
-    vectors[index] ? [{ vector: vectors[index], label }] : [],
+    vectors[index] ? [{ ...vectors[index], label }] : [],
   );
   if (present.length === 0) return null;
   const width = present[0].vector.length;
   const products = hidden.length > 0 ? hidden[0] * (width + classes) : width * classes;
   const rows = Math.min(present.length, Math.ceil(effort / products / 3));
   const values = new Float32Array(rows * width);
-  for (let row = 0; row < rows; row++) values.set(present[row].vector, row * width);
+  for (let row = 0; row < rows; row++) {
+    const { vector, factor } = present[row];
+    for (let i = 0; i < width; i++) values[row * width + i] = vector[i] * factor;
+  }
   const layers = fitNetwork(
     { rows, width, values },
     {

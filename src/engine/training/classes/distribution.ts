@@ -19,7 +19,7 @@ export function softmax<Values extends Float32Array | Float64Array>(values: Valu
 export const keptClasses = 6;
 
 /** Writes the likeliest classes from `packed[start]`, each with the square root of its probability. That part must be zero. */
-export function pack(probabilities: Float32Array, packed: Uint16Array, start = 0): Uint16Array {
+export function pack(probabilities: Float32Array | Float64Array, packed: Uint16Array, start = 0): Uint16Array {
   const last = start + keptClasses - 1;
   for (let label = 0, least = 1e-5; label < probabilities.length; label++) {
     if (!(probabilities[label] > least)) continue;

@@ -1,12 +1,20 @@
+import type { Feature } from '../../config.ts';
 import type { Part } from '../../epoch/parts.ts';
 import type { Elements } from '../../features/set.ts';
+import { factorOf } from '../../features/vector.ts';
 import { hashText } from '../../hash.ts';
 import type { Values } from '../../points/record.ts';
+
+/** A vector, and what to multiply it by. */
+export interface Coordinates {
+  vector: Float32Array;
+  factor: number;
+}
 
 /** What a classifier reads of one point. */
 export interface Evidence {
   /** The coordinates of each vector feature; null where it is missing. */
-  vectors: readonly (Float32Array | null)[];
+  vectors: readonly (Coordinates | null)[];
   /** The hashed tokens of each feature that is neither a vector nor links. No two features share a token. */
   tokens: readonly ArrayLike<number>[];
   /** For each links feature, the hashes of the point's own id and of the ids it lists. */
@@ -14,16 +22,9 @@ export interface Evidence {
 }
 
 /** Null for a zero vector, which counts as missing. */
-function coordinatesOf(vector: Float32Array | undefined, keepLength: boolean): Float32Array | null {
-  if (!vector) return null;
-  let square = 0;
-  for (let i = 0; i < vector.length; i++) square += vector[i] * vector[i];
-  if (square === 0) return null;
-  if (keepLength) return vector;
-  const unit = vector.slice();
-  const scale = 1 / Math.sqrt(square);
-  for (let i = 0; i < unit.length; i++) unit[i] *= scale;
-  return unit;
+function coordinatesOf(vector: Float32Array | undefined, feature: Feature): Coordinates | null {
+  const factor = vector ? factorOf(vector, feature) : 0;
+  return vector && factor > 0 ? { vector, factor } : null;
 }
 
 /** `id` is empty for a point that is only described. */
@@ -33,7 +34,7 @@ export function evidenceReader(parts: readonly Part[]): (values: Values, id: str
   const others = parts.filter((part) => part.feature && !part.late && !vectors.includes(part) && !links.includes(part));
   return (values, id) => ({
     vectors: vectors.map(({ valueIn, feature }) =>
-      coordinatesOf(valueIn(values) as Float32Array | undefined, feature?.metric === 'euclidean'),
+      coordinatesOf(valueIn(values) as Float32Array | undefined, feature as Feature),
     ),
     tokens: others.map(({ valueIn, comparer }) => {
       const value = valueIn(values);

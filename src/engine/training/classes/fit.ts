@@ -45,7 +45,7 @@ export function fitClassifier(
   labels: Int32Array,
   classes: number,
   onProgress: (fraction: number) => void,
-): { classifier: Classifier; heldOut: Map<number, Float32Array> } | null {
+): { classifier: Classifier; heldOut: Map<number, Float64Array> } | null {
   const labelled = range(points.length)
     .filter((point) => labels[point] >= 0)
     .map((point) => ({ point, evidence: points[point], label: labels[point] }));
@@ -76,7 +76,7 @@ export function fitClassifier(
     const vote = openVoters(fitVoters(labelled.filter(({ point }) => foldOf.get(point) !== fold)));
     for (const { point, label, evidence } of labelled) {
       const row = foldOf.get(point) === fold && vote(evidence);
-      if (row) ballots.push({ point, label, row });
+      if (row) ballots.push({ point, label, row: { ...row, votes: row.votes.slice() } });
     }
   }
   if (ballots.length === 0) return null;
@@ -87,14 +87,14 @@ export function fitClassifier(
       taught.map(({ label }) => label),
       { classes, inputs: ballots[0].row.votes.length, ridge: 2, tick },
     );
-  const heldOut = new Map<number, Float32Array>();
+  const heldOut = new Map<number, Float64Array>();
   const stackFolds = folds > 3 ? 5 : 2;
   for (const fold of range(stackFolds)) {
     const taught = ballots.filter((_, at) => at % stackFolds !== fold);
     if (taught.length === 0) return null;
     const stack = fitStack(taught);
     for (const [at, { point, row }] of ballots.entries()) {
-      if (at % stackFolds === fold) heldOut.set(point, regress(stack, row, new Float32Array(classes)));
+      if (at % stackFolds === fold) heldOut.set(point, regress(stack, row, new Float64Array(classes)));
     }
   }
   progress = (folds + 1) / (folds + 2);

@@ -19,7 +19,7 @@ const manyLabels = 3_000;
 const restraint = 0.3;
 
 /** Writes each channel's mean over the ids that a point lists, or its own id's when none is known. False if it has neither. */
-export function readLinks(table: LinkTable, links: Evidence['links'][number], classes: number, out: Float32Array) {
+export function readLinks(table: LinkTable, links: Evidence['links'][number], classes: number, out: Float64Array) {
   let ids = links.targets.map((key) => findKey(table.keys, key)).filter((id) => id >= 0);
   if (ids.length === 0 && links.own !== null) ids = [findKey(table.keys, links.own)].filter((id) => id >= 0);
   out.fill(0);

@@ -1,5 +1,6 @@
 import { softmax } from './distribution.ts';
 import { minimize } from './minimize.ts';
+import { WeightedRows } from './weighted-rows.ts';
 
 /** The inputs of one point. */
 export interface Row {
@@ -17,30 +18,15 @@ export interface Regression {
   weights: Float64Array;
 }
 
-export function regress({ classes, runs, weights }: Regression, { indices, values, votes }: Row, out: Float32Array) {
+const inputRows = new WeightedRows();
+
+export function regress({ classes, runs, weights }: Regression, { indices, values, votes }: Row, out: Float64Array) {
   for (let label = 0; label < classes; label++) out[label] = weights[runs + label];
   for (let run = 0; run < runs; run++) {
     for (let label = 0; label < classes; label++) out[label] += weights[run] * votes[run * classes + label];
   }
-  // Four inputs at a time make a quarter as many passes over the sums.
-  let at = 0;
-  for (; at + 4 <= indices.length; at += 4) {
-    const a = runs + (indices[at] + 1) * classes;
-    const b = runs + (indices[at + 1] + 1) * classes;
-    const c = runs + (indices[at + 2] + 1) * classes;
-    const d = runs + (indices[at + 3] + 1) * classes;
-    const p = values[at];
-    const q = values[at + 1];
-    const r = values[at + 2];
-    const s = values[at + 3];
-    for (let label = 0; label < classes; label++) {
-      out[label] += weights[a + label] * p + weights[b + label] * q + weights[c + label] * r + weights[d + label] * s;
-    }
-  }
-  for (; at < indices.length; at++) {
-    const start = runs + (indices[at] + 1) * classes;
-    for (let label = 0; label < classes; label++) out[label] += weights[start + label] * values[at];
-  }
+  for (let at = 0; at < indices.length; at++) inputRows.push(runs + (indices[at] + 1) * classes, values[at]);
+  inputRows.addTo(out, weights);
   return softmax(out);
 }
 
@@ -51,7 +37,7 @@ export function fitRegression(
 ): Regression {
   const runs = rows[0].votes.length / classes;
   const prior = new Float64Array(runs + (inputs + 1) * classes).fill(1 / runs, 0, runs);
-  const errors = new Float32Array(classes);
+  const errors = new Float64Array(classes);
   const fitted = minimize(prior, 20, (weights, gradient) => {
     tick();
     let loss = 0;
