@@ -106,19 +106,20 @@ KITH_INLINE void findPeaks(const HashTask& task, const uint16_t* vector, Row* va
 }
 
 KITH_INLINE void propose(const HashTask& task, const Row* peaks, uint32_t* __restrict codes, Row* strengths) {
+  const int bits = __builtin_ctzll(2 * task.width);
   for (size_t first = 0; first < task.tables; first += kPeakLanes, peaks += 2 * task.factors) {
     Row strength = {};
-    for (size_t lane = 0; lane < kPeakLanes; lane++) codes[lane] = (first + lane) << 21;
+    for (size_t lane = 0; lane < kPeakLanes; lane++) codes[lane] = (first + lane) << (bits * task.factors);
     for (size_t factor = 0; factor < task.factors; factor++) {
       const Row position = peaks[2 * factor] & 127;
       strength += peaks[2 * factor] >> 7;
-      for (size_t lane = 0; lane < kPeakLanes; lane++) codes[lane] |= uint32_t{position[lane]} << (7 * factor);
+      for (size_t lane = 0; lane < kPeakLanes; lane++) codes[lane] |= uint32_t{position[lane]} << (bits * factor);
     }
     *strengths++ = strength;
     for (size_t factor = 0; factor < task.factors; factor++) {
       const Row best = peaks[2 * factor], next = peaks[2 * factor + 1], change = (best ^ next) & 127;
       uint32_t* changed = codes + (factor + 1) * kPeakLanes;
-      for (size_t lane = 0; lane < kPeakLanes; lane++) changed[lane] = codes[lane] ^ uint32_t{change[lane]} << (7 * factor);
+      for (size_t lane = 0; lane < kPeakLanes; lane++) changed[lane] = codes[lane] ^ uint32_t{change[lane]} << (bits * factor);
       *strengths++ = strength - (best >> 7) + (next >> 7);
     }
     codes += (task.factors + 1) * kPeakLanes;

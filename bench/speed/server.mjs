@@ -95,40 +95,42 @@ export async function bulkLoad(workload, graph) {
   });
 }
 
-/** With 10,000 subscriptions open and 500 inserts a second: milliseconds from sending a write to each event of it. */
+/**
+ * With 10,000 subscriptions open and 500 inserts a second: milliseconds from sending a write to each event of it. An event
+ * may stand for several writes, so it is timed from the first one after the last revision that any subscriber was told.
+ */
 export async function subscriptionLatency(workload, graph) {
   const [perSecond, seconds, warmUp] = [500, 25, 5];
   const source = await loadWorkload(workload);
   const bodies = [...batchesOf(source, source.size, source.size + perSecond * seconds, 1)].map(upsertBody);
   return withGraph({ data: copyOf(graph, 'written') }, async ({ url }) => {
-    const sentAt = [];
-    const times = [];
-    const onEvent = ({ neighborhoodChanged: { added } }) => {
-      // A new point is added by the write that made it, so each one names that write.
-      for (const { point } of added) {
-        const write = Number(point.id) - source.size;
-        if (write >= perSecond * warmUp) times.push(performance.now() - sentAt[write]);
-      }
-    };
+    const events = [];
     const sockets = [];
     for (const ids of chunks(graph.queries, 100)) {
       const socket = await connect(url);
       sockets.push(socket);
-      const open = (id) => new Promise((resolve) => socket.subscribe(WATCH, { id }, (data) => resolve(onEvent(data))));
-      await Promise.all(ids.map(open));
+      const note = ({ neighborhoodChanged: { revision } }) => events.push({ revision, time: performance.now() });
+      await Promise.all(
+        ids.map((id) => new Promise((resolve) => socket.subscribe(WATCH, { id }, (data) => resolve(note(data))))),
+      );
     }
-    const start = performance.now();
-    const writes = [];
+    const sentAt = new Map();
+    async function write(body) {
+      const time = performance.now();
+      sentAt.set(JSON.parse(await post(url, body)).data.upsertPoints.revision, time);
+    }
+    const [start, writes] = [performance.now(), []];
     while (writes.length < bodies.length) {
-      while (writes.length < Math.min(bodies.length, ((performance.now() - start) * perSecond) / 1000)) {
-        sentAt.push(performance.now());
-        writes.push(post(url, bodies[writes.length]));
-      }
+      const due = Math.min(bodies.length, ((performance.now() - start) * perSecond) / 1000);
+      while (writes.length < due) writes.push(write(bodies[writes.length]));
       await sleep(1);
     }
     await Promise.all(writes);
     await sleep(1000);
     for (const socket of sockets) socket.close();
-    return { ...summary(times), events: times.length };
+    const told = [...new Set(events.map(({ revision }) => revision))].sort((a, b) => a - b);
+    const causes = new Map(told.map((revision, i) => [revision, sentAt.get(told[i - 1] + 1)]));
+    const timed = events.filter(({ revision }) => causes.get(revision) >= start + 1000 * warmUp);
+    return { ...summary(timed.map(({ revision, time }) => time - causes.get(revision))), events: timed.length };
   });
 }

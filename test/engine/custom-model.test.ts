@@ -55,6 +55,15 @@ test('a model over the pair features scores, and a refresh reads its file again'
   expect(await score()).toBeCloseTo(sigmoid(-2), 6);
 });
 
+test('the score may follow other outputs, as it does in a converted classifier', async () => {
+  const onnx = edited(new Array(await countColumns()).fill(0), (graph) => {
+    graph.nodes.push({ operator: 'Neg', inputs: ['score'], outputs: ['other'] });
+    graph.outputs.unshift({ ...graph.outputs[0], name: 'other' });
+  });
+  const engine = await open({ config, load, model: save(onnx) });
+  expect((await engine.neighbors({ id: 'a' })).map(({ score }) => score)).toEqual([0.5, 0.5]);
+});
+
 test('a model over raw vectors is made symmetric, and scores 0 where a vector is missing', async () => {
   const engine = await open({ config, load, model: save(overVectors([0.5, -0.25])) });
   const [[, there], [, missing]] = plain(await engine.neighbors({ id: 'a' }));

@@ -96,16 +96,17 @@ export const createService: CreateService<EdgeLists, EdgeListsSetup> = async (se
     fill(owners, found) {
       for (const [i, { ids, dots, scores }] of found.entries()) {
         const slots = new Uint32Array(ids.map(nameOf));
-        standings.set(owners[i], { slots, dots, scores, at: 0, stride: 1, count: ids.length }, setup.depth, 1);
+        standings.set(
+          owners[i],
+          { slots, dots, scores, at: 0, count: ids.length },
+          { k: setup.k, depth: setup.depth, least: 1 },
+        );
       }
     },
     best: (owners) =>
       owners.map((owner) => {
-        const { scored, best } = standings.best(owner, setup.k);
-        return {
-          ids: best.map((at) => names.table.idOf(scored.slots[at])),
-          scores: best.map((at) => scored.scores[at]),
-        };
+        const best = standings.best(owner);
+        return { ids: best.map(({ slot }) => names.table.idOf(slot)), scores: best.map(({ score }) => score) };
       }),
     close: () => scorer.close(),
   };

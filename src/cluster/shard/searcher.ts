@@ -99,7 +99,7 @@ export const createService: CreateService<Searcher, SharedPointTable> = async (s
         }
         const scores = (await scorers[model].run()).slice(0, slots.length);
         const best = Array.from(k > 0 ? ends : [], (end, i) =>
-          selectBest({ slots, dots: slots, scores, at: starts[i], stride: 1, count: end - starts[i] }, k, table),
+          selectBest({ slots, dots: slots, scores, at: starts[i], count: end - starts[i] }, k, table),
         );
         return { scores, best: best.flat() };
       }),

@@ -35,7 +35,7 @@ export class Embedder {
       const from = out.size;
       this.#buckets.length = 0;
       part.comparer.buckets(value, id, this.#buckets);
-      this.#weigh(this.#buckets);
+      this.#weigh(this.#buckets, part.comparer.range?.first);
       const { maxBuckets, normalize } = this.#epoch.embedding;
       if (part.comparer.capped && maxBuckets !== null && out.size - from > maxBuckets)
         this.#keepRarest(from, maxBuckets);
@@ -46,7 +46,7 @@ export class Embedder {
     return out;
   }
 
-  #weigh(buckets: number[]): void {
+  #weigh(buckets: number[], first: number | undefined): void {
     const out = this.#out;
     if (out.size + buckets.length > out.buckets.length) {
       const larger = 2 * (out.size + buckets.length);
@@ -58,9 +58,10 @@ export class Embedder {
     }
     const table = this.#epoch.bucketWeights;
     let { size } = out;
-    out.weights[size] = warmUp(table, buckets);
+    const run = table.runs.find((other) => other.first === first);
+    if (!run) out.weights[size] = warmUp(table, buckets);
     for (let i = 0; i < buckets.length; i++) {
-      const weight = weightOf(table, buckets[i]);
+      const weight = run ? run.weights[(buckets[i] - run.first) | 0] : weightOf(table, buckets[i]);
       out.buckets[size] = buckets[i];
       out.weights[size] = weight;
       if (weight > 0) size++;

@@ -1,4 +1,5 @@
 import type { Config } from '../config.ts';
+import type { BucketRange } from '../features/feature-type.ts';
 import { preferHugePages } from '../index/addon.ts';
 import { type CountTable, homeOf } from './count-table.ts';
 
@@ -11,6 +12,8 @@ export interface IdfTable {
   entries: Int32Array;
   /** The weight of a key that was seen once or never. Such keys, usually the most, are not listed. */
   unseen: number;
+  /** The weights of whole ranges of buckets, from `first` on. Those buckets are not among the entries. */
+  runs: { first: number; weights: Uint8Array }[];
 }
 
 export type IdfSettings = Pick<Config['embedding'], 'idf' | 'idfTableSize' | 'filterPercent' | 'maxBucketPercent'>;
@@ -23,6 +26,7 @@ const LEAST_WEIGHT = 2;
 /** `maxBucketPercent` spares buckets up to this size, or it would empty a tiny graph. */
 const NEVER_POPULAR = 100;
 
+/** For a key that is in no run. */
 export function weightOf({ entries, unseen }: IdfTable, key: number): number {
   const low = key | 0;
   const high = (key * 2 ** -32) | 0;
@@ -45,7 +49,12 @@ export function warmUp({ entries }: IdfTable, keys: readonly number[]): number {
   return read;
 }
 
-export function fitIdfTable(counts: CountTable, points: number, settings: IdfSettings): IdfTable {
+export function fitIdfTable(
+  counts: CountTable,
+  points: number,
+  settings: IdfSettings,
+  ranges: readonly BucketRange[] = [],
+): IdfTable {
   const histogram = new Uint32Array(points + 2);
   counts.forEach((_, count) => {
     histogram[count]++;
@@ -58,18 +67,27 @@ export function fitIdfTable(counts: CountTable, points: number, settings: IdfSet
   };
   const isDropped = popularityFilter(counts, histogram, points, settings);
 
-  const listed = counts.size - histogram[1];
-  const size = 2 ** Math.ceil(Math.log2(listed * 1.5 + 2));
-  const entries = new Int32Array(preferHugePages(new SharedArrayBuffer(size * 8)));
+  const weightAt = (key: number, count: number) => (isDropped(key, count) ? 0 : weightFor(count));
+  const runs = ranges.map(({ first, size }) => ({ first, weights: sharedBytes(size).fill(weightFor(1)) }));
+  const runWith = (key: number) => runs.find(({ first, weights }) => key >= first && key < first + weights.length);
+  let listed = 0;
   counts.forEach((key, count) => {
     if (count < 2) return;
+    const run = runWith(key);
+    if (run) run.weights[key - run.first] = weightAt(key, count);
+    else listed++;
+  });
+  const size = 2 ** Math.ceil(Math.log2(listed * 1.5 + 2));
+  const entries = new Int32Array(sharedBytes(size * 8).buffer);
+  counts.forEach((key, count) => {
+    if (count < 2 || runWith(key)) return;
     const high = Math.floor(key / 2 ** 32);
     let place = homeOf(key | 0, high, size - 1);
     while (entries[2 * place + 1] !== 0) place = (place + 1) & (size - 1);
     entries[2 * place] = key | 0;
-    entries[2 * place + 1] = ((high | IN_USE) << 8) | (isDropped(key, count) ? 0 : weightFor(count));
+    entries[2 * place + 1] = ((high | IN_USE) << 8) | weightAt(key, count);
   });
-  return { entries, unseen: weightFor(1) };
+  return { entries, unseen: weightFor(1), runs };
 }
 
 /** IDF-S: the rarest `size` buckets keep their own weights, and the rest weigh as the commonest of those. */
@@ -98,8 +116,17 @@ function popularityFilter(counts: CountTable, histogram: Uint32Array, points: nu
 }
 
 /** The same table in memory that threads can share, for one that was read from the store. */
-export function shareIdfTable({ entries, unseen }: IdfTable): IdfTable {
-  const shared = new Int32Array(preferHugePages(new SharedArrayBuffer(entries.byteLength)));
-  shared.set(entries);
-  return { entries: shared, unseen };
+export function shareIdfTable({ entries, unseen, runs }: IdfTable): IdfTable {
+  const share = ({ buffer, byteOffset, byteLength }: ArrayBufferView) => {
+    const bytes = sharedBytes(byteLength);
+    bytes.set(new Uint8Array(buffer, byteOffset, byteLength));
+    return bytes;
+  };
+  return {
+    entries: new Int32Array(share(entries).buffer),
+    unseen,
+    runs: runs.map(({ first, weights }) => ({ first, weights: share(weights) })),
+  };
 }
+
+const sharedBytes = (length: number) => new Uint8Array(preferHugePages(new SharedArrayBuffer(length)));

@@ -43,6 +43,7 @@ export function fitStatistics(corpus: Corpus, report: Report): EpochData {
   });
 
   const points = corpus.size;
+  const ranges = parts.flatMap(({ comparer, share }) => (share > 0 && comparer.range) || []);
   const termRarities = fitIdfTable(terms, counted.length, plainIdf);
   return {
     summary: { number: 0, points, model: 'untrained', auc: null, calibrationError: null, labels: null, notes: [] },
@@ -50,7 +51,7 @@ export function fitStatistics(corpus: Corpus, report: Report): EpochData {
     counts: { points, labels: corpus.labels.size, judgements: corpus.judgements.length },
     embedding: config.embedding,
     features,
-    bucketWeights: fitIdfTable(buckets, counted.length, config.embedding),
+    bucketWeights: fitIdfTable(buckets, counted.length, config.embedding, ranges),
     termRarities,
     classes: null,
     model: defaultModel(new PairFeatures(parts, termRarities).columns.length),

@@ -23,7 +23,7 @@ export interface Rotations {
   rows: number;
 }
 
-/** The codes of a vector's direction, each below 2^29. */
+/** The codes of a vector's direction, each below tables × (2 × width) ^ factors. */
 export function hashVector(vector: Float64Array, rotations: Rotations, granularity: Granularity): number[] {
   const rotated = rotate(vector, rotations);
   if (!rotated) return [];
@@ -46,15 +46,16 @@ function rotate(vector: Float64Array, { flips, rows }: Rotations): Int16Array | 
   return Int16Array.from(rotated, (value) => Math.trunc(value * scale + (2 * LENGTH + 0.5)) - 2 * LENGTH);
 }
 
-function propose(peaks: Uint16Array, { tables, factors }: Granularity) {
+function propose(peaks: Uint16Array, { tables, factors, width }: Granularity) {
+  const bits = Math.log2(2 * width);
   const proposals: { code: number; strength: number }[] = [];
   for (let first = 0; first < tables; first += LANES) {
     for (let replaced = -1; replaced < factors; replaced++) {
       for (let lane = 0; lane < LANES; lane++) {
-        const proposal = { code: (first + lane) << 21, strength: 0 };
+        const proposal = { code: (first + lane) << (bits * factors), strength: 0 };
         for (let factor = 0; factor < factors; factor++) {
           const key = peaks[2 * (first * factors + factor * LANES) + (factor === replaced ? LANES : 0) + lane];
-          proposal.code |= (key & 127) << (7 * factor);
+          proposal.code |= (key & 127) << (bits * factor);
           proposal.strength += key >>> 7;
         }
         proposals.push(proposal);

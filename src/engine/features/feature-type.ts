@@ -40,12 +40,20 @@ export interface Side {
   recordAt: number;
 }
 
+/** Buckets that are numbered one after another. */
+export interface BucketRange {
+  first: number;
+  size: number;
+}
+
 /** One feature under one epoch. `id` is empty for a point that is only described. */
 export interface Comparer<Value = unknown> {
   /** The names of its pair features. The first is a similarity from 0 to 1. */
   readonly columns: readonly string[];
   /** Whether `embedding.maxBuckets` applies. */
   readonly capped?: boolean;
+  /** Where all its buckets lie, if they fill a range well. Their weights then take a byte each, and no search. */
+  readonly range?: BucketRange;
   readonly readsRecord?: boolean;
   /** What to use in place of a missing value, for a type that has something to say about such a point. */
   readonly absent?: Value;

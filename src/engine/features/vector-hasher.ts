@@ -2,6 +2,7 @@ import { scramble, seededRandom } from '../hash.ts';
 import { loadAddon } from '../index/addon.ts';
 import type { Kernel } from '../options.ts';
 import { type Granularity, hashVector, LANES } from './cross-polytope.ts';
+import type { BucketRange } from './feature-type.ts';
 
 /** Finer for more points, so that a bucket holds about as many whatever the size of the graph. */
 export function granularityFor(points: number): Granularity {
@@ -18,6 +19,10 @@ export function granularityFor(points: number): Granularity {
   return { tables: 64, factors, width, keep: 64 };
 }
 
+export function rangeOf({ tables, factors, width }: Granularity, seed: number): BucketRange {
+  return { first: (scramble(seed) >>> 8) * 2 ** 29, size: tables * (2 * width) ** factors };
+}
+
 /** A function that appends the buckets of a vector's direction. */
 export function vectorHasher(dimensions: number, granularity: Granularity, seed: number, kernel: Kernel) {
   const { tables, factors, width, keep } = granularity;
@@ -27,7 +32,7 @@ export function vectorHasher(dimensions: number, granularity: Granularity, seed:
   const sign = () => (random() < 0.5 ? -1 : 1);
   const flips = Int16Array.from({ length: dimensions }, sign);
   const signs = Int16Array.from({ length: blocks * rows * LANES }, sign);
-  const base = (scramble(seed) >>> 8) * 2 ** 29;
+  const base = rangeOf(granularity, seed).first;
   if (kernel === 'typescript') {
     return (vector: Float64Array, out: number[]) => {
       for (const code of hashVector(vector, { flips, signs, rows }, granularity)) out.push(base + code);

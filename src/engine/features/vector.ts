@@ -2,7 +2,7 @@ import type { Feature } from '../config.ts';
 import { describe, refusal } from '../errors.ts';
 import type { Granularity } from './cross-polytope.ts';
 import type { Comparer, Context, FeatureType } from './feature-type.ts';
-import { granularityFor, vectorHasher } from './vector-hasher.ts';
+import { granularityFor, rangeOf, vectorHasher } from './vector-hasher.ts';
 
 export interface VectorState {
   /** The mean of the vectors, which under the cosine metric are first brought to length 1. */
@@ -89,6 +89,7 @@ function bind(
 
   return {
     columns: ['similarity', 'cosine', 'logDistance'],
+    range: rangeOf(granularity, seed),
     readsRecord: true,
     buckets(vector, _id, out) {
       const factor = factorOf(vector, feature);

@@ -6,6 +6,7 @@ import type { NumberedFeature } from '../points/catalog.ts';
 import { type Moment, PointTable, type SharedPointTable } from '../points/point-table.ts';
 import { openScorer, type Scorer } from '../scoring/scorer.ts';
 import type { CreateService } from '../threads/thread.ts';
+import type { Standing } from '../tracking/standings.ts';
 import { Tracker } from '../tracking/tracker.ts';
 import type { Neighborhoods } from './delta.ts';
 
@@ -30,7 +31,6 @@ class Edges {
   readonly generation: Generation;
   readonly #tracker: Tracker;
   readonly #scorers: Scorer[];
-  readonly #k: number;
   /** Milliseconds spent on searches, and how many there were. It starts from a guess. */
   readonly #searching = { time: 5, count: 10 };
 
@@ -38,13 +38,13 @@ class Edges {
     const retrieval = { limit: Math.max(k, candidates), least: 1 };
     this.generation = generation;
     this.#scorers = scorers;
-    this.#k = k;
     this.#tracker = new Tracker(generation, scorers[0], {
       index: generation.index,
       targetOf: (slot) => slot,
       subjectOf: (slot) => generation.subjectOf(slot),
       subjectsOf: (slots, count) => generation.subjectsOf(slots, count),
       retrievalOf: () => retrieval,
+      kOf: () => k,
     });
   }
 
@@ -63,23 +63,43 @@ class Edges {
     this.#searching.time += performance.now() - started;
     this.#searching.count += missing.length;
 
-    const duplicateScorer = this.#scorers.at(1);
-    const [targets, scores]: number[][] = [[], []];
-    const ends = sources.map((source) => {
-      const { scored, best } = standings.best(source, this.#k);
-      const slots = best.map((position) => scored.slots[position]);
-      targets.push(...slots);
-      for (const position of best) scores.push(scored.scores[position]);
-      duplicateScorer?.add(
-        this.generation.subjectOf(source),
-        this.generation.subjectsOf(slots, slots.length),
-        slots.length,
-      );
-      return targets.length;
-    });
-    const plain = Float32Array.from(scores);
-    const duplicateScores = (await duplicateScorer?.run()) ?? plain;
-    return { sources, ends, targets: Uint32Array.from(targets), scores: plain, duplicateScores };
+    const neighborhoods = Array.from(sources, (source) => standings.best(source));
+    const rescored = await this.#scoreAsDuplicates(sources, neighborhoods);
+    const total = neighborhoods.reduce((sum, best) => sum + best.length, 0);
+    const ends = new Uint32Array(sources.length);
+    const [targets, scores] = [new Uint32Array(total), new Float32Array(total)];
+    const duplicateScores = rescored ? new Float32Array(total) : scores;
+    let edge = 0;
+    for (const [i, best] of neighborhoods.entries()) {
+      ends[i] = edge + best.length;
+      for (const { slot, score, note } of best) {
+        targets[edge] = slot;
+        duplicateScores[edge] = note;
+        scores[edge++] = score;
+      }
+    }
+    return { sources, ends, targets, scores, duplicateScores };
+  }
+
+  /** Notes the label-free score of each edge that lacks it. False when the model's own score serves for duplicates. */
+  async #scoreAsDuplicates(sources: Uint32Array, neighborhoods: Standing[][]): Promise<boolean> {
+    const [scorer, { generation }] = [this.#scorers.at(1), this];
+    if (!scorer) return false;
+    const lacking = neighborhoods.map((best) => best.filter(({ note }) => Number.isNaN(note)));
+    for (const [i, edges] of lacking.entries()) {
+      const slots = edges.map(({ slot }) => slot);
+      if (slots.length > 0)
+        scorer.add(generation.subjectOf(sources[i]), generation.subjectsOf(slots, slots.length), slots.length);
+    }
+    const scores = await scorer.run();
+    let row = 0;
+    for (const [i, edges] of lacking.entries()) {
+      for (const edge of edges) {
+        edge.note = scores[row++];
+        this.#tracker.standings.note(sources[i], edge.slot, edge.note);
+      }
+    }
+    return true;
   }
 
   async close(): Promise<void> {

@@ -18,12 +18,14 @@ export interface SharedHeap {
 /** Views of the same memory. */
 export class Memory {
   readonly bytes: Buffer;
+  readonly u16: Uint16Array;
   readonly u32: Uint32Array;
   readonly f32: Float32Array;
   readonly f64: Float64Array;
 
   constructor(buffer: ArrayBufferLike, length = buffer.byteLength) {
     this.bytes = Buffer.from(buffer, 0, length);
+    this.u16 = new Uint16Array(buffer, 0, length >>> 1);
     this.u32 = new Uint32Array(buffer, 0, length >>> 2);
     this.f32 = new Float32Array(buffer, 0, length >>> 2);
     this.f64 = new Float64Array(buffer, 0, length >>> 3);

@@ -45,7 +45,7 @@ export class CandidateBatch {
     this.#waiting = [];
     const scores = await this.#scorer.run();
     for (const { at, count, receive } of waiting) {
-      receive({ slots: this.#slots, dots: this.#dots, scores, at, stride: 1, count });
+      receive({ slots: this.#slots, dots: this.#dots, scores, at, count });
     }
   }
 }

@@ -23,27 +23,26 @@ export function retrievalFor({ candidates, minOverlap, where }: Query, generatio
   return { limit: candidates, least, accept: compileFilter(where, generation.catalog, generation.table) };
 }
 
-/** Scored candidates: the i-th has its slot, dot product and score at `at + i * stride` of each list. */
+/** Scored candidates: the i-th has its slot, dot product and score at `at + i` of each list. */
 export interface Scored {
   slots: Uint32Array;
   dots: Uint32Array;
   scores: Float32Array;
   at: number;
-  stride: number;
   count: number;
 }
 
 const SMALL_K = 32;
 
 /** The positions of the best k candidates, by falling score and then by id. */
-export function selectBest({ slots, scores, at, stride, count }: Scored, k: number, table: PointTable): number[] {
+export function selectBest({ slots, scores, at, count }: Scored, k: number, table: PointTable): number[] {
   const compare = (a: number, b: number) => scores[b] - scores[a] || table.compareIds(slots[a], slots[b]);
   if (k > SMALL_K) {
-    const all = Array.from({ length: count }, (_, i) => at + i * stride);
+    const all = Array.from({ length: count }, (_, i) => at + i);
     return all.sort(compare).slice(0, k);
   }
   const best: number[] = [];
-  for (let position = at, end = at + count * stride; position < end; position += stride) {
+  for (let position = at, end = at + count; position < end; position++) {
     let place = best.length;
     if (place === k && compare(position, best[--place]) > 0) continue;
     for (; place > 0 && compare(position, best[place - 1]) < 0; place--) best[place] = best[place - 1];

@@ -18,6 +18,8 @@ import { type GraphState, neighborsOf } from '../state/graph-state.ts';
 import type { Snapshot } from '../state/snapshots.ts';
 import { Pacer } from '../threads/pacer.ts';
 import type { Thread } from '../threads/thread.ts';
+import type { Query } from './query.ts';
+import { RankQueue } from './rank-queue.ts';
 import type { Reader } from './reader.ts';
 import { checkCount, checkList, checkQuery, checkWhere, describePoint, idIn, knowsNothing } from './requests.ts';
 
@@ -25,27 +27,54 @@ import { checkCount, checkList, checkQuery, checkWhere, describePoint, idIn, kno
 const PAIRS_A_PIECE = 2_000;
 const STAGES = ['embed', 'retrieve', 'score'] as const;
 
+const queriesAPiece = ({ candidates }: Query) => PAIRS_A_PIECE / Math.max(candidates, 50);
+
 /** The serving thread's part in a read: it checks the request, turns ids into slots, and hands the work to the pool. */
 export class Reads {
   readonly #state: GraphState;
   readonly #records: RecordWriter;
   readonly #onTiming: EngineOptions['onTiming'];
+  readonly #singles: RankQueue;
 
   constructor(state: GraphState, onTiming: EngineOptions['onTiming']) {
     this.#state = state;
     this.#records = new RecordWriter(state.config);
     this.#onTiming = onTiming;
+    this.#singles = new RankQueue(state.readers.size, queriesAPiece, (...trip) =>
+      state.readers.run((reader) => this.#rank(reader, ...trip)),
+    );
   }
 
-  async neighbors(point: PointRef, options: NeighborOptions = {}): Promise<Neighbor[]> {
-    const [neighbors] = await this.#rank([point], options, () => ['point']);
-    if (neighbors) return neighbors;
-    throw new KithError('NOT_FOUND', `no point has the id ${JSON.stringify(idIn(point, []))}`);
+  neighbors(point: PointRef, options: NeighborOptions = {}): Promise<Neighbor[]> {
+    const state = this.#state;
+    return state.snapshots.read(async (snapshot) => {
+      const query = checkQuery(options, state.config, snapshot.catalog);
+      const target = this.#resolve(point, snapshot, ['point']);
+      if (target === null) throw new KithError('NOT_FOUND', `no point has the id ${JSON.stringify(idIn(point, []))}`);
+      return neighborsOf(state, snapshot, await this.#singles.rank(snapshot, target, query));
+    });
   }
 
-  async neighborhoods(points: readonly PointRef[], options: NeighborOptions = {}): Promise<(Neighbor[] | null)[]> {
-    checkList(points, 'points', this.#state.config);
-    return this.#rank(points, options, (i) => ['points', i]);
+  neighborhoods(points: readonly PointRef[], options: NeighborOptions = {}): Promise<(Neighbor[] | null)[]> {
+    const state = this.#state;
+    return state.snapshots.read(async (snapshot) => {
+      checkList(points, 'points', state.config);
+      const query = checkQuery(options, state.config, snapshot.catalog);
+      const results: (Neighbor[] | null)[] = points.map(() => null);
+      await state.readers.spread(points.length, queriesAPiece(query), async (reader, from, to) => {
+        const [positions, targets]: [number[], Target[]] = [[], []];
+        for (let i = from; i < to; i++) {
+          const target = this.#resolve(points[i], snapshot, ['points', i]);
+          if (target === null) continue;
+          positions.push(i);
+          targets.push(target);
+        }
+        if (targets.length === 0) return;
+        const rankings = await this.#rank(reader, snapshot, targets, query);
+        for (let i = 0; i < positions.length; i++) results[positions[i]] = neighborsOf(state, snapshot, rankings[i]);
+      });
+      return results;
+    });
   }
 
   similarities(pairs: readonly Pair[]): Promise<(number | null)[]> {
@@ -92,31 +121,10 @@ export class Reads {
     });
   }
 
-  #rank(refs: readonly PointRef[], options: NeighborOptions, pathOf: (i: number) => Path) {
-    const state = this.#state;
-    return state.snapshots.read(async (snapshot) => {
-      const query = checkQuery(options, state.config, snapshot.catalog);
-      const results: (Neighbor[] | null)[] = refs.map(() => null);
-      await state.readers.spread(
-        refs.length,
-        PAIRS_A_PIECE / Math.max(query.candidates, 50),
-        async (reader, from, to) => {
-          const [positions, targets]: [number[], Target[]] = [[], []];
-          for (let i = from; i < to; i++) {
-            const target = this.#resolve(refs[i], snapshot, pathOf(i));
-            if (target === null) continue;
-            positions.push(i);
-            targets.push(target);
-          }
-          if (targets.length === 0) return;
-          const { id } = snapshot.generation.shared;
-          const { rankings, times } = await reader.call('rank', id, snapshot.moment, targets, query);
-          for (let i = 0; i < positions.length; i++) results[positions[i]] = neighborsOf(state, snapshot, rankings[i]);
-          for (let i = 0; i < STAGES.length; i++) this.#onTiming?.(STAGES[i], times[i] / 1000 / targets.length);
-        },
-      );
-      return results;
-    });
+  async #rank(reader: Thread<Reader>, { generation, moment }: Snapshot, targets: Target[], query: Query) {
+    const { rankings, times } = await reader.call('rank', generation.shared.id, moment, targets, query);
+    for (let i = 0; i < STAGES.length; i++) this.#onTiming?.(STAGES[i], times[i] / 1000 / targets.length);
+    return rankings;
   }
 
   #forPairs<Result>(

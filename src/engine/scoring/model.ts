@@ -23,8 +23,9 @@ export class Model {
     this.data.inputs.forEach((name, i) => {
       feeds[name] = new (loadRuntime().Tensor)('float32', inputs[i].subarray(0, rows * width), [rows, width]);
     });
-    const { output } = this.data;
-    const values = (await this.#session.run(feeds, [output]))[output].data as Float32Array;
+    // ONNX Runtime 1.17 returns the one output that is asked for under the name of the model's first.
+    const [output] = Object.values(await this.#session.run(feeds, [this.data.output]));
+    const values = output.data as Float32Array;
     if (values.length === 2 * rows) return values.filter((_, i) => i % 2 === 1);
     if (values.length !== rows) throw new Error(`gave ${values.length} values for ${rows} pairs`);
     return values;

@@ -9,6 +9,10 @@ export class Pool<Service> {
     this.#members = threads.map((thread) => ({ thread, load: 0 }));
   }
 
+  get size(): number {
+    return this.#members.length;
+  }
+
   /** Runs a job on the thread that has the fewest. */
   async run<Result>(job: (thread: Thread<Service>) => Promise<Result>): Promise<Result> {
     const member = this.#members.reduce((best, other) => (other.load < best.load ? other : best));

@@ -1,21 +1,41 @@
 import type { Matches } from '../index/sparse-index.ts';
 import { Column } from '../memory/column.ts';
-import { Heap, wordOf } from '../memory/heap.ts';
+import { Heap, Memory, wordOf } from '../memory/heap.ts';
 import type { PointTable } from '../points/point-table.ts';
 import { type Scored, selectBest } from '../reading/query.ts';
+import { CandidateList } from './candidate-list.ts';
+import { Leaders } from './leaders.ts';
 
-// An owner's block: this header, then slot, dot product and score for each candidate, in the index's order.
-const [COUNT, ROOM, DEPTH, COMPLETE, LEAST, BAR, HEADER] = [0, 1, 2, 3, 4, 5, 6];
-const ENTRY = 3;
+// An owner's block: this header, then its leaders, then its list.
+const [WORDS, DEPTH, K, COMPLETE, LEAST, BAR, HEADER] = [0, 1, 2, 3, 4, 5, 6];
 const UNREACHABLE = 0xffff;
-const MOST_WARMED = 300;
+const [MOST_WARMED_LISTS, MOST_WARMED_WORDS] = [300, 256];
+/** The score of a candidate that is no leader. It is under every bar. */
+const UNKNOWN = -1;
 
 /** How many candidates are kept for a query that wants `depth`. The spare ones let most deletes pass without a search. */
 export const keptFor = (depth: number) => depth + Math.max(4, depth >>> 3);
 
+/** The best `k` of the first `depth` candidates whose dot product is at least `least`. */
+export interface Wanted {
+  k: number;
+  depth: number;
+  least: number;
+}
+
+export interface Standing {
+  slot: number;
+  dot: number;
+  score: number;
+  /** What was given to `note`, or NaN. */
+  note: number;
+}
+
 /**
- * The scored candidates of many standing queries, each known by a small number, its owner. A list holds exactly the
- * points that rank at or above its last entry, or all that qualify when it is marked complete.
+ * The candidates of many standing queries, each known by a small number, its owner. A list holds exactly the points that
+ * rank at or above its last entry, or all that qualify when it is marked complete. Scores are kept only for its leaders:
+ * exactly those of its points that score at or above the last leader. A list that can no longer tell its best k is
+ * dropped, and must be set again.
  */
 export class Standings {
   readonly #table: PointTable;
@@ -26,9 +46,16 @@ export class Standings {
   #usualWords = 0;
   /** Only keeps the compiler from dropping the reads of `warmUp`. */
   #warmed = 0;
+  /** The block that is open. */
+  #memory = new Memory(new ArrayBuffer(0));
+  #at = 0;
+  readonly #list: CandidateList;
+  readonly #leaders: Leaders;
 
   constructor(table: PointTable) {
     this.#table = table;
+    this.#list = new CandidateList(table);
+    this.#leaders = new Leaders(table);
   }
 
   /** For each owner, the least dot product that can matter to its list, capped to 16 bits. */
@@ -37,41 +64,55 @@ export class Standings {
   }
 
   /** `scored` is the answer to a search for `keptFor(depth)` candidates. */
-  set(owner: number, { slots, dots, scores, at: from, count }: Scored, depth: number, least: number): void {
+  set(owner: number, scored: Scored, { k, depth, least }: Wanted): void {
+    const { slots, dots, scores, at: from, count } = scored;
     this.drop(owner);
     const known = this.#floors.length;
     if (owner >= known) this.#floors = this.#floorColumn.covering(owner + 1).fill(UNREACHABLE, known);
-    const room = Math.min(keptFor(depth), count + 4);
-    this.#usualWords = HEADER + Math.min(room, 128) * ENTRY;
-    const address = this.#heap.allocate(HEADER + room * ENTRY);
-    const { u32, f32 } = this.#heap.memoryOf(address);
-    const at = wordOf(address);
-    u32.set([count, room, depth, count < keptFor(depth) ? 1 : 0, Math.min(least, 2 ** 32 - 1), 0], at);
-    for (let i = 0, entry = at + HEADER; i < count; i++, entry += ENTRY) {
-      u32[entry] = slots[from + i];
-      u32[entry + 1] = dots[from + i];
-      f32[entry + 2] = scores[from + i];
+    const room = Math.min(keptFor(depth), 2 * count + 4);
+    let leaderRoom = Math.min(room, k + Math.max(5, k >>> 2));
+    let best = selectBest(scored, leaderRoom, this.#table);
+    if (best.filter((position) => position - from >= depth).length > leaderRoom - k) {
+      leaderRoom = Math.min(room, k + keptFor(depth) - depth);
+      best = selectBest(scored, leaderRoom, this.#table);
     }
+
+    const highestDot = count > 0 ? dots[from] : 0;
+    const listAt = HEADER + Leaders.wordsFor(leaderRoom);
+    const words = listAt + CandidateList.wordsFor(room, highestDot);
+    const address = this.#heap.allocate(words);
+    this.#usualWords = Math.min(words, MOST_WARMED_WORDS);
     this.#addresses.set(owner, address);
-    this.#setFloor(owner, u32, at);
+    this.#memory = this.#heap.memoryOf(address);
+    this.#at = wordOf(address);
+    this.#memory.u32.set([words, depth, k, count < keptFor(depth) ? 1 : 0, Math.min(least, 2 ** 32 - 1), 0], this.#at);
+    this.#leaders.create(this.#memory, this.#at + HEADER, leaderRoom);
+    this.#list.create(this.#memory, this.#at + listAt, room, highestDot);
+    for (const [place, at] of best.entries()) this.#leaders.insert(place, slots[at], dots[at], scores[at]);
+    for (let rank = 0; rank < count; rank++) this.#list.insert(rank, slots[from + rank], dots[from + rank]);
+    this.#setFloor(owner);
   }
 
   drop(owner: number): void {
-    const address = this.#addresses.get(owner);
-    if (address === 0) return;
-    this.#heap.free(address, HEADER + this.#heap.memoryOf(address).u32[wordOf(address) + ROOM] * ENTRY);
+    if (!this.#open(owner)) return;
+    this.#heap.free(this.#addresses.get(owner), this.#header(WORDS));
     this.#addresses.set(owner, 0);
     this.#floors[owner] = UNREACHABLE;
   }
 
   /** Brings these owners' lists into the cache, with the misses overlapping. Past a few hundred they would not fit. */
   warmUp({ slots: owners, count }: Matches): void {
+    if (count > MOST_WARMED_LISTS) return;
     const addresses = this.#addresses.covering(this.#floors.length);
-    for (let i = 0; i < count && count <= MOST_WARMED; i++) {
+    let read = 0;
+    for (let i = 0; i < count; i++) read ^= addresses[owners[i]];
+    for (let i = 0; i < count; i++) {
       const { u32 } = this.#heap.memoryOf(addresses[owners[i]]);
       const start = wordOf(addresses[owners[i]]);
-      for (let at = Math.min(start + this.#usualWords, u32.length) - 1; at >= start; at -= 16) this.#warmed ^= u32[at];
+      for (let at = start, end = Math.min(start + this.#usualWords + 15, u32.length); at < end; at += 16)
+        read ^= u32[at];
     }
+    this.#warmed ^= read;
   }
 
   has(owner: number): boolean {
@@ -80,109 +121,119 @@ export class Standings {
 
   /** Whether a new point belongs in the owner's list. */
   admits(owner: number, slot: number, dot: number): boolean {
-    const address = this.#addresses.get(owner);
-    if (address === 0) return false;
-    const { u32 } = this.#heap.memoryOf(address);
-    const at = wordOf(address);
-    if (u32[at + COMPLETE]) return dot >= u32[at + LEAST];
-    return this.#outranks(slot, dot, u32, at + HEADER + (u32[at + COUNT] - 1) * ENTRY);
+    if (!this.#open(owner)) return false;
+    return this.#header(COMPLETE) ? dot >= this.#header(LEAST) : this.#list.outranks(slot, dot, this.#list.count - 1);
   }
 
   /** Returns whether the best k may have changed. */
   insert(owner: number, slot: number, dot: number, score: number): boolean {
     if (!this.admits(owner, slot, dot)) return false;
-    const address = this.#makeRoom(owner);
-    const { u32, f32 } = this.#heap.memoryOf(address);
-    const at = wordOf(address);
-    const rank = this.#rankOf(slot, dot, u32, at);
-    if (u32[at + COUNT] === u32[at + ROOM]) u32[at + COMPLETE] = 0;
-    else u32[at + COUNT]++;
-    const [count, depth] = [u32[at + COUNT], u32[at + DEPTH]];
-    const entry = at + HEADER + rank * ENTRY;
-    if (rank < count) {
-      u32.copyWithin(entry + ENTRY, entry, at + HEADER + (count - 1) * ENTRY);
-      u32[entry] = slot;
-      u32[entry + 1] = dot;
-      f32[entry + 2] = score;
+    const [list, leaders, depth] = [this.#list, this.#leaders, this.#header(DEPTH)];
+    const full = list.count === list.room;
+    if (!list.canHold(dot) || (full && list.room < keptFor(depth))) return this.#giveUp(owner);
+    const rank = list.rankOf(slot, dot);
+    if (full) this.#memory.u32[this.#at + COMPLETE] = 0;
+    if (rank === list.room) {
+      this.#setFloor(owner);
+      return false;
     }
-    this.#setFloor(owner, u32, at);
-    const pushedOut = count > depth ? f32[at + HEADER + depth * ENTRY + 2] : -1;
-    return rank < depth && Math.max(score, pushedOut) >= f32[at + BAR];
+    if (full) this.#takeOut(list.count - 1);
+    const pushedOut = rank < depth && list.count >= depth ? this.#scoreAt(depth - 1) : UNKNOWN;
+    const place = leaders.placeFor(slot, score);
+    const leads = place < leaders.room && (place < leaders.count || leaders.count === list.count);
+    if (leads) leaders.insert(place, slot, dot, score);
+    list.insert(rank, slot, dot);
+    this.#setFloor(owner);
+    if ((leads || pushedOut !== UNKNOWN) && !this.#knowsBest()) return this.#giveUp(owner);
+    return rank < depth && Math.max(score, pushedOut) >= this.#memory.f32[this.#at + BAR];
   }
 
-  /** Returns whether the best k may have changed. A list that has become too short to trust is dropped. */
+  /** Returns whether the best k may have changed. */
   remove(owner: number, slot: number, dot: number): boolean {
+    if (!this.#open(owner)) return false;
+    const [list, depth] = [this.#list, this.#header(DEPTH)];
+    const rank = list.rankOf(slot, dot) - 1;
+    if (rank < 0 || list.slotAt(rank) !== slot) return false;
+    const score = this.#takeOut(rank);
+    if (list.count < depth && !this.#header(COMPLETE)) return this.#giveUp(owner);
+    this.#setFloor(owner);
+    if (rank >= depth) return false;
+    if (!this.#knowsBest()) return this.#giveUp(owner);
+    const drawnIn = list.count >= depth ? this.#scoreAt(depth - 1) : UNKNOWN;
+    return Math.max(score, drawnIn) >= this.#memory.f32[this.#at + BAR];
+  }
+
+  /** The owner's best k, whose lowest score it keeps as the bar for later changes. */
+  best(owner: number): Standing[] {
+    this.#open(owner);
+    const [leaders, k] = [this.#leaders, this.#header(K)];
+    const best: Standing[] = [];
+    for (let at = 0; at < leaders.count && best.length < k; at++) {
+      if (this.#isSpare(at)) continue;
+      best.push({
+        slot: leaders.slotAt(at),
+        dot: leaders.dotAt(at),
+        score: leaders.scoreAt(at),
+        note: leaders.noteAt(at),
+      });
+    }
+    this.#memory.f32[this.#at + BAR] = best.length < k ? 0 : best[k - 1].score;
+    return best;
+  }
+
+  /** Keeps a number with one of the owner's best, for as long as it stays a leader. */
+  note(owner: number, slot: number, note: number): void {
+    this.#open(owner);
+    this.#leaders.setNote(this.#leaders.find(slot), note);
+  }
+
+  #open(owner: number): boolean {
     const address = this.#addresses.get(owner);
     if (address === 0) return false;
-    const { u32, f32 } = this.#heap.memoryOf(address);
-    const at = wordOf(address);
-    const rank = this.#rankOf(slot, dot, u32, at) - 1;
-    const entry = at + HEADER + rank * ENTRY;
-    if (rank < 0 || u32[entry] !== slot) return false;
-    const score = f32[entry + 2];
-    const [count, depth] = [--u32[at + COUNT], u32[at + DEPTH]];
-    if (count < depth && !u32[at + COMPLETE]) {
-      this.drop(owner);
-      return true;
-    }
-    u32.copyWithin(entry, entry + ENTRY, at + HEADER + (count + 1) * ENTRY);
-    this.#setFloor(owner, u32, at);
-    const drawnIn = count >= depth ? f32[at + HEADER + (depth - 1) * ENTRY + 2] : -1;
-    return rank < depth && Math.max(score, drawnIn) >= f32[at + BAR];
+    this.#memory = this.#heap.memoryOf(address);
+    this.#at = wordOf(address);
+    this.#leaders.open(this.#memory, this.#at + HEADER);
+    this.#list.open(this.#memory, this.#at + HEADER + Leaders.wordsFor(this.#leaders.room));
+    return true;
   }
 
-  /** The owner's candidates and the positions of the best k, whose lowest score it notes as the bar for later changes. */
-  best(owner: number, k: number): { scored: Scored; best: number[] } {
-    const address = this.#addresses.get(owner);
-    const { u32, f32 } = this.#heap.memoryOf(address);
-    const at = wordOf(address);
-    const count = Math.min(u32[at + COUNT], u32[at + DEPTH]);
-    const [start, end] = [at + HEADER, at + HEADER + count * ENTRY];
-    const [slots, dots, scores] = [
-      u32.subarray(start, end),
-      u32.subarray(start + 1, end),
-      f32.subarray(start + 2, end),
-    ];
-    const scored = { slots, dots, scores, at: 0, stride: ENTRY, count };
-    const best = selectBest(scored, k, this.#table);
-    f32[at + BAR] = best.length < k ? 0 : scores[best[k - 1]];
-    return { scored, best };
+  #header(word: number): number {
+    return this.#memory.u32[this.#at + word];
   }
 
-  #outranks(slot: number, dot: number, u32: Uint32Array, entry: number): boolean {
-    const { hashes } = this.#table;
-    return dot === u32[entry + 1] ? hashes.get(slot) < hashes.get(u32[entry]) : dot > u32[entry + 1];
-  }
-
-  /** How many entries the point does not outrank. */
-  #rankOf(slot: number, dot: number, u32: Uint32Array, at: number): number {
-    let [low, high] = [0, u32[at + COUNT]];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (this.#outranks(slot, dot, u32, at + HEADER + middle * ENTRY)) high = middle;
-      else low = middle + 1;
-    }
-    return low;
-  }
-
-  /** Moves a full list to a larger block, unless it already keeps all that it should. */
-  #makeRoom(owner: number): number {
-    const old = this.#addresses.get(owner);
-    const { u32 } = this.#heap.memoryOf(old);
-    const at = wordOf(old);
-    const room = Math.min(keptFor(u32[at + DEPTH]), 2 * u32[at + ROOM]);
-    if (u32[at + COUNT] < u32[at + ROOM] || room === u32[at + ROOM]) return old;
-    const address = this.#heap.allocate(HEADER + room * ENTRY);
-    const target = this.#heap.memoryOf(address).u32;
-    target.set(u32.subarray(at, at + HEADER + u32[at + ROOM] * ENTRY), wordOf(address));
-    target[wordOf(address) + ROOM] = room;
+  #giveUp(owner: number): true {
     this.drop(owner);
-    this.#addresses.set(owner, address);
-    return address;
+    return true;
   }
 
-  #setFloor(owner: number, u32: Uint32Array, at: number): void {
-    const least = u32[at + COMPLETE] ? u32[at + LEAST] : u32[at + HEADER + (u32[at + COUNT] - 1) * ENTRY + 1];
+  #scoreAt(rank: number): number {
+    const place = this.#leaders.find(this.#list.slotAt(rank));
+    return place < 0 ? UNKNOWN : this.#leaders.scoreAt(place);
+  }
+
+  /** Returns the score that the entry had. */
+  #takeOut(rank: number): number {
+    const place = this.#leaders.find(this.#list.slotAt(rank));
+    const score = place < 0 ? UNKNOWN : this.#leaders.scoreAt(place);
+    if (place >= 0) this.#leaders.remove(place);
+    this.#list.remove(rank);
+    return score;
+  }
+
+  /** Whether a leader ranks past the depth. */
+  #isSpare(place: number): boolean {
+    const [list, depth] = [this.#list, this.#header(DEPTH)];
+    return list.count > depth && !list.outranks(this.#leaders.slotAt(place), this.#leaders.dotAt(place), depth);
+  }
+
+  #knowsBest(): boolean {
+    let lacking = Math.min(this.#header(K), this.#header(DEPTH), this.#list.count);
+    for (let place = 0; place < this.#leaders.count && lacking > 0; place++) if (!this.#isSpare(place)) lacking--;
+    return lacking === 0;
+  }
+
+  #setFloor(owner: number): void {
+    const least = this.#header(COMPLETE) ? this.#header(LEAST) : this.#list.dotAt(this.#list.count - 1);
     this.#floors[owner] = Math.min(least, UNREACHABLE);
   }
 }

@@ -16,6 +16,8 @@ export interface Owners {
   /** Good until the next call. */
   subjectsOf(owners: Uint32Array, count: number): readonly Subject[];
   retrievalOf(owner: number): Retrieval;
+  /** How many of the best it wants. */
+  kOf(owner: number): number;
 }
 
 /**
@@ -45,7 +47,8 @@ export class Tracker {
       const retrieval = this.#owners.retrievalOf(owner);
       const { limit, least } = retrieval;
       searches.retrieve(subject, this.#owners.targetOf(owner), retrieval, keptFor(limit), this.#matches);
-      this.#batch.add(subject, this.#matches, (scored) => this.standings.set(owner, scored, limit, least));
+      const wanted = { k: this.#owners.kOf(owner), depth: limit, least };
+      this.#batch.add(subject, this.#matches, (scored) => this.standings.set(owner, scored, wanted));
       if (this.#batch.full) await this.#batch.flush();
     }
     await this.#batch.flush();

@@ -5,7 +5,7 @@ import type { SparseIndex } from '../index/sparse-index.ts';
 import { collectSharedMemory } from '../memory/collect.ts';
 import type { NumberedFeature } from '../points/catalog.ts';
 import { type Moment, PointTable, type SharedPointTable } from '../points/point-table.ts';
-import { type Query, type Ranking, retrievalFor, toRanking } from '../reading/query.ts';
+import { type Query, type Ranking, retrievalFor } from '../reading/query.ts';
 import type { Subject } from '../scoring/pair-features.ts';
 import { openScorer, type Scorer } from '../scoring/scorer.ts';
 import type { CreateService } from '../threads/thread.ts';
@@ -61,6 +61,7 @@ class WatchSet implements Owners {
   subjectOf = (owner: number) => this.#entry(owner).subject;
   subjectsOf = (owners: Uint32Array, count: number) => Array.from(owners.subarray(0, count), this.subjectOf);
   retrievalOf = (owner: number) => this.#entry(owner).retrieval;
+  kOf = (owner: number) => this.#entry(owner).query.k;
 
   async advance({ moment, closed, added, removed, opened }: WatchStep): Promise<[number, Ranking][]> {
     const { standings } = this.#tracker;
@@ -74,8 +75,8 @@ class WatchSet implements Owners {
     await this.#tracker.fill(changed, moment);
     return Array.from(changed, (owner) => {
       const { watch, query } = this.#entry(owner);
-      const { scored, best } = standings.best(owner, query.k);
-      return [watch, toRanking(scored, best, query.minScore, this.#generation.embedder.unit)];
+      const best = standings.best(owner).filter(({ score }) => score >= query.minScore);
+      return [watch, best.flatMap(({ slot, score, dot }) => [slot, score, dot / this.#generation.embedder.unit])];
     });
   }
 
