@@ -58,6 +58,13 @@ double deliver(const std::vector<Match>& matches, Span<uint32_t> slots, Span<uin
 
 thread_local std::vector<Match> matches;
 
+double trimMemory(Arguments&) {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+  return 0;
+}
+
 double create(Arguments& args) {
   auto index = std::make_shared<SparseIndex>(takeKernel(args));
   const std::lock_guard<std::mutex> lock(registry.mutex);
@@ -71,10 +78,7 @@ double destroy(Arguments& args) {
   auto node = registry.indexes.extract(handle);
   lock.unlock();
   node = {};
-#ifdef __GLIBC__
-  malloc_trim(0);
-#endif
-  return 0;
+  return trimMemory(args);
 }
 
 double add(Arguments& args) {
@@ -169,6 +173,7 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
   exports.Set("countBytes", Napi::Function::New<guarded<countBytes>>(env));
   exports.Set("hashVector", Napi::Function::New<guarded<hashVector>>(env));
   exports.Set("addRows", Napi::Function::New<guarded<addRows>>(env));
+  exports.Set("trimMemory", Napi::Function::New<guarded<trimMemory>>(env));
   exports.Set("preferHugePages", Napi::Function::New<guarded<preferHugePages>>(env));
   exports.Set("relaxRows", Napi::Function::New<guarded<relaxRows>>(env));
   return exports;

@@ -5,6 +5,7 @@ import { fingerprintOf } from './epoch/epoch-data.ts';
 import { readModelFile } from './epoch/epochs.ts';
 import { chooseKernel } from './index/addon.ts';
 import { LocalEngine } from './local-engine.ts';
+import { collectGarbage } from './memory/collect.ts';
 import type { EngineOptions, Logger } from './options.ts';
 import type { SharedPointTable } from './points/point-table.ts';
 import type { Reader } from './reading/reader.ts';
@@ -76,6 +77,7 @@ export async function openLocalEngine(options: EngineOptions): Promise<LocalEngi
     } else {
       await epochs.fill(state.snapshots.current.generation, state.snapshots.current);
       epochs.progress = null;
+      collectGarbage(state.snapshots.current.size);
       if (unwritten)
         await store?.commit([
           { kind: 'epoch', epoch },

@@ -1,7 +1,7 @@
 // The thread that keeps every point's top-k edges.
 import type { Config } from '../config.ts';
 import { Generation, type SharedGeneration } from '../epoch/generation.ts';
-import { collectSharedMemory } from '../memory/collect.ts';
+import { collectGarbage } from '../memory/collect.ts';
 import type { NumberedFeature } from '../points/catalog.ts';
 import { type Moment, PointTable, type SharedPointTable } from '../points/point-table.ts';
 import { openScorer, type Scorer } from '../scoring/scorer.ts';
@@ -104,7 +104,7 @@ class Edges {
 
   async close(): Promise<void> {
     for (const scorer of this.#scorers) await scorer.close();
-    collectSharedMemory(this.generation.shared.epoch.counts.points);
+    collectGarbage(this.generation.shared.epoch.counts.points);
   }
 }
 

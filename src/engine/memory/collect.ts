@@ -1,5 +1,6 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
+import { loadedAddon } from '../index/addon.ts';
 
 /** Graphs smaller than this leave too little behind to be worth a pause. */
 const WORTH_COLLECTING = 5_000;
@@ -7,14 +8,18 @@ const WORTH_COLLECTING = 5_000;
 let collect: (() => void) | undefined;
 
 /**
- * Runs the garbage collector soon, after a generation of this many points was dropped. V8 does not count shared memory,
- * so a quiet thread would otherwise keep it alive for good.
+ * Runs this thread's garbage collector soon, after work on this many points has left memory behind, and hands what it
+ * frees to the system. V8 does not count shared memory, and a quiet thread would otherwise keep it all for good.
  */
-export function collectSharedMemory(points: number): void {
+export function collectGarbage(points: number): void {
   if (points < WORTH_COLLECTING) return;
   if (!collect) {
     setFlagsFromString('--expose-gc');
     collect = runInNewContext('gc') as () => void;
   }
-  setTimeout(collect, 50).unref();
+  setTimeout(() => {
+    collect?.();
+    // Buffers are freed in the background, shortly after the collection.
+    setTimeout(() => loadedAddon()?.trimMemory(), 100).unref();
+  }, 50).unref();
 }

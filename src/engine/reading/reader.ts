@@ -3,7 +3,7 @@ import type { Contribution } from '../engine.ts';
 import { Generation, type SharedGeneration, type Target } from '../epoch/generation.ts';
 import { openIndex, type SharedIndex } from '../index/indexes.ts';
 import { Matches } from '../index/sparse-index.ts';
-import { collectSharedMemory } from '../memory/collect.ts';
+import { collectGarbage } from '../memory/collect.ts';
 import type { NumberedFeature } from '../points/catalog.ts';
 import { type Moment, PointTable, type SharedPointTable } from '../points/point-table.ts';
 import { openScorer, type Scorer } from '../scoring/scorer.ts';
@@ -102,7 +102,7 @@ export const createService: CreateService<Reader, SharedPointTable> = (sharedTab
       using(id, async ({ generation, scorer }) => {
         installed.delete(id);
         await scorer.close();
-        collectSharedMemory(generation.shared.epoch.counts.points);
+        collectGarbage(generation.shared.epoch.counts.points);
       }),
     destroy: (index) => openIndex(index).destroy(),
     add: (id, slots) =>

@@ -1,6 +1,6 @@
 import type { EpochData } from '../epoch/epoch-data.ts';
 import { createGeneration, Generation } from '../epoch/generation.ts';
-import { collectSharedMemory } from '../memory/collect.ts';
+import { collectGarbage } from '../memory/collect.ts';
 import type { Kernel } from '../options.ts';
 import type { Catalog } from '../points/catalog.ts';
 import type { Points } from '../points/points.ts';
@@ -60,7 +60,7 @@ export class Generations {
     this.#pool.each((reader) => reader.call('retire', id)).catch(this.#onError);
     // Freeing millions of lists takes long enough to be felt here.
     this.#pool.run((reader) => reader.call('destroy', generation.shared.index)).catch(() => generation.index.destroy());
-    collectSharedMemory(epoch.counts.points);
+    collectGarbage(epoch.counts.points);
   }
 
   setCatalog(catalog: Catalog): void {

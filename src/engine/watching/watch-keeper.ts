@@ -2,7 +2,7 @@
 import { Generation, type Retrieval, type SharedGeneration, type Target } from '../epoch/generation.ts';
 import { createIndex, openIndex } from '../index/indexes.ts';
 import type { SparseIndex } from '../index/sparse-index.ts';
-import { collectSharedMemory } from '../memory/collect.ts';
+import { collectGarbage } from '../memory/collect.ts';
 import type { NumberedFeature } from '../points/catalog.ts';
 import { type Moment, PointTable, type SharedPointTable } from '../points/point-table.ts';
 import { type Query, type Ranking, retrievalFor } from '../reading/query.ts';
@@ -83,7 +83,7 @@ class WatchSet implements Owners {
   async close(): Promise<void> {
     this.index.destroy();
     await this.#scorer.close();
-    collectSharedMemory(this.#generation.shared.epoch.counts.points);
+    collectGarbage(this.#generation.shared.epoch.counts.points);
   }
 
   #entry(owner: number): Entry {

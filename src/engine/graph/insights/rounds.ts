@@ -1,4 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
+import { collectGarbage } from '../../memory/collect.ts';
 import { Pacer } from '../../threads/pacer.ts';
 import { Turns } from '../../threads/turns.ts';
 import type { GraphDelta } from '../delta.ts';
@@ -87,6 +88,7 @@ export class Rounds {
     await this.#turns.take(() => {
       if (!this.#inbox.reset) this.edgeFeed.trim(round.position, round.reset);
     });
+    if (round.reset) collectGarbage(this.nodes.size);
     const took = performance.now() - start;
     if (took >= LONG_ROUND_MS && this.#roundAhead) this.#restUntil = performance.now() + Math.min(took, MOST_REST_MS);
   }
