@@ -1,6 +1,8 @@
 // The engine as a library. Each function runs in a process of its own.
+import { execFileSync } from 'node:child_process';
 import { openEngine } from '../../dist/index.js';
-import { chunks, rate, residentMiB, summary, timeEach } from './measure.mjs';
+import { copyOf } from './graphs.mjs';
+import { chunks, inTurns, rate, residentMiB, summary, timeEach } from './measure.mjs';
 import { batchesOf, loadWorkload } from './workloads.mjs';
 
 const WARM_UP = 2000;
@@ -30,18 +32,24 @@ export async function reconfigure(data, config) {
   await (await openEngine({ data, config, liveGraph: false })).close();
 }
 
-/** Queries a second, in batches of 100. */
-export async function queryRate({ data, queries }, threads) {
+/** Gives `task` a function that measures an engine's queries a second, in batches of 100. */
+export async function withQueryRate({ data, queries }, threads, task) {
   const engine = await openEngine({ data, threads, liveGraph: false });
   const batches = chunks(
     queries.map((id) => ({ id })),
     100,
   );
-  const run = () => rate(batches, 2 * threads, (points) => engine.neighborhoods(points));
-  await run();
-  const perSecond = 100 * Math.max(await run(), await run());
-  await engine.close();
-  return perSecond;
+  const measure = async () => 100 * (await rate(batches, 2 * threads, (points) => engine.neighborhoods(points)));
+  return task(measure).finally(() => engine.close());
+}
+
+/** Two reader threads on two cores, against one with the whole process held to one core. */
+export function twoCoresAgainstOne(graph) {
+  const pin = (cores) => execFileSync('taskset', ['-apc', cores, String(process.pid)]);
+  const on = (cores, measure) => () => pin(cores) && measure();
+  return withQueryRate(graph, 2, (two) =>
+    withQueryRate({ ...graph, data: copyOf(graph, 'written') }, 1, (one) => inTurns(on('0,1', two), on('0', one))),
+  );
 }
 
 /** Writes to a loaded graph in memory: points a second in batches of 1,000, and milliseconds for a single one. */

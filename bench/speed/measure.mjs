@@ -31,6 +31,17 @@ export async function rate(items, lanes, task) {
   return items.length / ((performance.now() - start) / 1000);
 }
 
+/**
+ * Two rates and their ratio, as medians over five rounds after a warm-up. The two take turns, so that a machine whose
+ * speed drifts treats both alike.
+ */
+export async function inTurns(measure, other) {
+  const rounds = [];
+  for (let round = 0; round < 6; round++) rounds.push([await measure(), await other()]);
+  const median = (of) => percentile(rounds.slice(1).map(of), 0.5);
+  return { perSecond: median(([own]) => own), against: median(([, peer]) => peer), ratio: median(([a, b]) => a / b) };
+}
+
 export const chunks = (list, size) =>
   Array.from({ length: Math.ceil(list.length / size) }, (_, i) => list.slice(i * size, (i + 1) * size));
 

@@ -75,14 +75,13 @@ const parts = {
   },
   async requests() {
     const graph = await graphOf(PAPERS);
-    const [one, two] = [await inEngine('queryRate', [graph, 1], 1), await inEngine('queryRate', [graph, 2], 2)];
-    const { batches, single, idle } = await requestRates(graph);
+    const { batches, http, ws } = await requestRates(graph);
     return [
-      { queries: 'engine, two cores against one', perSecond: two, against: one },
-      { queries: 'batches over HTTP against the engine', perSecond: batches, against: two },
-      { queries: 'single over HTTP against no work', perSecond: single.http, against: idle.http },
-      { queries: 'single over WebSocket against no work', perSecond: single.ws, against: idle.ws },
-    ].map((row) => ({ ...row, ratio: row.perSecond / row.against }));
+      { queries: 'engine, two cores against one', ...(await inEngine('twoCoresAgainstOne', [graph])) },
+      { queries: 'batches over HTTP against the engine', ...batches },
+      { queries: 'single over HTTP against no work', ...http },
+      { queries: 'single over WebSocket against no work', ...ws },
+    ];
   },
   async stalls() {
     const { perSecond, duringImport, duringRefresh } = await bulkLoad(PAPERS, await graphOf(PAPERS));

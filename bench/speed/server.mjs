@@ -2,8 +2,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { bodyOf, connect, post, withProgram, withServer } from './client.mjs';
+import { withQueryRate } from './engine.mjs';
 import { copyOf } from './graphs.mjs';
-import { chunks, rate, residentMiB, summary } from './measure.mjs';
+import { chunks, inTurns, rate, residentMiB, summary } from './measure.mjs';
 import { batchesOf, loadWorkload } from './workloads.mjs';
 
 const FIELDS = '{ point { id } score }';
@@ -19,37 +20,43 @@ function upsertBody(points) {
   return bodyOf(UPSERT, { points: points.map(({ id, features }) => ({ id, features: encode(features) })) });
 }
 
-async function best(run) {
-  await run();
-  return Math.max(await run(), await run());
-}
-
 function batchRate(url, queries) {
   const bodies = chunks(queries, 100).map((ids) => bodyOf(MANY, { points: ids.map((id) => ({ id })) }));
   return rate(bodies, 4, (body) => post(url, body)).then((perSecond) => 100 * perSecond);
 }
 
-async function singleRates(url, queries) {
-  const bodies = queries.map((id) => bodyOf(ONE, { id }));
-  const http = await best(() => rate(bodies, 16, (body) => post(url, body)));
-  const socket = await connect(url);
-  const ws = await best(() =>
-    rate(queries, 16, (id) => new Promise((resolve) => socket.subscribe(ONE, { id }, resolve))),
+const httpRate = (url, queries) =>
+  rate(
+    queries.map((id) => bodyOf(ONE, { id })),
+    16,
+    (body) => post(url, body),
   );
-  socket.close();
-  return { http, ws };
+
+async function socketRate(url, queries) {
+  const socket = await connect(url);
+  const ask = (id) => new Promise((resolve) => socket.subscribe(ONE, { id }, resolve));
+  return rate(queries, 16, ask).finally(socket.close);
 }
 
-/** Queries a second: in batches, singly, and singly against an engine that does nothing. */
-export async function requestRates(graph) {
-  const { queries } = graph;
+/** Queries a second: in batches against the engine alone, and singly against a server whose engine does nothing. */
+export function requestRates(graph) {
   const idleServer = fileURLToPath(new URL('idle-server.mjs', import.meta.url));
-  const idle = await withProgram([idleServer], ({ url }) => singleRates(url, queries));
-  return withGraph(graph, async ({ url }) => ({
-    batches: await best(() => batchRate(url, queries)),
-    single: await singleRates(url, queries),
-    idle,
-  }));
+  const { queries } = graph;
+  return withProgram([idleServer], (idle) =>
+    withGraph(graph, async ({ url }) => ({
+      http: await inTurns(
+        () => httpRate(url, queries),
+        () => httpRate(idle.url, queries),
+      ),
+      ws: await inTurns(
+        () => socketRate(url, queries),
+        () => socketRate(idle.url, queries),
+      ),
+      batches: await withQueryRate({ ...graph, data: copyOf(graph, 'written') }, 2, (engineRate) =>
+        inTurns(() => batchRate(url, queries), engineRate),
+      ),
+    })),
+  );
 }
 
 /** Seconds from starting the process to its address, and memory after 10,000 queries; with `live`, once settled. */
@@ -84,7 +91,7 @@ export async function bulkLoad(workload, graph) {
   const bodies = [...batchesOf(source, source.size, source.size + 160_000)].map(upsertBody);
   return withGraph({ data: copyOf(graph, 'written') }, async ({ url }) => {
     const send = (some) => rate(some, 2, (body) => post(url, body));
-    await singleRates(url, graph.queries.slice(0, 1000));
+    await httpRate(url, graph.queries);
     return {
       perSecond: 1000 * (await send(bodies.slice(0, 80))),
       duringImport: await queriesDuring(url, graph.queries, () => send(bodies.slice(80))),

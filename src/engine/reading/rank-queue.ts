@@ -5,6 +5,9 @@ import type { Query, Ranking } from './query.ts';
 /** Ranks some points on one reader. */
 export type Rank = (snapshot: Snapshot, targets: Target[], query: Query) => Promise<Ranking[]>;
 
+/** With a second one queued, a reader need not wait for the serving thread. */
+const TRIPS_A_READER = 2;
+
 interface Trip {
   snapshot: Snapshot;
   query: Query;
@@ -13,7 +16,7 @@ interface Trip {
 }
 
 /**
- * Single queries on their way to the readers. One leaves at once while a reader is free of them. Those that must wait
+ * Single queries on their way to the readers. One leaves at once while the readers have few of them. Those that must wait
  * travel together, and share a message, a wake-up and a run of the model, which cost as much as the query itself.
  */
 export class RankQueue {
@@ -23,7 +26,7 @@ export class RankQueue {
   #free: number;
 
   constructor(readers: number, mostFor: (query: Query) => number, rank: Rank) {
-    this.#free = readers;
+    this.#free = readers * TRIPS_A_READER;
     this.#mostFor = mostFor;
     this.#rank = rank;
   }
