@@ -138,6 +138,19 @@ double hashVector(Arguments& args) {
   return kernel.hashVector(task);
 }
 
+double prefetch(Arguments& args) {
+  const auto memory = args.u32(), starts = args.u32();
+  const size_t count = std::min<size_t>(args.whole(), starts.size), words = std::min(args.whole(), 1024u);
+  // A prefetch of any address is harmless, so the starts need no check.
+  for (size_t i = 0; i < count; i++) {
+    const uintptr_t start = reinterpret_cast<uintptr_t>(memory.data) + size_t{starts.data[i]} * 4;
+    for (uintptr_t line = start & ~uintptr_t{63}; line < start + words * 4; line += 64) {
+      __builtin_prefetch(reinterpret_cast<const void*>(line), 0, 2);
+    }
+  }
+  return 0;
+}
+
 double preferHugePages(Arguments& args) {
   const auto bytes = args.u8();
   adviseHugePages(bytes.data, bytes.size);
@@ -174,6 +187,7 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
   exports.Set("hashVector", Napi::Function::New<guarded<hashVector>>(env));
   exports.Set("addRows", Napi::Function::New<guarded<addRows>>(env));
   exports.Set("trimMemory", Napi::Function::New<guarded<trimMemory>>(env));
+  exports.Set("prefetch", Napi::Function::New<guarded<prefetch>>(env));
   exports.Set("preferHugePages", Napi::Function::New<guarded<preferHugePages>>(env));
   exports.Set("relaxRows", Napi::Function::New<guarded<relaxRows>>(env));
   return exports;

@@ -110,6 +110,8 @@ test('no argument from JavaScript crashes the addon', () => {
     countPostings: [index],
     hashVector: [() => 0, f64, i16, i16, () => 64, () => 16, () => 1, number, number, u32],
     addRows: [f64, u32, f64, number, f64],
+    prefetch: [u32, u32, number, number],
+    squareDistances: [f64, array(Float32Array), u32, f64, number, number],
   };
   const outcomes = { returned: 0, threw: 0 };
   for (let i = 0; i < 6000; i++) {

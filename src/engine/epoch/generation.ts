@@ -43,8 +43,6 @@ export class Generation {
   readonly #profiles: Heap;
   readonly #addresses: Column<Uint32Array>;
   readonly #subjects: Subject[] = [];
-  /** Only keeps the compiler from dropping reads whose purpose is to fill the cache. */
-  #warmed = 0;
   #readsRecords = false;
 
   constructor(shared: SharedGeneration, table: PointTable, features: readonly NumberedFeature[]) {
@@ -92,7 +90,7 @@ export class Generation {
   /** The subjects of the first `count` slots, good until the next call. */
   subjectsOf(slots: ArrayLike<number>, count: number): readonly Subject[] {
     const subjects = this.#subjects;
-    this.#warmed ^= this.#warmUp(slots, count);
+    this.#warmUp(slots, count);
     for (let i = 0; i < count; i++) subjects[i] = this.#locate(slots[i], subjects[i] ?? {});
     return subjects;
   }
@@ -110,18 +108,12 @@ export class Generation {
     this.index.search(query, { lifetimes, ties, revision: moment.revision, exclude, limit, least, accept }, out);
   }
 
-  /**
-   * Candidates lie all over memory. Reading a word of each cache line in tight loops lets the misses overlap, where
-   * scoring would wait for them one at a time.
-   */
-  #warmUp(slots: ArrayLike<number>, count: number): number {
+  /** Candidates lie all over memory, and scoring would wait for them one at a time. */
+  #warmUp(slots: ArrayLike<number>, count: number): void {
     let highest = 0;
     for (let i = 0; i < count; i++) highest = Math.max(highest, slots[i]);
-    const [records, profiles] = [this.table.addresses.covering(highest + 1), this.#addresses.covering(highest + 1)];
-    let read = 0;
-    for (let i = 0; i < count; i++) read ^= records[slots[i]] ^ profiles[slots[i]];
-    read ^= this.#profiles.warmUp(profiles, slots, count);
-    return this.#readsRecords ? read ^ this.table.heap.warmUp(records, slots, count) : read;
+    this.#profiles.warmUp(this.#addresses.covering(highest + 1), slots, count);
+    if (this.#readsRecords) this.table.heap.warmUp(this.table.addresses.covering(highest + 1), slots, count);
   }
 
   #locate(slot: number, subject: Subject): Subject {

@@ -22,6 +22,7 @@ export interface Addon {
   reach(index: number, ...rest: [...Sparse, floors: Uint16Array, ...Out]): number;
   countPostings(index: number): number;
   countBytes(index: number): number;
+  prefetch(memory: Uint32Array, starts: Uint32Array, count: number, words: number): void;
   trimMemory(): void;
   preferHugePages(bytes: Uint8Array): void;
   hashVector(kernel: number, vector: Float64Array, ...rest: [...Rotations, ...Tables, codes: Uint32Array]): number;

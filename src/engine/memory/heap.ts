@@ -1,4 +1,5 @@
 import { KithError } from '../errors.ts';
+import { loadedAddon } from '../index/addon.ts';
 import { growTo } from './column.ts';
 
 // An address counts 16-byte units: its high 4 bits pick a segment and its low 27 a place in it. Node 20 lets one
@@ -7,7 +8,7 @@ const SEGMENTS = 16;
 const PLACE_BITS = 27;
 const SEGMENT_UNITS = 2 ** PLACE_BITS;
 const CLASSES = 512;
-const MOST_WARMED_WORDS = 256;
+const [MOST_WARMED_BLOCKS, MOST_WARMED_WORDS] = [1024, 256];
 const [LOCK, TOP, LIVE, FREE_LISTS] = [0, 1, 2, 3];
 
 export interface SharedHeap {
@@ -45,6 +46,8 @@ export class Heap {
   readonly shared: SharedHeap;
   readonly #control: Int32Array;
   readonly #memories: Memory[];
+  readonly #warming = new Uint32Array(MOST_WARMED_BLOCKS);
+  #usualWords = 1;
 
   constructor(shared?: SharedHeap) {
     this.shared = shared ?? {
@@ -71,19 +74,26 @@ export class Heap {
     return this.#memories[segment];
   }
 
-  /** Brings the start of the blocks of the first `count` slots into the cache. A block's first word is its length. */
-  warmUp(addresses: Uint32Array, slots: ArrayLike<number>, count: number): number {
-    let total = 0;
-    for (let i = 0; i < count; i++) total += this.memoryOf(addresses[slots[i]]).u32[wordOf(addresses[slots[i]])];
-    // The same number of lines for each block, so that no branch depends on what is being fetched.
-    const words = Math.min(MOST_WARMED_WORDS, total / count) | 0;
-    let read = 0;
-    for (let i = 0; i < count; i++) {
-      const { u32 } = this.memoryOf(addresses[slots[i]]);
-      const start = wordOf(addresses[slots[i]]);
-      for (let at = Math.min(start + words, u32.length - 1); at > start; at -= 16) read ^= u32[at];
+  /**
+   * Starts to bring the blocks of the first `count` slots into the cache, so that their misses overlap. A block's first
+   * word is its length. Past a few hundred blocks they would not fit, and without the addon it does nothing.
+   */
+  warmUp(addresses: Uint32Array, slots: ArrayLike<number>, count: number): void {
+    const addon = loadedAddon();
+    const starts = this.#warming;
+    if (!addon || count === 0 || count > starts.length) return;
+    let segments = 0;
+    for (let i = 0; i < count; i++) segments |= 1 << (addresses[slots[i]] >>> PLACE_BITS);
+    for (let segment = 0; segments >>> segment !== 0; segment++) {
+      let found = 0;
+      for (let i = 0; i < count; i++) {
+        starts[found] = wordOf(addresses[slots[i]]);
+        found += +(addresses[slots[i]] >>> PLACE_BITS === segment);
+      }
+      addon.prefetch(this.#memories[segment].u32, starts, found, this.#usualWords);
     }
-    return read;
+    const length = this.memoryOf(addresses[slots[0]]).u32[wordOf(addresses[slots[0]])];
+    this.#usualWords = (7 * this.#usualWords + Math.min(length, MOST_WARMED_WORDS) + 7) >>> 3;
   }
 
   allocate(words: number): number {
