@@ -5,6 +5,7 @@
 
 #include "add_rows.h"
 #include "arguments.h"
+#include "distances.h"
 #include "kernels.h"
 #include "relax.h"
 #include "sparse_index.h"
@@ -186,6 +187,7 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
   exports.Set("countBytes", Napi::Function::New<guarded<countBytes>>(env));
   exports.Set("hashVector", Napi::Function::New<guarded<hashVector>>(env));
   exports.Set("addRows", Napi::Function::New<guarded<addRows>>(env));
+  exports.Set("squareDistances", Napi::Function::New<guarded<squareDistances>>(env));
   exports.Set("trimMemory", Napi::Function::New<guarded<trimMemory>>(env));
   exports.Set("prefetch", Napi::Function::New<guarded<prefetch>>(env));
   exports.Set("preferHugePages", Napi::Function::New<guarded<preferHugePages>>(env));

@@ -39,6 +39,7 @@ class Arguments {
   Span<int16_t> i16() { return array<int16_t>(napi_int16_array, "an Int16Array"); }
   Span<uint16_t> u16() { return array<uint16_t>(napi_uint16_array, "a Uint16Array"); }
   Span<uint32_t> u32() { return array<uint32_t>(napi_uint32_array, "a Uint32Array"); }
+  Span<float> f32() { return array<float>(napi_float32_array, "a Float32Array"); }
   Span<double> f64() { return array<double>(napi_float64_array, "a Float64Array"); }
 
  private:

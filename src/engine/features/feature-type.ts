@@ -66,6 +66,8 @@ export interface Comparer<Value = unknown> {
   prepare(value: Value, id: string, out: WordWriter, rarity: Rarity): boolean;
   /** Fixes one side for the `compare` calls that follow. Both may change the Side they get, and must not keep it. */
   anchor(side: Side): void;
+  /** Called after `anchor` with each side that `compare` is about to get, in order, so that work can be done in bulk. */
+  preview?(side: Side): void;
   /**
    * Writes every column from `out[at]`. It must give the same bits with the two sides swapped, and never NaN. False
    * means that the feature says nothing about this pair.

@@ -1,6 +1,7 @@
 import type { Feature } from '../config.ts';
 import { describe, refusal } from '../errors.ts';
 import type { Granularity } from './cross-polytope.ts';
+import { Distances } from './distances.ts';
 import type { Comparer, Context, FeatureType } from './feature-type.ts';
 import { granularityFor, rangeOf, vectorHasher } from './vector-hasher.ts';
 
@@ -84,7 +85,7 @@ function bind(
   // Distance becomes angle when vectors are seen from a point outside their space, hence one more coordinate.
   const centred = new Float64Array(euclidean ? dimensions + 1 : dimensions).fill(radius / 2);
   const hash = vectorHasher(centred.length, granularity, seed, kernel);
-  const anchor = new Float64Array(dimensions);
+  const distances = new Distances(dimensions);
   let anchorLength = 0;
 
   return {
@@ -98,20 +99,22 @@ function bind(
     },
     prepare(vector, _id, out) {
       const factor = factorOf(vector, feature);
+      let square = 0;
+      for (let i = 0; i < dimensions; i++)
+        square += (vector[i] * factor - centre[i]) * (vector[i] * factor - centre[i]);
       out.f64(factor);
-      out.f64(Math.sqrt(squareDistance(centre, vector, 0, factor)));
+      out.f64(Math.sqrt(square));
       return factor > 0;
     },
     anchor({ memory, at, record, recordAt }) {
-      const factor = memory.f64[at >>> 1];
       anchorLength = memory.f64[(at >>> 1) + 1];
-      for (let i = 0; i < dimensions; i++) anchor[i] = record.f32[recordAt + i] * factor;
+      distances.reset(record.f32, recordAt, memory.f64[at >>> 1]);
     },
-    compare({ memory, at, record, recordAt }, out, column) {
-      const factor = memory.f64[at >>> 1];
+    preview: ({ memory, at, record, recordAt }) => distances.push(record.f32, recordAt, memory.f64[at >>> 1]),
+    compare({ memory, at }, out, column) {
       const length = memory.f64[(at >>> 1) + 1];
       // The centre cancels in a distance, and the distance and the two lengths give the centred cosine.
-      const square = squareDistance(anchor, record.f32, recordAt, factor);
+      const square = distances.next();
       const cosine = (anchorLength * anchorLength + length * length - square) / (2 * (anchorLength * length));
       out[column + 1] = square === 0 ? 1 : Math.max(-1, Math.min(1, cosine || 0));
       const distance = Math.sqrt(square) / radius;
@@ -121,18 +124,6 @@ function bind(
       out[column + 2] = Math.log(1 + 10 * distance);
     },
   };
-}
-
-function squareDistance(a: Float64Array, b: Float32Array, at: number, factor: number): number {
-  let [even, odd] = [0, 0];
-  let i = 0;
-  for (; i + 1 < a.length; i += 2) {
-    const first = a[i] - b[at + i] * factor;
-    const second = a[i + 1] - b[at + i + 1] * factor;
-    even += first * first;
-    odd += second * second;
-  }
-  return i < a.length ? even + odd + (a[i] - b[at + i] * factor) ** 2 : even + odd;
 }
 
 export const vector: FeatureType<Float32Array, VectorState> = { parse, comparison: { fit, bind } };

@@ -26,6 +26,14 @@ export interface Addon {
   trimMemory(): void;
   preferHugePages(bytes: Uint8Array): void;
   hashVector(kernel: number, vector: Float64Array, ...rest: [...Rotations, ...Tables, codes: Uint32Array]): number;
+  squareDistances(
+    anchor: Float64Array,
+    values: Float32Array,
+    starts: Uint32Array,
+    factors: Float64Array,
+    from: number,
+    to: number,
+  ): void;
   addRows(matrix: Float64Array, starts: Uint32Array, factors: Float64Array, count: number, sums: Float64Array): void;
 }
 

@@ -77,6 +77,9 @@ export class PairFeatures {
       const target = late ? this.#unused : out;
       const anchored = this.#locate(anchor, part, i);
       if (anchored) comparer.anchor(side);
+      for (let row = 0; anchored && comparer.preview && row < count; row++) {
+        if (this.#locate(others[row], part, i)) comparer.preview(side);
+      }
       for (let row = 0; row < count; row++) {
         const column = late ? 0 : (firstRow + row) * width + this.starts[i];
         const present = this.#locate(others[row], part, i);
