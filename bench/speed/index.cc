@@ -14,7 +14,7 @@
 using namespace kith;
 
 constexpr uint32_t kTop = 100;
-constexpr int kRounds = 3;
+constexpr int kRounds = 5;
 
 template <class T>
 std::vector<T> read(const std::string& path) {
@@ -22,6 +22,19 @@ std::vector<T> read(const std::string& path) {
   std::vector<T> values(file.tellg() / sizeof(T));
   file.seekg(0).read(reinterpret_cast<char*>(values.data()), values.size() * sizeof(T));
   return values;
+}
+
+double microsecondsSince(std::clock_t start) { return (std::clock() - start) * 1e6 / CLOCKS_PER_SEC; }
+
+// Virtual machines seldom have a cycle counter, so this times a chain of multiplications, which take 3 cycles each.
+double megahertz() {
+  constexpr uint64_t kSteps = 300000000;
+  const std::clock_t start = std::clock();
+  for (uint64_t step = 0, value = 3; step < kSteps; step++) {
+    value *= value;
+    asm volatile("" : "+r"(value));
+  }
+  return 3 * kSteps / microsecondsSince(start);
 }
 
 // It gets dense term numbers and static arrays, so it pays for neither a dictionary nor updates.
@@ -85,31 +98,36 @@ int main(int, char** argv) {
     for (uint32_t i = rows[query]; i < rows[query + 1]; i++) postings += plain.starts[terms[i] + 1] - plain.starts[terms[i]];
   }
 
-  // The mean over all queries, from the fastest of a few rounds, in the thread's own time.
+  struct Contender {
+    const char* name;
+    std::function<uint64_t(uint32_t)> search;
+    double microseconds = INFINITY;
+  };
+  std::vector<Contender> contenders = {
+      {"plain", [&](uint32_t q) { return plain.sumOfBest(&terms[rows[q]], &weights[rows[q]], rows[q + 1] - rows[q]); }}};
+  std::vector<Match> best;
+  for (const Kernel* kernel : usableKernels()) {
+    const auto index = std::make_shared<SparseIndex>(*kernel);
+    for (uint32_t point = 0; point < points; point++) index->add(point, embeddingOf(point));
+    contenders.push_back({kernel->name, [&, index](uint32_t query) {
+      index->search(embeddingOf(query), {lifetimes.data(), ties.data(), points, 0, kMaxSlots}, kTop, 1, best);
+      return std::accumulate(best.begin(), best.end(), uint64_t{0}, [](uint64_t sum, Match match) { return sum + match.dot; });
+    }});
+  }
+
+  // The mean over all queries, from the fastest of a few rounds in which they take turns, in the thread's own time.
   uint64_t agreed = 0;
-  const auto time = [&](const char* name, auto search) {
-    double best = INFINITY;
-    for (int round = 0; round < kRounds; round++) {
+  for (int round = 0; round < kRounds; round++) {
+    for (auto& [name, search, microseconds] : contenders) {
       const std::clock_t start = std::clock();
       uint64_t total = 0;
       for (uint32_t query : queries) total += search(query);
-      best = std::min(best, (std::clock() - start) * 1e6 / CLOCKS_PER_SEC / queries.size());
+      microseconds = std::min(microseconds, microsecondsSince(start) / queries.size());
       if (agreed != 0 && total != agreed) throw std::runtime_error(std::string(name) + " disagrees with the plain loop");
       agreed = total;
     }
-    std::printf(", \"%s\": %.2f", name, best);
-  };
-
-  std::printf("{\"postings\": %.0f", double(postings) / queries.size());
-  time("plain", [&](uint32_t q) { return plain.sumOfBest(&terms[rows[q]], &weights[rows[q]], rows[q + 1] - rows[q]); });
-  for (const Kernel* kernel : usableKernels()) {
-    SparseIndex index(*kernel);
-    for (uint32_t point = 0; point < points; point++) index.add(point, embeddingOf(point));
-    std::vector<Match> best;
-    time(kernel->name, [&](uint32_t query) {
-      index.search(embeddingOf(query), {lifetimes.data(), ties.data(), points, 0, kMaxSlots}, kTop, 1, best);
-      return std::accumulate(best.begin(), best.end(), uint64_t{0}, [](uint64_t sum, Match match) { return sum + match.dot; });
-    });
   }
+  std::printf("{\"postings\": %.0f, \"megahertz\": %.0f", double(postings) / queries.size(), megahertz());
+  for (const Contender& contender : contenders) std::printf(", \"%s\": %.2f", contender.name, contender.microseconds);
   std::printf("}\n");
 }

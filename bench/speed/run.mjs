@@ -1,11 +1,12 @@
-// npm run bench -- speed [--keep] [PART...]. Each part gives rows for one table of docs/performance.md.
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+// npm run bench -- speed [--keep] [PART...]. Each part gives rows for one table of docs/performance.md,
+// and some a plot in bench/out/plots.
+import { mkdirSync, rmSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { loadAddon } from '../../dist/engine/index/addon.js';
 import { copyOf, scratch } from './graphs.mjs';
 import { measureIndex } from './index.mjs';
 import { isolated } from './measure.mjs';
+import { plot } from './plots.mjs';
 import { bulkLoad, requestRates, restartAndMemory, subscriptionLatency } from './server.mjs';
 import { measurePeerInserts, measureVectors } from './vectors.mjs';
 import { loadWorkload } from './workloads.mjs';
@@ -40,13 +41,19 @@ function bestOfEach(results, recall) {
 
 async function indexRows(workload, withPeers) {
   await graphOf(workload);
-  const { postings, peers, ...own } = await measureIndex(workload, { peers: withPeers });
+  const { postings, megahertz, peers, ...own } = await measureIndex(workload, { peers: withPeers });
   const ours = own[loadAddon().kernels()[0]];
   const rows = [
     ...Object.entries(own).map(([peer, microseconds]) => ({ peer, microseconds, recall: 1 })),
     ...bestOfEach(peers, 0.99),
   ];
-  return rows.map((row) => ({ workload, postings, ...row, timesKith: row.microseconds / ours }));
+  return rows.map((row) => ({
+    workload,
+    postings,
+    ...row,
+    timesKith: row.microseconds / ours,
+    cyclesAPosting: (row.microseconds * megahertz) / postings,
+  }));
 }
 
 const parts = {
@@ -119,7 +126,7 @@ const parts = {
       await inEngine('reconfigure', [data, config]);
       const rows = await inEngine('queryLatency', [{ ...graph, data }, { runs }], 1);
       return rows.map(({ candidates, median, p99, memory }) => ({
-        embedding: JSON.stringify(embedding),
+        embedding: `${embedding.idf === false ? 'no IDF' : embedding.idfTableSize ? 'IDF-S 100k' : 'IDF'}, Filter-P ${embedding.filterPercent}`,
         candidates,
         median,
         p99,
@@ -139,7 +146,7 @@ for (const name of positionals.length > 0 ? positionals : Object.keys(parts)) {
   const text = JSON.stringify(await parts[name](), (_, value) =>
     typeof value === 'number' && !Number.isInteger(value) ? Number(value.toPrecision(3)) : value,
   );
-  writeFileSync(join(scratch, `${name}.rows.json`), text);
   console.log(`\n${name}`);
   console.table(JSON.parse(text));
+  plot(name, JSON.parse(text));
 }

@@ -1,5 +1,5 @@
 import type { EdgeConsumer, GraphChange } from '../live-graph.ts';
-import type { EdgePart } from './edge-feed.ts';
+import type { EdgePart } from './edge-readers.ts';
 
 export function toGraphChange({ sources, targets, before: _, after, ...header }: EdgePart): GraphChange {
   const change: GraphChange = { ...header, upserted: [], removed: [] };

@@ -8,7 +8,7 @@ import type { ClusterChange, GraphChange, LiveGraph, PredictionChange } from '..
 import { ClusterSaver } from './cluster-saver.ts';
 import type { GraphSetup } from './consumers.ts';
 import { feedConsumer, toGraphChange } from './edge-events.ts';
-import type { EdgePart } from './edge-feed.ts';
+import type { EdgePart } from './edge-readers.ts';
 import type { Wake } from './rounds.ts';
 import type { InsightService } from './service.ts';
 

@@ -1,7 +1,7 @@
 import type { Pacer } from '../../threads/pacer.ts';
 import type { GraphDelta, Neighborhoods } from '../delta.ts';
 import { NONE, NodeSet } from './columns.ts';
-import type { EdgeFeed } from './edge-feed.ts';
+import type { EdgeReaders } from './edge-readers.ts';
 import type { Inbox } from './inbox.ts';
 import type { Nodes } from './nodes.ts';
 
@@ -9,11 +9,11 @@ import type { Nodes } from './nodes.ts';
 export class Intake {
   readonly #nodes: Nodes;
   readonly #inbox: Inbox;
-  readonly #feed: EdgeFeed;
+  readonly #feed: EdgeReaders;
   readonly #pacer: Pacer;
   readonly #left = new NodeSet();
 
-  constructor(nodes: Nodes, inbox: Inbox, feed: EdgeFeed, pacer: Pacer) {
+  constructor(nodes: Nodes, inbox: Inbox, feed: EdgeReaders, pacer: Pacer) {
     this.#nodes = nodes;
     this.#inbox = inbox;
     this.#feed = feed;

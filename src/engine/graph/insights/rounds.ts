@@ -4,7 +4,7 @@ import { Pacer } from '../../threads/pacer.ts';
 import { Turns } from '../../threads/turns.ts';
 import type { GraphDelta } from '../delta.ts';
 import { Consumers, type GraphSetup } from './consumers.ts';
-import { EdgeFeed } from './edge-feed.ts';
+import { EdgeReaders } from './edge-readers.ts';
 import { Inbox } from './inbox.ts';
 import { Intake } from './intake.ts';
 import { Nodes } from './nodes.ts';
@@ -26,7 +26,7 @@ const MOST_REST_MS = 400;
 export class Rounds {
   readonly nodes = new Nodes();
   readonly consumers: Consumers;
-  readonly edgeFeed: EdgeFeed;
+  readonly edgeReaders: EdgeReaders;
   /** Of the published clusters and predictions. */
   revision = 0;
   readonly #inbox: Inbox;
@@ -45,8 +45,8 @@ export class Rounds {
     const pacer = new Pacer();
     this.consumers = new Consumers(setup, this.nodes.ids, pacer);
     this.#inbox = new Inbox(this.consumers.edges);
-    this.edgeFeed = new EdgeFeed(this.nodes, this.#inbox);
-    this.#intake = new Intake(this.nodes, this.#inbox, this.edgeFeed, pacer);
+    this.edgeReaders = new EdgeReaders(this.nodes, this.#inbox);
+    this.#intake = new Intake(this.nodes, this.#inbox, this.edgeReaders, pacer);
     this.#wake = wake;
   }
 
@@ -76,7 +76,7 @@ export class Rounds {
     if (performance.now() < this.#restUntil) await setTimeout(this.#restUntil - performance.now());
     const start = performance.now();
     const round = await this.#turns.take(async () => {
-      const state = { revision: this.#takenRevision, position: this.edgeFeed.journal.end, reset: this.#inbox.reset };
+      const state = { revision: this.#takenRevision, position: this.edgeReaders.journal.end, reset: this.#inbox.reset };
       this.#roundAhead = false;
       await this.consumers.absorb(this.#inbox);
       return state;
@@ -86,7 +86,7 @@ export class Rounds {
     this.revision = round.revision;
     this.#wake('results');
     await this.#turns.take(() => {
-      if (!this.#inbox.reset) this.edgeFeed.trim(round.position, round.reset);
+      if (!this.#inbox.reset) this.edgeReaders.trim(round.position, round.reset);
     });
     if (round.reset) collectGarbage(this.nodes.size);
     const took = performance.now() - start;

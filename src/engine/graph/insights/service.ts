@@ -2,7 +2,7 @@ import type { GraphDelta } from '../delta.ts';
 import type { ClusterChange, ClusterKind, LiveGraph, PredictionChange } from '../live-graph.ts';
 import { type ClusterTable, clusterId } from './cluster-table.ts';
 import type { GraphSetup } from './consumers.ts';
-import type { EdgePart } from './edge-feed.ts';
+import type { EdgePart } from './edge-readers.ts';
 import type { Nodes } from './nodes.ts';
 import { PointFeed } from './point-feed.ts';
 import type { PredictionTable, PredictionTerms } from './prediction-table.ts';
@@ -80,7 +80,7 @@ export class InsightService {
   }
 
   watchEdges(reader: number, after: string): void {
-    const feed = this.#rounds.edgeFeed;
+    const feed = this.#rounds.edgeReaders;
     feed.open(reader, after);
     this.#readers.set(reader, { pull: () => feed.pull(reader), close: () => feed.close(reader) });
   }

@@ -33,7 +33,7 @@ const NO_EDGES: EdgeRun = { targets: new Int32Array(0), scores: new Float32Array
  * Serves edge changes from the journal. A reader is nothing but its cursor, so it can resume from any part, and all the
  * parts of a revision show that revision however the graph has moved on. One that the journal has left behind starts over.
  */
-export class EdgeFeed {
+export class EdgeReaders {
   readonly journal: Journal;
   readonly #nodes: Nodes;
   readonly #k: number;
