@@ -7,6 +7,8 @@ import { stringify } from 'csv-stringify/sync';
 import { kith } from './kith-command.ts';
 
 const file = process.argv[2] ?? join(import.meta.dirname, 'products.csv');
+const rows = parse<Record<string, string>>(readFileSync(file), { columns: true, bom: true });
+if (!rows.every((row) => 'id' in row)) throw new Error(`${file} needs a column named "id"`);
 
 const data = mkdtempSync(join(tmpdir(), 'kith-example-'));
 const clusterOf = new Map<string, string>();
@@ -21,9 +23,8 @@ try {
 }
 
 const firstOf = new Map<string, string>();
-const rows = parse<Record<string, string>>(readFileSync(file), { columns: true, bom: true });
 const kept = rows.filter(({ id }) => {
-  const cluster = clusterOf.get(id);
+  const cluster = clusterOf.get(id.trim());
   if (cluster === undefined) return true;
   const first = firstOf.get(cluster);
   if (first === undefined) firstOf.set(cluster, id);

@@ -1,14 +1,17 @@
 import type { Engine, Point } from '../engine/engine.ts';
 import { KithError } from '../engine/errors.ts';
 import type { ClusterKind, LiveGraph } from '../engine/graph/live-graph.ts';
+import type { LocalEngine } from '../engine/local-engine.ts';
 import { edgeSnapshot, type GraphAccess, PAGE_SIZE } from './graph-access.ts';
 
-/** A graph that this process has opened, and closes when it is done. */
+/** A graph that this process has opened, and closes when it is done. Its epoch changes only when asked to. */
 export class FolderGraph implements GraphAccess {
+  readonly #local: LocalEngine;
   readonly #engine: Engine;
 
-  constructor(engine: Engine) {
-    this.#engine = engine;
+  constructor(local: LocalEngine) {
+    this.#local = local;
+    this.#engine = local.serve({ autoRefresh: false });
   }
 
   async features(options: { settled: boolean }) {
@@ -22,8 +25,10 @@ export class FolderGraph implements GraphAccess {
       features,
       closed: engine.config.features !== null,
       empty: size === 0,
+      currentFeatures: () => this.features({ settled: false }),
       upsertPoints: engine.upsertPoints.bind(engine),
       judgePairs: engine.judgePairs.bind(engine),
+      finish: () => this.#local.refreshIfDue(),
     };
   }
 

@@ -34,7 +34,6 @@ export class ServerGraph implements GraphAccess {
     const client = this.#client;
     const { graph } = await client.request(SummaryDocument, { settled: false });
     let features = graph.features as Feature[];
-    let first = true;
     return {
       features,
       // Whether the server takes new features shows when one is sent.
@@ -44,9 +43,11 @@ export class ServerGraph implements GraphAccess {
         const vectors = features.filter(({ type }) => type === 'vector').map(({ name }) => name);
         const packed = points.map((point) => packVectors(point, vectors));
         const { upsertPoints } = await client.request(UpsertPointsDocument, { points: packed });
-        if (first) features = await this.features({ settled: false });
-        first = false;
         return upsertPoints;
+      },
+      currentFeatures: async () => {
+        features = await this.features({ settled: false });
+        return features;
       },
       judgePairs: async (pairs) => (await client.request(JudgePairsDocument, { pairs: [...pairs] })).judgePairs,
     };

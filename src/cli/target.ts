@@ -1,5 +1,4 @@
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { KithError, refusal } from '../engine/errors.ts';
 import type { EngineOptions } from '../engine/options.ts';
 import type { EngineFlags, TargetFlags } from './flags.ts';
@@ -22,11 +21,10 @@ export async function openTarget(flags: TargetFlags, reporter: Reporter, options
     return new ServerGraph(new Client(url, flags.token ?? process.env.KITH_READ_TOKEN));
   }
   if (data === undefined) throw new KithError('BAD_USER_INPUT', 'say which graph, with --url URL or --data DIR');
-  if (!options.load && !hasStore(data)) throw refusal(['--data'], `${data} holds no graph`);
-  const { openEngine } = await import('../engine/open.ts');
-  return new FolderGraph(await openEngine({ ...engineOptions(flags, reporter), ...options, data }));
-}
-
-function hasStore(dir: string): boolean {
-  return existsSync(join(dir, 'data.mdb'));
+  const [{ storeFile }, { openLocalEngine }] = await Promise.all([
+    import('../engine/storage/folder.ts'),
+    import('../engine/open.ts'),
+  ]);
+  if (!options.load && !existsSync(storeFile(data))) throw refusal(['--data'], `${data} holds no graph`);
+  return new FolderGraph(await openLocalEngine({ ...engineOptions(flags, reporter), ...options, data }));
 }

@@ -1,5 +1,5 @@
 import type { Engine, Status } from './engine.ts';
-import { startAutoRefresh } from './epoch/auto-refresh.ts';
+import { isRefreshDue, startAutoRefresh } from './epoch/auto-refresh.ts';
 import { Epochs } from './epoch/epochs.ts';
 import { KithError } from './errors.ts';
 import { EdgeFeed } from './graph/edge-feed.ts';
@@ -38,14 +38,14 @@ export class LocalEngine {
   }
 
   /** Starts the background work, once every point is indexed, and gives the public face. */
-  serve(): Engine {
+  serve({ autoRefresh = true } = {}): Engine {
     const { state, writes, epochs } = this;
     const { config, inline, log, fail } = state;
     if (this.#options.liveGraph ?? true) {
       const insights = openInsights({ config, kernel: state.kernel, memory: this.#store, inline, onDeath: fail, log });
       this.#live = { insights, feed: new EdgeFeed(state, insights) };
     }
-    if (config.refresh === 'auto') this.#stopAutoRefresh = startAutoRefresh(state, this.#writer, epochs);
+    if (autoRefresh && config.refresh === 'auto') this.#stopAutoRefresh = startAutoRefresh(state, this.#writer, epochs);
     const reads = new Reads(state, this.#options.onTiming);
     return {
       config,
@@ -75,6 +75,11 @@ export class LocalEngine {
       },
       close: () => this.close(),
     };
+  }
+
+  /** What `refresh: auto` would come to, for a process that will not be running by then. */
+  async refreshIfDue(): Promise<void> {
+    if (this.state.config.refresh === 'auto' && isRefreshDue(this.state, this.#writer)) await this.epochs.refresh(true);
   }
 
   close(): Promise<void> {

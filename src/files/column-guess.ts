@@ -1,6 +1,6 @@
 import type { FeatureTypeName } from '../engine/config.ts';
 import { describe } from '../engine/errors.ts';
-import { namesCode } from '../engine/features/infer.ts';
+import { namesCode, namesLinks } from '../engine/features/infer.ts';
 import { isDate, parseCount } from './cells/dates.ts';
 import { isBracketed, isEvidentList, parseJsonCell, parsePlace, parseVector } from './cells/lists.ts';
 import { currencyOf, isCode, PLAIN_NUMBER, parseNumber, possibleMarks } from './cells/numbers.ts';
@@ -62,6 +62,9 @@ export function guessReading(samples: ColumnSample[], missing: Missing, note: (t
     ) {
       const advice = 'give it the type time in kith.json, and pass --date-format serial';
       note(`${whereIs(samples[0])}: is read as numbers; if they are a spreadsheet's dates, ${advice}`);
+    }
+    if (namesLinks(samples[0].name) && cells.some((cell) => /^\d+([, ]\d+)+$/.test(cell))) {
+      note(`${whereIs(samples[0])}: is read as numbers; if they are lists of ids, give it the type links in kith.json`);
     }
     return 'number';
   }

@@ -1,6 +1,6 @@
 import type { Feature, FeatureTypeName } from '../engine/config.ts';
 import { evidentOrder } from './cells/dates.ts';
-import { evidentMark } from './cells/numbers.ts';
+import { evidentMark, PLAIN_NUMBER } from './cells/numbers.ts';
 import { Missing } from './cells/text.ts';
 import { type ColumnSample, cellsOf } from './column-guess.ts';
 import { foldName, type ReadOptions, type Table } from './row.ts';
@@ -67,6 +67,7 @@ export class Columns {
   /** Gives each sampled column a reader. A column that does not show its notation takes that of the others. */
   setReaders(samples: ColumnSample[], typeOf: (feature: string) => FeatureTypeName | undefined): void {
     const { decimal, dateFormat, note } = this.#options;
+    const { delimiter } = this.table;
     const typed = samples.map((sample) => {
       const type = typeOf(this.get(sample.name).feature) ?? 'payload';
       const cells = type === 'number' || type === 'time' ? cellsOf(sample, this.missing) : [];
@@ -75,10 +76,14 @@ export class Columns {
     const usualMark = evidentMark(typed.flatMap(({ numbers }) => numbers));
     const usualOrder = evidentOrder(typed.flatMap(({ dates }) => dates));
     for (const { name, type, numbers, dates } of typed) {
+      const [ownMark, ownOrder] = [decimal ?? evidentMark(numbers), dateFormat ?? evidentOrder(dates)];
+      // Between commas, a bare 48.137 has a decimal point whatever the quoted cells of other columns have.
+      const bare = delimiter === ',' && numbers.every((cell) => PLAIN_NUMBER.test(cell));
       this.get(name).read = valueReader(type, {
-        delimiter: this.table.delimiter,
-        decimal: decimal ?? evidentMark(numbers) ?? usualMark,
-        dates: dateFormat ?? evidentOrder(dates) ?? usualOrder,
+        delimiter,
+        decimal: ownMark ?? (bare ? undefined : usualMark),
+        dates: ownOrder ?? usualOrder,
+        borrowed: (type === 'time' ? ownOrder : ownMark) === undefined,
         missing: this.missing,
         note: (message) => note(`${this.table.name}, column ${JSON.stringify(name)}: ${message}`),
       });

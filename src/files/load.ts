@@ -16,6 +16,10 @@ export interface LoadTarget extends KnownFeatures, Pick<Engine, 'upsertPoints' |
   empty: boolean;
   /** Takes the inferred types ahead of their first values. Without it, the graph infers them from the values. */
   declare?(features: Feature[]): void;
+  /** For a graph that infers types itself: those that it has by now. */
+  currentFeatures?(): Promise<readonly Feature[]>;
+  /** Called once everything is written. */
+  finish?(): Promise<void>;
 }
 
 export interface LoadOptions extends ColumnOptions {
@@ -49,18 +53,20 @@ export async function loadFiles(
   const { pairs, signal, note } = options;
   const sources = await openSources(pairs === undefined ? paths : [...paths, pairs]);
   const files = await PointFiles.survey(sources.slice(0, paths.length), target, options);
-  for (const name of files.numbered) {
+  for (const { name, columns } of files.numbered) {
     if (!target.empty) {
       throw fileError(
         name,
         'has no id column, and row numbers serve as ids only in an empty store; name one with --id',
       );
     }
-    note(`${name} has no id column, so its ids are its name and a row number; --id names a column`);
+    const listed = columns.slice(0, 5).map(describe).join(', ') + (columns.length > 5 ? ', …' : '');
+    const advice = `--id names one of its columns (${listed}), and --header-line the line that has them`;
+    note(`${name} has no id column, so its ids are its name and a row number; ${advice}`);
   }
 
   const ids = new IdTally();
-  let [judgements, declared] = [0, 0];
+  let [judgements, declared, compared] = [0, 0, 0];
   const progress = () => {
     options.onProgress?.({ points: ids.distinct, judgements }, files.fraction);
     signal?.throwIfAborted();
@@ -68,10 +74,15 @@ export async function loadFiles(
   const badRows = await BadRows.open(options.skipBadRows);
   try {
     const points = {
-      write(items: PointInput[]) {
-        if (declared < files.inferred.length) target.declare?.(files.inferred.slice(declared));
+      async write(items: PointInput[]) {
+        const fresh = files.inferred.slice(declared);
         declared = files.inferred.length;
-        return target.upsertPoints(items);
+        if (fresh.length > 0) target.declare?.(fresh);
+        const result = await target.upsertPoints(items);
+        const unchecked = files.inferred.slice(compared, declared);
+        compared = declared;
+        if (unchecked.length > 0) compareTypes(unchecked, (await target.currentFeatures?.()) ?? [], note);
+        return result;
       },
       onWritten(entries: Entry<PointInput>[]) {
         for (const entry of entries) ids.add(entry);
@@ -95,7 +106,18 @@ export async function loadFiles(
   if (badRows.count > 0 && ids.distinct + judgements === 0) {
     throw new KithError('BAD_USER_INPUT', `no row could be loaded; ${options.skipBadRows} has the reasons`);
   }
+  await target.finish?.();
   return { points: ids.distinct, judgements, skipped: badRows.count };
+}
+
+/** A graph sees one batch when it infers a type, and so may choose otherwise than the survey did. */
+function compareTypes(surveyed: Feature[], taken: readonly Feature[], note: LoadOptions['note']): void {
+  for (const { name, type } of surveyed) {
+    const other = taken.find((feature) => feature.name === name)?.type ?? type;
+    if (other === type) continue;
+    const advice = 'to settle it, give the graph a kith.json, which kith infer prints';
+    note(`the graph took ${describe(name)} for ${other} from the first rows, but the files show ${type}; ${advice}`);
+  }
 }
 
 class IdTally {

@@ -62,8 +62,10 @@ export class PointFiles {
   }
 
   /** The files that have no id column, whose points get the file's name and their row number. */
-  get numbered(): string[] {
-    return this.#files.filter(({ numbered }) => numbered).map(({ source }) => source.name);
+  get numbered(): { name: string; columns: string[] }[] {
+    return this.#files
+      .filter(({ numbered }) => numbered)
+      .map(({ source, columns }) => ({ name: source.name, columns: columns.names }));
   }
 
   /** How far `entries` has got, by bytes. It stays 0 while a pipe is among the files. */

@@ -11,6 +11,8 @@ export interface Notation {
   delimiter: string | undefined;
   decimal: DecimalMark | undefined;
   dates: DateFormat | undefined;
+  /** True where only the file's other columns have shown the decimal mark or the order of a date's parts. */
+  borrowed: boolean;
   missing: Missing;
   /** Says something of the column, once. */
   note(message: string): void;
@@ -86,10 +88,13 @@ function readNumber(cell: string, notation: Notation): number {
   if (number !== undefined && isCode(cell)) {
     notation.note('as numbers, some of its cells lose leading zeros or digits; the type text in kith.json keeps them');
   }
-  if (number !== undefined) return Number.isFinite(number) ? number : refuse('a finite number', cell);
-  if (decimal && parseNumber(cell, decimal === '.' ? ',' : '.') !== undefined) {
-    refuse(`a number with a decimal ${decimal === '.' ? 'point' : 'comma'}`, cell, '; see --decimal');
+  const otherwise = () => parseNumber(cell, decimal === '.' ? ',' : '.');
+  const mark = decimal === '.' ? 'point' : 'comma';
+  if (decimal && notation.borrowed && number !== undefined && /[.,]/.test(cell) && otherwise() !== undefined) {
+    notation.note(`numbers are read with a decimal ${mark}, as in other columns; --decimal settles it`);
   }
+  if (number !== undefined) return Number.isFinite(number) ? number : refuse('a finite number', cell);
+  if (decimal && otherwise() !== undefined) refuse(`a number with a decimal ${mark}`, cell, '; see --decimal');
   return refuse('a number', cell);
 }
 
@@ -109,11 +114,15 @@ function readEitherWay(cell: string, { delimiter, note }: Notation): number | un
   return byPoint;
 }
 
-function readTime(cell: string, { dates, note }: Notation): string | number {
+function readTime(cell: string, { dates, borrowed, note }: Notation): string | number {
   const date = parseDate(cell, dates);
   if (date !== undefined) {
     if (date !== cell && hasShortYear(cell)) {
       note('two-digit years are read as 1969 to 2068; --date-format ymd is for a year that comes first');
+    }
+    if (borrowed && (dates === 'dmy' || dates === 'mdy') && parseDate(cell, undefined) === undefined) {
+      const first = dates === 'dmy' ? 'day' : 'month';
+      note(`dates are read with the ${first} first, as in other columns; --date-format settles it`);
     }
     return date;
   }

@@ -119,6 +119,15 @@ test('of rows with one id the last wins, in a batch or across them, and the impo
   ]);
 });
 
+test('an import into a folder that holds a graph warns of a type it would not choose, and ends with a due refresh', async () => {
+  const late = Array.from({ length: 2_100 }, (_, i) => `p${i},${i < 2_000 ? ['red', 'blue'][i % 2] : `shade ${i}`}\n`);
+  const folder = folderWith({ 'shops.csv': shops, 'late.csv': `id,colour\n${late.join('')}` });
+  await folder.ok('import shops.csv --data store');
+  const { stderr } = await folder.run('import late.csv --data store');
+  expect(stderr).toMatch(/took "colour" for category from the first rows, but the files show text/);
+  expect(stderr).toMatch(/Epoch 2 serves: 2,?10\d points/);
+});
+
 test('rows with no id go only into an empty store', async () => {
   const folder = folderWith({ 'names.csv': 'name\nAnn\nBo\n' });
   await folder.ok('import names.csv --data store');

@@ -59,6 +59,21 @@ describe('numbers', () => {
     expect((await read('id;x;y\na;1.234;0,5\n')).column('x')).toEqual([1234]);
   });
 
+  test('a notation taken from another column is told, and a bare number between commas takes none', async () => {
+    expect((await read('id;x;y\na;1.234;0,5\n')).notes).toMatch(
+      /column "x": .* decimal comma, as in other columns; --decimal/,
+    );
+    expect((await read('id;x;y\na;1234;0,5\n')).notes).toBe('');
+    expect((await read('id,x,y\na,48.137,"3,50"\n')).points[0].features).toEqual({ x: 48.137, y: 3.5 });
+    const dated = await read('id,x,y\na,03/04/2025,31/01/2025\n');
+    expect(dated.column('x')).toEqual(['2025-04-03']);
+    expect(dated.notes).toMatch(/^[^\n]*column "x": .* day first, as in other columns; --date-format[^\n]*$/);
+  });
+
+  test('what could be a list of ids is not read as one number in silence', async () => {
+    expect((await read('id,cites\na,101 102 103\nb,7\n')).notes).toMatch(/column "cites": .* the type links/);
+  });
+
   test('between commas, 1.234 has a decimal point, and reading 1,234 as thousands is told', async () => {
     expect(await readCells(['1.234'])).toMatchObject({ values: [1.234], notes: '' });
     expect(await readCells(['1,234'])).toMatchObject({ values: [1234], notes: expect.stringContaining('--decimal') });

@@ -55,7 +55,12 @@ async function build(files: string[], flags: BuildFlags): Promise<void> {
         return load(files, flags, format === 'graphml' || format === 'gnn' ? nodes.record(target) : target, reporter);
       },
     },
-    { method, k: k === 'all' ? null : k, candidates: candidates === 'all' ? null : candidates, bucketSize },
+    {
+      method,
+      k: k === 'all' ? null : k,
+      candidates: candidates === 'all' ? null : candidates,
+      bucketSize: bucketSize ?? null,
+    },
   );
   try {
     // The files are loaded on the way to the first edges, so the nodes are known from here on.

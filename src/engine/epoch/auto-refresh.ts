@@ -8,7 +8,15 @@ const LULL_MS = 250;
 const PATIENCE_MS = 10_000;
 const RETRY_MS = 30_000;
 
-/** Starts a refresh once a fifth of the points, labels or judgements have changed, or a feature has appeared. */
+/** True once a fifth of the points, labels or judgements have changed, or a feature has appeared. */
+export function isRefreshDue(state: GraphState, writer: Pick<Writer, 'drift'>): boolean {
+  const { generation } = state.snapshots.current;
+  const { counts } = generation.shared.epoch;
+  const drifted = (kind: keyof typeof counts) => writer.drift[kind] >= Math.max(1, DRIFT_SHARE * counts[kind]);
+  return drifted('points') || drifted('labels') || drifted('judgements') || generation.parts.some(({ late }) => late);
+}
+
+/** Starts each refresh that falls due. Returns the function that stops it. */
 export function startAutoRefresh(
   state: GraphState,
   writer: Pick<Writer, 'drift'>,
@@ -20,12 +28,7 @@ export function startAutoRefresh(
   /** The earliest start, which keeps fitting to half the time at most while writes go on. */
   let rested = 0;
 
-  function isDue(): boolean {
-    const { generation } = state.snapshots.current;
-    const { counts } = generation.shared.epoch;
-    const drifted = (kind: keyof typeof counts) => writer.drift[kind] >= Math.max(1, DRIFT_SHARE * counts[kind]);
-    return drifted('points') || drifted('labels') || drifted('judgements') || generation.parts.some(({ late }) => late);
-  }
+  const isDue = () => isRefreshDue(state, writer);
 
   function consider(): void {
     if (!timer && !stopped && isDue()) wait(performance.now());

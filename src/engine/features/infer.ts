@@ -42,6 +42,11 @@ export function namesCode(name: string): boolean {
   return CODE_WORDS.test(words(name));
 }
 
+/** True for names such as `cites` or `related_ids`, whose lists hold the ids of points. */
+export function namesLinks(name: string): boolean {
+  return LINK_WORDS.test(words(name));
+}
+
 function words(name: string): string {
   return name
     .replace(/([a-z])([A-Z])/g, '$1 $2')
@@ -75,7 +80,7 @@ function inferList(column: Column, points: readonly Sampled[]): FeatureConfig | 
   if (!lists.every((list) => list.every((element) => typeof element === 'string' || typeof element === 'number'))) {
     return { type: 'payload' };
   }
-  const named = LINK_WORDS.test(words(column.name));
+  const named = namesLinks(column.name);
   if (lists.every((list) => list.every((element) => typeof element === 'number'))) {
     const [dimensions, share] = commonest(lists.map((list) => list.length));
     const measured = lists.some((list) => list.some((element) => !Number.isInteger(element) || Number(element) < 0));

@@ -4,8 +4,11 @@ import { compareIds } from '../hash.ts';
 /** The judged pairs, by id. */
 export class Judgements {
   readonly #byPoint = new Map<string, Map<string, boolean>>();
+  /** Kept between writes, since each page of a listing asks for it. */
+  #sorted: Judgement[] | undefined;
 
   set({ a, b, similar }: JudgementInput): void {
+    this.#sorted = undefined;
     this.#setOneWay(a, b, similar);
     this.#setOneWay(b, a, similar);
   }
@@ -17,9 +20,14 @@ export class Judgements {
 
   /** Each pair once, with `a` before `b`, sorted. */
   list(): Judgement[] {
+    this.#sorted ??= this.#sort();
+    return this.#sorted.slice();
+  }
+
+  #sort(): Judgement[] {
     const all: Judgement[] = [];
     for (const [a, partners] of this.#byPoint)
-      for (const [b, similar] of partners) if (a < b) all.push({ a, b, similar });
+      for (const [b, similar] of partners) if (a < b) all.push(Object.freeze({ a, b, similar }));
     return all.sort((x, y) => compareIds(x.a, y.a) || compareIds(x.b, y.b));
   }
 

@@ -41,7 +41,7 @@ export async function claimFolder(given: string): Promise<Folder> {
     if (error instanceof KithError) throw error;
     throw new KithError('UNAVAILABLE', `could not lock the data folder ${dir}: ${(error as Error).message}`);
   }
-  const path = join(dir, 'data.mdb');
+  const path = storeFile(dir);
   const partial = `${path}.partial`;
   const discardPartial = () => Promise.all([partial, `${partial}-lock`].map((file) => rm(file, { force: true })));
   return {
@@ -65,4 +65,8 @@ export async function claimFolder(given: string): Promise<Folder> {
     },
     release: () => lock.close(),
   };
+}
+
+export function storeFile(dir: string): string {
+  return join(dir, 'data.mdb');
 }
