@@ -3,11 +3,13 @@ import type { Status } from '../engine/engine.ts';
 import type { EngineOptions } from '../engine/options.ts';
 
 /** What is read afresh for each scrape. */
-interface Readings extends Status {
+interface Readings {
+  /** Null while the graph is unavailable, as when a shard has no replica. */
+  status: Status | null;
   subscriptions: number;
 }
 
-const gauges: [name: string, help: string, read: (readings: Readings) => number][] = [
+const gauges: [name: string, help: string, read: (status: Status) => number][] = [
   ['kith_points', 'Stored points.', ({ size }) => size],
   ['kith_revision', 'Acknowledged writes and epoch changes.', ({ revision }) => revision],
   ['kith_epoch', 'The number of the serving epoch.', ({ epoch }) => epoch.number],
@@ -18,7 +20,6 @@ const gauges: [name: string, help: string, read: (readings: Readings) => number]
     'Revisions that edges, clusters and predictions are behind.',
     ({ revision, settledRevision }) => revision - (settledRevision ?? revision),
   ],
-  ['kith_subscriptions', 'Open subscriptions of every kind.', ({ subscriptions }) => subscriptions],
   ['kith_watches', 'Open neighborhood subscriptions.', ({ watches }) => watches],
 ];
 
@@ -40,14 +41,22 @@ export function createMetrics(): Metrics {
   const stages = histogram('kith_stage_seconds', 'Time in each stage of a read or a write.', 'stage');
   const operations = histogram('kith_operation_seconds', 'Time to answer an operation or open a subscription.', 'type');
   const errors = new Counter({ name: 'kith_errors_total', help: 'Errors sent.', labelNames: ['code'], registers });
-  const levels = gauges.map(([name, help, read]) => ({ gauge: new Gauge({ name, help, registers }), read }));
+  const gauge = (name: string, help: string) => new Gauge({ name, help, registers });
+  const available = gauge('kith_available', '1 while the graph can answer.');
+  const open = gauge('kith_subscriptions', 'Open subscriptions of every kind.');
+  const levels = gauges.map(([name, help, read]) => ({ level: gauge(name, help), read }));
 
   return {
     onTiming: (stage, seconds) => stages.observe({ stage }, seconds),
     onOperation: (type, seconds) => operations.observe({ type }, seconds),
     onError: (code) => errors.inc({ code }),
-    render(readings) {
-      for (const { gauge, read } of levels) gauge.set(read(readings));
+    render({ status, subscriptions }) {
+      available.set(status ? 1 : 0);
+      open.set(subscriptions);
+      for (const { level, read } of levels) {
+        if (status) level.set(read(status));
+        else level.remove();
+      }
       return registry.metrics();
     },
   };

@@ -79,7 +79,10 @@ export function createRoutes(engine: Engine, operations: Operations, metrics: Me
     '/metrics': {
       needs: 'read',
       async answer(response) {
-        const text = await metrics.render({ ...(await engine.status()), subscriptions: operations.subscriptions });
+        const status = await engine
+          .status()
+          .catch((error) => (error?.code === 'UNAVAILABLE' ? null : Promise.reject(error)));
+        const text = await metrics.render({ status, subscriptions: operations.subscriptions });
         response.writeHead(200, { 'content-type': 'text/plain; version=0.0.4; charset=utf-8' }).end(text);
       },
     },

@@ -1,5 +1,7 @@
+import { writeFileSync } from 'node:fs';
 import { expect } from 'vitest';
-import { allNeighborhoods, open, times } from '../engine/world.ts';
+import { writeLinearModel } from '../../src/engine/scoring/onnx-writer.ts';
+import { allNeighborhoods, open, scratchFolder, times } from '../engine/world.ts';
 import { allPoints, eventually, foldNeighbors, inspect, join, joinAll, natsTest, oneServer, until } from './world.ts';
 
 const numbers = Object.fromEntries(times(12, (i) => [`n${i}`, { type: 'number' }]));
@@ -97,4 +99,23 @@ natsTest('under `refresh: auto` the lease holder fits an epoch as the graph grow
   const [a, b] = await joinAll(await oneServer(), ['0/2', '1/2'], { config: { features }, liveGraph: false });
   await a.upsertPoints(tagged(30));
   await eventually(async () => (await b.status()).epoch).toMatchObject({ number: 1, points: 30 });
+});
+
+natsTest('a node that brings a custom model puts it in service when it takes the lease', async () => {
+  const nats = await oneServer();
+  const first = await join(nats, '0/1', options);
+  await first.upsertPoints(tagged(5));
+  await first.refresh();
+  const model = `${scratchFolder()}/model.onnx`;
+  writeFileSync(
+    model,
+    writeLinearModel(
+      (await first.exportTraining()).columns.map(() => 0),
+      0,
+    ),
+  );
+  await first.close();
+  const second = await join(nats, '0/1', { ...options, model });
+  await eventually(async () => (await second.status()).epoch.model).toBe('custom');
+  expect((await second.neighbors({ id: 'p0' })).map(({ score }) => score)).toEqual([0.5, 0.5, 0.5, 0.5]);
 });

@@ -209,8 +209,12 @@ test('GraphiQL works offline, and each of its tabs runs on the loaded data', asy
   ]) {
     await page.locator('.graphiql-tab').getByText(tab).click();
     await page.locator('.graphiql-query-editor').getByText(tab, { exact: true }).waitFor();
-    await page.locator('.graphiql-execute-button').click();
-    await page.locator('.graphiql-response').getByText(answer).first().waitFor();
+    // GraphiQL takes in a tab's operation a moment after it shows it, so a run that comes sooner may fail.
+    await eventually(async () => {
+      const idle = page.locator('.graphiql-execute-button[aria-label^="Execute"]');
+      if (await idle.isVisible()) await idle.click();
+      await page.locator('.graphiql-response').getByText(answer).first().waitFor({ timeout: 3_000 });
+    });
   }
   expect(await engine.status()).toMatchObject({ size: 3, watches: 1 });
 });

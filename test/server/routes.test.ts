@@ -22,6 +22,15 @@ test('an unknown path points to the API, and a wrong method names the right ones
   expect(await raw('/graphql', { method: 'PUT' })).toMatchObject({ status: 405, headers: { allow: 'GET, POST' } });
 });
 
+test('metrics still answer while the graph is unavailable', async () => {
+  const { get, engine } = await serve();
+  expect(await (await get('/metrics')).text()).toMatch(/^kith_available 1$/m);
+  engine.status = () => Promise.reject(new KithError('UNAVAILABLE', 'shard 1/2 has no live replica'));
+  const text = await (await get('/metrics')).text();
+  expect(text).toMatch(/^kith_available 0$/m);
+  expect(text).not.toMatch(/^kith_points /m);
+});
+
 test('metrics give latency by stage, the backlog, subscriptions and errors', async () => {
   const { get, ask, post, connect } = await serve();
   await ask(op.NeighborsDocument, { point: { features: { name: 'red fig' } } });

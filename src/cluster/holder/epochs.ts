@@ -42,6 +42,14 @@ export class ClusterEpochs {
     });
   }
 
+  /** Puts this node's custom model in service, unless it already is. An empty graph takes it with its first epoch. */
+  async adoptModel(): Promise<void> {
+    const { options, replica } = this.#node;
+    const { model, summary } = replica.ledger.epoch;
+    if (options.model === undefined || summary.points === 0) return;
+    if (Buffer.compare(await readModelFile(options.model), model.onnx) !== 0) await this.refresh(true);
+  }
+
   /** For when the term has ended. */
   close(): Promise<void> {
     return this.#turns.take(() => {});

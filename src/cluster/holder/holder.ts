@@ -71,6 +71,9 @@ class Term {
     if (config.refresh === 'auto') this.#stops.push(startAutoRefresh(replica.state, replica.ledger, this.epochs));
     this.#stops.push(shards.calls.join(HOLDERS));
     await resuming.catch((error) => (isUnavailable(error) ? undefined : Promise.reject(error)));
+    await this.epochs.adoptModel().catch((error) => {
+      if (!this.over) log.error(`Could not put --model in service; the last epoch goes on serving: ${error.message}`);
+    });
   }
 }
 
