@@ -97,6 +97,11 @@ double remove(Arguments& args) {
   return 0;
 }
 
+double pack(Arguments& args) {
+  takeIndex(args)->pack();
+  return trimMemory(args);
+}
+
 double search(Arguments& args) {
   const auto index = takeIndex(args);
   const Embedding query = takeEmbedding(args);
@@ -181,6 +186,7 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
   exports.Set("destroy", Napi::Function::New<guarded<destroy>>(env));
   exports.Set("add", Napi::Function::New<guarded<add>>(env));
   exports.Set("remove", Napi::Function::New<guarded<remove>>(env));
+  exports.Set("pack", Napi::Function::New<guarded<pack>>(env));
   exports.Set("search", Napi::Function::New<guarded<search>>(env));
   exports.Set("reach", Napi::Function::New<guarded<reach>>(env));
   exports.Set("countPostings", Napi::Function::New<guarded<countPostings>>(env));

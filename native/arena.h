@@ -41,6 +41,20 @@ class Arena {
     free_[bytes / 16] = block;
   }
 
+  // Has `moveAll` call move() for every block in use, and then frees the chunks that they were in. Lists that grow side
+  // by side leave many small blocks behind that nothing asks for again.
+  template <class MoveAll>
+  void pack(MoveAll moveAll) {
+    const size_t old = chunks_.size();
+    free_.fill(nullptr);
+    left_ = 0;
+    moveAll();
+    for (size_t i = 0; i < old; i++) std::free(chunks_[i]);
+    chunks_.erase(chunks_.begin(), chunks_.begin() + old);
+  }
+
+  void* move(void* block, size_t bytes) { return bytes > kLargest ? block : std::memcpy(allocate(bytes), block, bytes); }
+
  private:
 #ifdef __SANITIZE_ADDRESS__
   // The sanitizer sees the bounds of malloc's blocks only.

@@ -40,6 +40,10 @@ class BucketList {
     if (!DenseList::stillSuits(size(), slots)) makeSparse(arena);
   }
 
+  void move(Arena& arena) {
+    if (!isDense()) sparse_.move(arena);
+  }
+
   void release(Arena& arena) {
     if (isDense()) {
       delete dense_.list;

@@ -52,6 +52,10 @@ class Dictionary {
     rehash(std::vector<Entry>(size));
   }
 
+  void move(Arena& arena) {
+    for (Entry& entry : entries_) entry.list.move(arena);
+  }
+
   void measure(size_t& postings, size_t& bytes) const {
     bytes += entries_.size() * sizeof(Entry);
     for (const Entry& entry : entries_) {

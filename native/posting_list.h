@@ -57,6 +57,10 @@ class PostingList {
     sorted_ = kept;
   }
 
+  void move(Arena& arena) {
+    if (size_ > kInline) heap_ = static_cast<Posting*>(arena.move(heap_, heapBytes()));
+  }
+
   void release(Arena& arena) {
     resize(0, arena);
     sorted_ = 0;

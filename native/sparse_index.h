@@ -84,6 +84,14 @@ class SparseIndex {
     }
   }
 
+  // Gives back the room that growing lists have left. It holds up every other call, so it is for before the index serves.
+  void pack() {
+    const auto lock = write();
+    arena_.pack([&] {
+      for (Dictionary& shard : shards_) shard.move(arena_);
+    });
+  }
+
   // The best `limit` visible slots with a dot product of at least `least`, best first.
   void search(const Embedding& query, const Visibility& view, uint32_t limit, uint32_t least, std::vector<Match>& out) const {
     Scratch& scratch = threadScratch();

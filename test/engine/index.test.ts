@@ -40,6 +40,7 @@ describe.each(allKernels)('the %s index', (kernel) => {
     for (let round = 0; round < 25; round++) {
       const gone = [...stored.keys()].filter(() => roll.random() < (round % 8 === 7 ? 0.9 : 0.1));
       for (let part = 0; part < 3; part++) index.remove(Uint32Array.from(gone), part, 3);
+      if (gone.length % 2 === 0) index.pack?.();
       for (const slot of gone) stored.delete(slot);
       for (const slot of times(200, () => roll.int(slots))) {
         if (stored.has(slot)) continue;
@@ -105,6 +106,7 @@ test('no argument from JavaScript crashes the addon', () => {
   const signatures = {
     add: [index, number, f64, u8, number],
     remove: [index, u32, number, number],
+    pack: [index],
     search: [index, f64, u8, number, f64, f64, number, number, number, number, u32, u32],
     reach: [index, f64, u8, number, u16, u32, u32],
     countPostings: [index],

@@ -64,6 +64,7 @@ void indexEqualsBruteForce(const Kernel& kernel, uint32_t slots, uint32_t range,
     }
     for (uint32_t part = 0; part < 2; part++) index.remove(gone.data(), gone.size(), part, 2);
     for (uint32_t slot : gone) stored.erase(slot);
+    if (round % 3 == 1) index.pack();
     for (int i = 0; i < 400; i++) {
       const auto [entry, added] = stored.try_emplace(below(slots), range, heaviest);
       if (added) index.add(entry->first, entry->second.view());

@@ -41,7 +41,7 @@ export class NextGeneration {
     const { generations, points } = this.#state;
     await this.#follower.step(async ({ to }) => {
       this.#generation = await generations.open(epoch);
-      await generations.add(this.#generation, points.table.visibleSlots(to.moment), () => {
+      await generations.fill(this.#generation, points.table.visibleSlots(to.moment), () => {
         if (this.#dropped) throw closedError();
       });
     });

@@ -72,7 +72,7 @@ export class Replica {
       const { generations, points, snapshots } = this.state;
       const { generation, moment } = snapshots.current;
       const slots = points.table.visibleSlots(moment);
-      await generations.add(generation, slots, (done) => onProgress(done / slots.length));
+      await generations.fill(generation, slots, (done) => onProgress(done / slots.length));
       this.#indexing = true;
       if (this.ledger.announced) this.#next = new NextGeneration(this.state, this.ledger.announced.epoch);
     });

@@ -74,7 +74,7 @@ export class Epochs {
   /** Indexes every point of a pinned snapshot. */
   async fill(generation: Generation, { moment }: Snapshot): Promise<void> {
     const slots = this.#state.points.table.visibleSlots(moment);
-    await this.#state.generations.add(generation, slots, (done) => {
+    await this.#state.generations.fill(generation, slots, (done) => {
       if (this.#closed) throw closedError();
       this.#report({ stage: 'indexing', fraction: done / slots.length });
     });

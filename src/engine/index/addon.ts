@@ -17,6 +17,7 @@ export interface Addon {
   destroy(index: number): void;
   add(index: number, slot: number, ...embedding: Sparse): void;
   remove(index: number, slots: Uint32Array, part: number, parts: number): void;
+  pack(index: number): void;
   /** Like `reach`, it returns the number of matches, which may be more than it had room to write. */
   search(index: number, ...rest: [...Sparse, ...Visibility, limit: number, least: number, ...Out]): number;
   reach(index: number, ...rest: [...Sparse, floors: Uint16Array, ...Out]): number;

@@ -19,6 +19,10 @@ export class NativeIndex implements SparseIndex {
     this.#addon.remove(this.#handle, slots, part, parts);
   }
 
+  pack(): void {
+    this.#addon.pack(this.#handle);
+  }
+
   search(query: Embedding, search: Search, out: Matches): void {
     const { accept, limit } = search;
     if (!accept) {

@@ -53,6 +53,8 @@ export interface SparseIndex {
    * it can be split by calling this once for each `part` below `parts`.
    */
   remove(slots: Uint32Array, part?: number, parts?: number): void;
+  /** Gives back the room that a bulk of additions has left. Every other call waits for it. */
+  pack?(): void;
   /** The visible slots with the highest positive dot products, best first. */
   search(query: Embedding, search: Search, out: Matches): void;
   /**

@@ -3,6 +3,7 @@ import { describe, KithError, type Path, refusal } from '../errors.ts';
 import { featureTypes } from '../features/types.ts';
 import { WordWriter } from '../memory/word-writer.ts';
 import type { Catalog } from './catalog.ts';
+import { writeCodeList } from './code-list.ts';
 
 const MOST_NAME_LENGTH = 4096;
 
@@ -94,7 +95,7 @@ export class RecordWriter {
       out.memory.f32.set(value, at);
       bytes = value.byteLength;
     } else {
-      bytes = out.text(JSON.stringify(value));
+      bytes = writeCodeList(value, out) || out.text(JSON.stringify(value));
     }
     out.memory.u32[header] = feature.number;
     out.memory.u32[header + 1] = bytes;

@@ -3,10 +3,12 @@
 //   length in words, id length in bytes, id (UTF-8)
 //   then for each feature that is not null: feature number, value length in bytes, value
 //
-// A vector's value is float32; any other is JSON in UTF-8. The id and each value are padded with zeros to a whole word.
+// A vector's value is float32; any other is a list as in `code-list.ts`, or else JSON in UTF-8. The id and each value are
+// padded with zeros to a whole word.
 import type { Features } from '../engine.ts';
 import { Memory } from '../memory/heap.ts';
 import type { Catalog, NumberedFeature } from './catalog.ts';
+import { readCodeList } from './code-list.ts';
 
 /** A point's values by feature number. A vector is a view of its record. */
 export type Values = unknown[];
@@ -29,7 +31,7 @@ export function findValue({ u32 }: Memory, at: number, number: number): number {
 export function readValue({ u32, f32, bytes }: Memory, valueAt: number, { type }: NumberedFeature): unknown {
   const length = u32[valueAt - 1];
   if (type === 'vector') return f32.subarray(valueAt, valueAt + length / 4);
-  return JSON.parse(bytes.toString('utf8', valueAt * 4, valueAt * 4 + length));
+  return readCodeList(u32, valueAt, length) ?? JSON.parse(bytes.toString('utf8', valueAt * 4, valueAt * 4 + length));
 }
 
 /** The values that are compared, which leaves payloads out. */

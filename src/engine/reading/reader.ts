@@ -29,6 +29,7 @@ export interface Reader {
   destroy(index: SharedIndex): void;
   add(generation: number, slots: Uint32Array): Promise<void>;
   remove(generation: number, slots: Uint32Array, part: number, parts: number): Promise<void>;
+  pack(generation: number): Promise<void>;
   /** With `among`, the i-th target's candidates are the i-th list, and the index is not asked. */
   rank(generation: number, moment: Moment, targets: Target[], query: Query, among?: Uint32Array[]): Promise<Rankings>;
   score(generation: number, pairs: Target[][]): Promise<number[]>;
@@ -110,6 +111,7 @@ export const createService: CreateService<Reader, SharedPointTable> = (sharedTab
         for (const slot of slots) generation.add(slot);
       }),
     remove: (id, slots, part, parts) => using(id, ({ generation }) => generation.index.remove(slots, part, parts)),
+    pack: (id) => using(id, ({ generation }) => generation.index.pack?.()),
     rank: (id, ...request) => using(id, (found) => rank(found, ...request)),
     score: (id, pairs) =>
       using(id, async ({ generation, scorer }) => {

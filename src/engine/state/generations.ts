@@ -90,6 +90,12 @@ export class Generations {
     );
   }
 
+  /** Indexes the first slots of a generation that does not serve yet. */
+  async fill(generation: Generation, slots: Uint32Array, onPiece?: (done: number) => void): Promise<void> {
+    await this.add(generation, slots, onPiece);
+    await this.#pool.run((reader) => reader.call('pack', generation.shared.id));
+  }
+
   /** Frees a slot that no reader can see any more. */
   erase(slot: number): void {
     for (const generation of this.#holds.keys()) generation.forget(slot);
