@@ -47,12 +47,11 @@ class Dictionary {
     }
     if (used_ == before) return;
     // An emptied entry would cut the probe sequences that pass through it.
-    size_t size = kSmallest;
-    while (used_ * 3 > size * 2) size *= 2;
-    rehash(std::vector<Entry>(size));
+    fit();
   }
 
-  void move(Arena& arena) {
+  void pack(Arena& arena) {
+    fit();
     for (Entry& entry : entries_) entry.list.move(arena);
   }
 
@@ -72,13 +71,16 @@ class Dictionary {
     BucketList list;
   };
 
-  size_t home(uint64_t key) const { return (key >> 24) & (entries_.size() - 1); }
+  // Scaling in place of a mask lets the table have any size.
+  size_t home(uint64_t key) const { return static_cast<uint32_t>(key >> 24) * entries_.size() >> 32; }
 
   size_t locate(uint64_t key) const {
     size_t at = home(key);
-    while (entries_[at].list.size() != 0 && entries_[at].key != key) at = (at + 1) & (entries_.size() - 1);
+    while (entries_[at].list.size() != 0 && entries_[at].key != key) at = at + 1 < entries_.size() ? at + 1 : 0;
     return at;
   }
+
+  void fit() { rehash(std::vector<Entry>(kSmallest + used_ * 8 / 5)); }
 
   void rehash(std::vector<Entry> other) {
     entries_.swap(other);

@@ -88,7 +88,7 @@ class SparseIndex {
   void pack() {
     const auto lock = write();
     arena_.pack([&] {
-      for (Dictionary& shard : shards_) shard.move(arena_);
+      for (Dictionary& shard : shards_) shard.pack(arena_);
     });
   }
 

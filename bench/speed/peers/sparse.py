@@ -13,7 +13,9 @@ QUERIES = 1000
 folder = sys.argv[1]
 rows, terms, queries = (np.fromfile(f"{folder}/{name}", np.uint32) for name in ["rows", "terms", "queries"])
 points = scipy.sparse.csr_matrix((np.fromfile(f"{folder}/weights", np.uint8).astype(np.float32), terms, rows))
-points.sort_indices()
+# Some peers take an hour to build over every bucket, so all get only those that the queries have. The answers are the
+# same, and they have less to hold and read than Kith does.
+points = points[:, np.unique(points[queries[:QUERIES]].indices)].sorted_indices()
 postings = points.T.tocsr()
 batch = points[queries[:QUERIES]]
 batch = batch[np.diff(batch.indptr) > 0]
@@ -69,12 +71,9 @@ def seismic_settings():
                 file.write(np.uint32(len(ids)).tobytes() + ids.astype(np.uint32).tobytes() + (values / 256).tobytes())
         return f"{folder}/{name}"
 
-    # Its build takes time in the square of the number of buckets, so it gets only those that the queries have. The
-    # answers are the same, and it has less to read.
-    used = np.unique(batch.indices)
-    kind = seismic.SeismicIndexRaw if len(used) < 2**16 else seismic.SeismicIndexRawLV
-    index = kind.build(write(points[:, used].sorted_indices(), "seismic-points"), n_postings=3500, summary_energy=0.6)
-    path = write(batch[:, used].sorted_indices(), "seismic-queries")
+    kind = seismic.SeismicIndexRaw if points.shape[1] < 2**16 else seismic.SeismicIndexRawLV
+    index = kind.build(write(points, "seismic-points"), n_postings=3500, summary_energy=0.6)
+    path = write(batch, "seismic-queries")
     for cut, heap in [(10, 0.7), (30, 0.7), (100, 0.7), (30, 0.2), (100, 0.2), (100, 0.01)]:
         search = lambda: index.batch_search(path, TOP, cut, heap, 0, True, 1)
         yield f"query_cut {cut}, heap_factor {heap}", search, lambda found: [[id for _, id in one] for one in found]
@@ -101,6 +100,7 @@ def qdrant_settings():
 peers = {"SciPy": scipy_settings, "SINDI": sindi_settings, "Seismic": seismic_settings, "Qdrant": qdrant_settings}
 results = []
 for peer in sys.argv[2:] or peers:
+    print(f"measuring {peer}", file=sys.stderr)
     try:
         for settings, search, ids_in in peers[peer]():
             seconds = []
