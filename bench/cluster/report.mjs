@@ -58,7 +58,10 @@ function estimated({ size, liveSize, layouts, live }) {
   const cores = (micros) => round((GOAL.queries * micros) / 1e6);
   const serving = (kind) => {
     const nats = (layouts[4][kind].natsMicros * (shards - 1)) / 3;
-    return `${cores(shards * extended((layout) => layout[kind].shardMicros))}, and ${cores(nats)} for NATS`;
+    // Only the search grows with the shard. What a single query costs beyond it is calls, of which one shard makes none.
+    const calls = layouts[4][kind].shardMicros - layouts[4].batchedQuery.shardMicros;
+    const search = extended(({ batchedQuery }) => batchedQuery.shardMicros);
+    return `${cores(shards * (search + calls))}, and ${cores(nats)} for NATS`;
   };
   const holder = (((live.holderMiB - live.othersMiB) / liveSize) * GOAL.points) / 1024;
   return [

@@ -13,6 +13,7 @@ export type DeltaSink = Pick<Insights, 'take' | 'settled'>;
 /** Catching up costs about this many searches a written point, so past that share of the graph a rebuild is cheaper. */
 const SEARCHES_A_WRITE = 2.5;
 const POINTS_A_PART = 4096;
+/** In a rebuild, where each needs a search. */
 const SOURCES_A_PART = 512;
 
 const NONE = new Uint32Array(0);
@@ -133,12 +134,12 @@ export class EdgeFeed {
       await this.#deliver(delta);
       delta = { ...emptyDelta(to.moment.revision), joined: this.#join(added.slice(at, at + POINTS_A_PART)) };
     }
-    for (let at = 0; at < sources.length; at += SOURCES_A_PART) {
+    for (let at = 0; at < sources.length; at += POINTS_A_PART) {
       if (at > 0) {
         await this.#deliver(delta);
         delta = emptyDelta(to.moment.revision);
       }
-      delta.neighborhoods = await this.#keeper.call('take', sources.slice(at, at + SOURCES_A_PART), to.moment);
+      delta.neighborhoods = await this.#keeper.call('take', sources.slice(at, at + POINTS_A_PART), to.moment);
     }
     await this.#deliver({ ...delta, ...notes, partial: false });
     this.#pending = 0;

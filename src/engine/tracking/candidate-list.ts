@@ -79,22 +79,32 @@ export class CandidateList {
     return low;
   }
 
-  /** There must be room. Entries move in a loop because `copyWithin` is slow on shared memory. */
+  /** There must be room. Entries move in loops because `copyWithin` is slow on shared memory. */
   insert(rank: number, slot: number, dot: number): void {
-    for (let at = this.#u32[this.#at + COUNT]++; at > rank; at--)
-      this.#put(at, this.slotAt(at - 1), this.dotAt(at - 1));
-    this.#put(rank, slot, dot);
-  }
-
-  remove(rank: number): void {
-    for (let at = rank, end = --this.#u32[this.#at + COUNT]; at < end; at++) {
-      this.#put(at, this.slotAt(at + 1), this.dotAt(at + 1));
+    const u32 = this.#u32;
+    const slots = this.#slots;
+    const dots = this.#dots;
+    const count = u32[this.#at + COUNT]++;
+    for (let at = slots + count; at > slots + rank; at--) u32[at] = u32[at - 1];
+    u32[slots + rank] = slot;
+    if (this.#wide) {
+      for (let at = dots + count; at > dots + rank; at--) u32[at] = u32[at - 1];
+      u32[dots + rank] = dot;
+    } else {
+      const u16 = this.#u16;
+      for (let at = dots + count; at > dots + rank; at--) u16[at] = u16[at - 1];
+      u16[dots + rank] = dot;
     }
   }
 
-  #put(rank: number, slot: number, dot: number): void {
-    this.#u32[this.#slots + rank] = slot;
-    if (this.#wide) this.#u32[this.#dots + rank] = dot;
-    else this.#u16[this.#dots + rank] = dot;
+  remove(rank: number): void {
+    const u32 = this.#u32;
+    const u16 = this.#u16;
+    const slots = this.#slots;
+    const dots = this.#dots;
+    const count = --u32[this.#at + COUNT];
+    for (let at = slots + rank; at < slots + count; at++) u32[at] = u32[at + 1];
+    if (this.#wide) for (let at = dots + rank; at < dots + count; at++) u32[at] = u32[at + 1];
+    else for (let at = dots + rank; at < dots + count; at++) u16[at] = u16[at + 1];
   }
 }

@@ -1,4 +1,3 @@
-import type { Matches } from '../index/sparse-index.ts';
 import { Column } from '../memory/column.ts';
 import { Heap, Memory, wordOf } from '../memory/heap.ts';
 import type { PointTable } from '../points/point-table.ts';
@@ -9,7 +8,6 @@ import { Leaders } from './leaders.ts';
 // An owner's block: this header, then its leaders, then its list.
 const [WORDS, DEPTH, K, COMPLETE, LEAST, BAR, HEADER] = [0, 1, 2, 3, 4, 5, 6];
 const UNREACHABLE = 0xffff;
-const [MOST_WARMED_LISTS, MOST_WARMED_WORDS] = [300, 256];
 /** The score of a candidate that is no leader. It is under every bar. */
 const UNKNOWN = -1;
 
@@ -43,9 +41,6 @@ export class Standings {
   readonly #addresses = new Column(Uint32Array);
   readonly #floorColumn = new Column(Uint16Array);
   #floors = new Uint16Array(0);
-  #usualWords = 0;
-  /** Only keeps the compiler from dropping the reads of `warmUp`. */
-  #warmed = 0;
   /** The block that is open. */
   #memory = new Memory(new ArrayBuffer(0));
   #at = 0;
@@ -81,7 +76,6 @@ export class Standings {
     const listAt = HEADER + Leaders.wordsFor(leaderRoom);
     const words = listAt + CandidateList.wordsFor(room, highestDot);
     const address = this.#heap.allocate(words);
-    this.#usualWords = Math.min(words, MOST_WARMED_WORDS);
     this.#addresses.set(owner, address);
     this.#memory = this.#heap.memoryOf(address);
     this.#at = wordOf(address);
@@ -100,35 +94,27 @@ export class Standings {
     this.#floors[owner] = UNREACHABLE;
   }
 
-  /** Brings these owners' lists into the cache, with the misses overlapping. Past a few hundred they would not fit. */
-  warmUp({ slots: owners, count }: Matches): void {
-    if (count > MOST_WARMED_LISTS) return;
-    const addresses = this.#addresses.covering(this.#floors.length);
-    let read = 0;
-    for (let i = 0; i < count; i++) read ^= addresses[owners[i]];
-    for (let i = 0; i < count; i++) {
-      const { u32 } = this.#heap.memoryOf(addresses[owners[i]]);
-      const start = wordOf(addresses[owners[i]]);
-      for (let at = start, end = Math.min(start + this.#usualWords + 15, u32.length); at < end; at += 16)
-        read ^= u32[at];
-    }
-    this.#warmed ^= read;
+  /** Starts to bring the lists of the first `count` owners into the cache. */
+  warmUp(owners: Uint32Array, count: number): void {
+    this.#heap.warmUp(this.#addresses.covering(this.#floors.length), owners, count);
   }
 
   has(owner: number): boolean {
     return this.#addresses.get(owner) !== 0;
   }
 
-  /** Whether a new point belongs in the owner's list. */
+  /** Whether a new point belongs in the owner's list. Above the floor, the list need not be read. */
   admits(owner: number, slot: number, dot: number): boolean {
-    if (!this.#open(owner)) return false;
-    return this.#header(COMPLETE) ? dot >= this.#header(LEAST) : this.#list.outranks(slot, dot, this.#list.count - 1);
+    const floor = this.#floors[owner];
+    return (floor < dot && floor < UNREACHABLE) || (this.#open(owner) && this.#qualifies(slot, dot));
   }
 
   /** Returns whether the best k may have changed. */
   insert(owner: number, slot: number, dot: number, score: number): boolean {
-    if (!this.admits(owner, slot, dot)) return false;
-    const [list, leaders, depth] = [this.#list, this.#leaders, this.#header(DEPTH)];
+    if (!this.#open(owner) || !this.#qualifies(slot, dot)) return false;
+    const list = this.#list;
+    const leaders = this.#leaders;
+    const depth = this.#header(DEPTH);
     const full = list.count === list.room;
     if (!list.canHold(dot) || (full && list.room < keptFor(depth))) return this.#giveUp(owner);
     const rank = list.rankOf(slot, dot);
@@ -151,7 +137,8 @@ export class Standings {
   /** Returns whether the best k may have changed. */
   remove(owner: number, slot: number, dot: number): boolean {
     if (!this.#open(owner)) return false;
-    const [list, depth] = [this.#list, this.#header(DEPTH)];
+    const list = this.#list;
+    const depth = this.#header(DEPTH);
     const rank = list.rankOf(slot, dot) - 1;
     if (rank < 0 || list.slotAt(rank) !== slot) return false;
     const score = this.#takeOut(rank);
@@ -201,6 +188,10 @@ export class Standings {
     return this.#memory.u32[this.#at + word];
   }
 
+  #qualifies(slot: number, dot: number): boolean {
+    return this.#header(COMPLETE) ? dot >= this.#header(LEAST) : this.#list.outranks(slot, dot, this.#list.count - 1);
+  }
+
   #giveUp(owner: number): true {
     this.drop(owner);
     return true;
@@ -222,7 +213,8 @@ export class Standings {
 
   /** Whether a leader ranks past the depth. */
   #isSpare(place: number): boolean {
-    const [list, depth] = [this.#list, this.#header(DEPTH)];
+    const list = this.#list;
+    const depth = this.#header(DEPTH);
     return list.count > depth && !list.outranks(this.#leaders.slotAt(place), this.#leaders.dotAt(place), depth);
   }
 

@@ -72,6 +72,7 @@ export class Tracker {
 
     for (const slot of removed) {
       this.#reach(slot);
+      standings.warmUp(matches.slots, matches.count);
       for (let i = 0; i < matches.count; i++) {
         if (standings.remove(matches.slots[i], slot, matches.dots[i])) changed.add(matches.slots[i]);
       }
@@ -83,6 +84,7 @@ export class Tracker {
         subject,
         matches,
         ({ slots: owners, dots, scores, at, count }) => {
+          standings.warmUp(owners.subarray(at), count);
           for (let i = at; i < at + count; i++)
             if (standings.insert(owners[i], slot, dots[i], scores[i])) changed.add(owners[i]);
         },
@@ -99,7 +101,6 @@ export class Tracker {
   #reach(slot: number): Subject {
     const subject = this.#generation.subjectOf(slot);
     this.#owners.index.reach(this.#generation.embeddingOf(subject), this.standings.floors, this.#matches);
-    this.standings.warmUp(this.#matches);
     return subject;
   }
 
