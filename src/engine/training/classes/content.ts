@@ -19,7 +19,7 @@ export interface Labelled {
 const noVotes = new Float32Array();
 const maxTokenWeights = 1_000_000;
 /** The multiplications that the forward passes of one network's fit may take. */
-const effort = 5e8;
+const effort = 1.2e9;
 
 function tokenRow(keys: Float64Array, rarities: Float32Array, { tokens }: Evidence): Row {
   const row: Row = { indices: [], values: [], votes: noVotes };

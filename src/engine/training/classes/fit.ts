@@ -5,7 +5,7 @@ import type { Evidence } from './evidence.ts';
 import { LinkGraph } from './links.ts';
 import { fitRegression, type Row, regress } from './regression.ts';
 
-const hiddenUnits = 32;
+const hiddenUnits = 64;
 
 /** Gives a vector a hidden layer only if that predicts a quarter of the points better from the rest. */
 function chooseHidden(points: readonly Labelled[], classes: number, index: number, tick: () => void): number[] {
