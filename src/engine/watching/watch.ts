@@ -7,7 +7,8 @@ type State = Pick<NeighborhoodChange, 'revision' | 'exists' | 'neighbors'>;
 export class Watch {
   readonly stream: PullStream<NeighborhoodChange>;
   #newest: State | null = null;
-  #seen: { exists: boolean; neighbors: Map<string, { score: number; overlap: number }> } | null = null;
+  /** Flat lists, because the garbage collector's pauses grow with the objects that every subscription keeps. */
+  #seen: { exists: boolean; ids: string[]; scores: number[]; overlaps: number[] } | null = null;
 
   constructor(release: () => void) {
     this.stream = new PullStream({ pull: () => this.#pull(), release });
@@ -21,16 +22,19 @@ export class Watch {
   #pull(): NeighborhoodChange | undefined {
     const [newest, seen] = [this.#newest, this.#seen];
     if (!newest) return undefined;
-    const now = new Map(newest.neighbors.map(({ point, score, overlap }) => [point.id, { score, overlap }]));
+    const { exists, neighbors } = newest;
+    const ids = neighbors.map(({ point }) => point.id);
+    const scores = neighbors.map(({ score }) => score);
     this.#newest = null;
-    this.#seen = { exists: newest.exists, neighbors: now };
-    const added = newest.neighbors.filter(({ point }) => !seen?.neighbors.has(point.id));
-    const removed = [...(seen?.neighbors.keys() ?? [])].filter((id) => !now.has(id));
-    const updated = newest.neighbors.filter(({ point, score, overlap }) => {
-      const before = seen?.neighbors.get(point.id);
-      return before && (before.score !== score || before.overlap !== overlap);
+    this.#seen = { exists, ids, scores, overlaps: neighbors.map(({ overlap }) => overlap) };
+    const [now, before] = [new Set(ids), new Map(seen?.ids.map((id, place) => [id, place]))];
+    const added = neighbors.filter(({ point }) => !before.has(point.id));
+    const removed = seen?.ids.filter((id) => !now.has(id)) ?? [];
+    const updated = neighbors.filter(({ point, score, overlap }) => {
+      const place = before.get(point.id);
+      return place !== undefined && (seen?.scores[place] !== score || seen.overlaps[place] !== overlap);
     });
-    const unchanged = seen?.exists === newest.exists && added.length + removed.length + updated.length === 0;
+    const unchanged = seen?.exists === exists && added.length + removed.length + updated.length === 0;
     return unchanged ? undefined : { ...newest, added, removed, updated };
   }
 }
