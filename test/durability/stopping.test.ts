@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import WebSocket from 'ws';
-import { folderWith } from '../cli/processes.ts';
+import { folderWith, launch, repository } from '../cli/processes.ts';
 import { items } from './catalogue.mjs';
 import { Client } from './client.ts';
 import { configFile, holdings, mutation, refresh, serveCatalogue, status } from './requests.ts';
@@ -91,6 +91,8 @@ test('the death of any lasting thread stops the server loudly, and loses nothing
   const folder = folderWith({ ...configFile, 'saboteur.mjs': saboteur });
   const first = await serveCatalogue(folder);
   const held = await holdings(first);
+  // With the cluster ids stored, later runs write nothing. lmdb cannot be terminated inside a transaction.
+  await first.query('{ graph(settled: true) { size } }');
   await first.stop();
   const dead = [];
   for (let victim = 0, count = 1; victim < count; victim++) {
@@ -102,6 +104,24 @@ test('the death of any lasting thread stops the server loudly, and loses nothing
   }
   expect(dead).toEqual(expect.arrayContaining(['storage/disk-service', 'reading/reader', 'graph/insights/service']));
   expect(await holdings(await folder.serve('--data data'))).toEqual(held);
+});
+
+const leaver = `
+  import { openEngine } from '${pathToFileURL(join(repository, 'dist/index.js'))}';
+  import { Disk } from '${pathToFileURL(join(repository, 'dist/engine/storage/disk.js'))}';
+  const engine = await openEngine({ data: 'data', threads: 1 });
+  await engine.upsertPoints([{ id: 'kept', features: { name: 'red fox' } }]);
+  // With no edits, this only opens a transaction.
+  await new Disk('other.mdb').thread.call('apply', new Uint8Array(0));`;
+
+test.each([
+  ['process.exit(3)', 3],
+  ['throw new Error()', 1],
+])('a process ends at %s with a transaction open, and keeps its writes', async (ending, code) => {
+  const folder = folderWith({ 'leaver.mjs': `${leaver}\n${ending}` });
+  const ended = await launch(process.execPath, ['leaver.mjs'], { cwd: folder.cwd }).ended;
+  expect(ended.status, ended.stderr).toBe(code);
+  expect(await folder.ok('export points --data data')).toContain('red fox');
 });
 
 test('the death of a fitting thread fails that refresh alone', async () => {

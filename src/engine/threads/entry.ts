@@ -6,6 +6,11 @@ if (!parentPort) throw new Error('this module runs only in a worker thread');
 const port = parentPort;
 const send = (reply: Reply) => port.postMessage(reply);
 
+process.on('exit', () => {
+  Atomics.store(workerData.left, 0, 1);
+  Atomics.notify(workerData.left, 0);
+});
+
 const { createService } = await import(workerData.url);
 const service = await createService(workerData.setup, (event: unknown) => send({ event }));
 

@@ -27,6 +27,8 @@ export interface ThreadOptions<Setup, Event> {
   setup: Setup;
   /** Runs the service on the calling thread. Arguments and results are then shared, not copied. */
   inline: boolean;
+  /** For a service that must not be cut off. A process that exits first waits for it to close. */
+  closeOnExit?: boolean;
   onEvent?: (event: Event) => void;
   onDeath: (error: Error) => void;
 }
@@ -35,6 +37,22 @@ export const closedError = () => new KithError('UNAVAILABLE', 'the engine is clo
 
 // Threads always run the compiled modules, also when this file is run from source by the tests.
 const compiled = (module: string) => new URL(`../../../dist/engine/${module}.js`, import.meta.url);
+
+const MOST_CLOSING_MS = 30_000;
+const exitHooks = new Set<() => void>();
+
+/** Returns the function that takes the hook back. One listener serves them all, however many engines are open. */
+function beforeProcessExit(hook: () => void): () => void {
+  if (exitHooks.size === 0) process.on('exit', runExitHooks);
+  exitHooks.add(hook);
+  return () => {
+    if (exitHooks.delete(hook) && exitHooks.size === 0) process.off('exit', runExitHooks);
+  };
+}
+
+function runExitHooks(): void {
+  for (const hook of exitHooks) hook();
+}
 
 export function startThread<Service, Setup, Event = never>(options: ThreadOptions<Setup, Event>): Thread<Service> {
   return (options.inline ? runInline(options) : runWorker(options)) as Thread<Service>;
@@ -66,9 +84,11 @@ function runInline<Setup, Event>({ module, setup, onEvent }: ThreadOptions<Setup
   };
 }
 
-function runWorker<Setup, Event>({ module, setup, onEvent, onDeath }: ThreadOptions<Setup, Event>): Untyped {
+function runWorker<Setup, Event>(options: ThreadOptions<Setup, Event>): Untyped {
+  const { module, setup, onEvent, onDeath } = options;
+  const left = new Int32Array(new SharedArrayBuffer(4));
   const worker = new Worker(compiled('threads/entry'), {
-    workerData: { url: compiled(module).href, setup },
+    workerData: { url: compiled(module).href, setup, left },
     // Flags such as --input-type, which suit the parent's entry point, would break this one.
     execArgv: [],
     resourceLimits: { maxYoungGenerationSizeMb: 8 },
@@ -91,6 +111,14 @@ function runWorker<Setup, Event>({ module, setup, onEvent, onDeath }: ThreadOpti
     onDeath(error);
   }
 
+  if (options.closeOnExit) {
+    const forget = beforeProcessExit(() => {
+      worker.postMessage(null);
+      Atomics.wait(left, 0, 0, MOST_CLOSING_MS);
+    });
+    // These come before `die`, which may end the process.
+    worker.once('error', forget).once('exit', forget);
+  }
   worker.on('error', die);
   worker.on('exit', (code) => die(`exit code ${code}`));
   worker.on('message', (reply: Reply) => {
