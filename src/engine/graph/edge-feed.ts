@@ -198,7 +198,8 @@ export class EdgeFeed {
     const finish = () => {
       if (this.rebuilding === rebuilding) this.rebuilding = null;
       this.#built = true;
-      this.settledRevision = delta.revision;
+      // Two steps that settle together may be reported in either order.
+      this.settledRevision = Math.max(this.settledRevision, delta.revision);
       const waiters = this.#waiters;
       this.#waiters = waiters.filter(({ revision }) => revision > delta.revision);
       for (const { revision, resolve } of waiters) if (revision <= delta.revision) resolve();
