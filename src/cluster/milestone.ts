@@ -23,7 +23,7 @@ export class Milestone {
   }
 
   raise(value: number): void {
-    this.#value = value;
+    this.#value = Math.max(this.#value, value);
     for (const waiter of this.#waiters) if (waiter.value <= value) waiter.resolve();
   }
 
