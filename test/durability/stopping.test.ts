@@ -9,7 +9,7 @@ import WebSocket from 'ws';
 import { folderWith, launch, repository } from '../cli/processes.ts';
 import { items } from './catalogue.mjs';
 import { Client } from './client.ts';
-import { configFile, holdings, mutation, refresh, serveCatalogue, status } from './requests.ts';
+import { configFile, holdings, mutation, refresh, serveCatalogue, status, write } from './requests.ts';
 
 test('after SIGTERM under load the store holds exactly the acknowledged writes, and the exit status is 0', async () => {
   const features = { name: { type: 'text' }, step: { type: 'number' }, filler: { type: 'payload' } };
@@ -91,8 +91,6 @@ test('the death of any lasting thread stops the server loudly, and loses nothing
   const folder = folderWith({ ...configFile, 'saboteur.mjs': saboteur });
   const first = await serveCatalogue(folder);
   const held = await holdings(first);
-  // With the cluster ids stored, later runs write nothing. lmdb cannot be terminated inside a transaction.
-  await first.query('{ graph(settled: true) { size } }');
   await first.stop();
   const dead = [];
   for (let victim = 0, count = 1; victim < count; victim++) {
@@ -106,12 +104,42 @@ test('the death of any lasting thread stops the server loudly, and loses nothing
   expect(await holdings(await folder.serve('--data data'))).toEqual(held);
 });
 
+// Loaded into the server. Once told to, it ends the store's thread when that has taken the first chunk of a commit.
+const commitSaboteur = `
+  import { isMainThread, Worker } from 'node:worker_threads';
+  if (isMainThread) {
+    const { postMessage } = Worker.prototype;
+    process.stdin.unref().on('data', () => {
+      Worker.prototype.postMessage = function (call) {
+        if (call?.method === 'apply') this.once('message', () => this.terminate());
+        if (call?.method !== 'commit') postMessage.call(this, call);
+      };
+      console.log('ready');
+    });
+  }`;
+
+test("the death of the store's thread in the middle of a commit stops the server, and loses nothing", async () => {
+  const features = { name: { type: 'text' }, filler: { type: 'payload' } };
+  const folder = folderWith({ 'kith.json': JSON.stringify({ features }), 'saboteur.mjs': commitSaboteur });
+  const NODE_OPTIONS = `--import=${pathToFileURL(join(folder.cwd, 'saboteur.mjs'))}`;
+  const server = await folder.serve('--data data --config kith.json --no-live-graph', { NODE_OPTIONS });
+  await write(server, 'upsertPoints', [{ id: 'kept', features: { name: 'red fox' } }]);
+  const held = await holdings(server);
+  server.child.stdin.write('go');
+  await server.waitFor('stdout', /ready/);
+
+  const large = Array.from({ length: 20 }, (_, i) => ({ id: `p${i}`, features: { filler: 'x'.repeat(100_000) } }));
+  await expect(write(server, 'upsertPoints', large)).rejects.toThrow();
+  expect(await server.ended).toMatchObject({ status: 1, stderr: expect.stringMatching(/disk-service thread died/) });
+  expect(await holdings(await folder.serve('--data data'))).toEqual(held);
+});
+
 const leaver = `
   import { openEngine } from '${pathToFileURL(join(repository, 'dist/index.js'))}';
   import { Disk } from '${pathToFileURL(join(repository, 'dist/engine/storage/disk.js'))}';
   const engine = await openEngine({ data: 'data', threads: 1 });
   await engine.upsertPoints([{ id: 'kept', features: { name: 'red fox' } }]);
-  // With no edits, this only opens a transaction.
+  // With no edits, this only begins a commit.
   await new Disk('other.mdb').thread.call('apply', new Uint8Array(0));`;
 
 test.each([

@@ -1,5 +1,7 @@
+import { once } from 'node:events';
 import { statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { openStore } from '../../src/engine/storage/lmdb-store.ts';
 import { tempFolder } from './folders.ts';
@@ -47,6 +49,58 @@ test('a commit that fails after megabytes were applied leaves nothing behind', a
     await store.commit(many);
     expect(contents(store).points).toHaveLength(5001);
   });
+});
+
+test('a commit whose thread is killed at any moment is stored whole or not at all, and the store opens again', async () => {
+  const dir = tempFolder();
+  const plain = new PlainStore();
+  const rounds = 12;
+  const batch = (round) => [...Array.from({ length: 3000 }, (_, i) => point(i, 400 + round)), head(round)];
+  // Making the store starts a thread too, so it is made first.
+  await withStore(dir, (store) => store.commit([]));
+  for (let round = 0; round < rounds; round++) {
+    const started = once(process, 'worker');
+    const deaths = [];
+    const store = await openStore(dir, (error) => deaths.push(error.message));
+    const [thread] = await started;
+    // The first commit loads the thread, and the second shows how long one takes.
+    await store.commit(batch(2 * round));
+    const before = performance.now();
+    await store.commit(batch(2 * round));
+    const took = performance.now() - before;
+    plain.commit(batch(2 * round));
+
+    const changes = batch(2 * round + 1);
+    const acknowledged = store.commit(changes).then(
+      () => true,
+      () => false,
+    );
+    await sleep((took * round) / rounds);
+    await thread.terminate();
+    expect(deaths).toEqual([expect.stringContaining('thread died')]);
+    await store.close();
+    const held = await withStore(dir, contents);
+    if ((await acknowledged) || held.head.revision === 2 * round + 1) plain.commit(changes);
+    expect(held).toEqual(plain.contents);
+  }
+});
+
+test('a commit sees its own earlier changes', async () => {
+  const dir = tempFolder();
+  const plain = new PlainStore();
+  const changes = [
+    ...[1, 2, 3].map((key) => point(key)),
+    { kind: 'label', key: 3, label: 'gone' },
+    { kind: 'judgement', a: 1, b: 3, similar: true },
+    { kind: 'judgement', a: 1, b: 2, similar: false },
+    { kind: 'epoch', epoch: new Uint8Array(200_000) },
+    { kind: 'delete', key: 3 },
+    point(2, 50),
+    { kind: 'epoch', epoch: new Uint8Array(10) },
+  ];
+  plain.commit(changes);
+  await withStore(dir, (store) => store.commit(changes));
+  expect(await withStore(dir, contents)).toEqual(plain.contents);
 });
 
 test('a record of several megabytes and a key past 32 bits are stored whole', async () => {
@@ -109,6 +163,8 @@ test('clear leaves a store that has never been committed to', async () => {
   await withStore(dir, async (store) => {
     const next = randomCommits(4);
     for (let i = 0; i < 30; i++) await store.commit(next());
+    // There are more points than one commit of a clear removes.
+    await store.commit(Array.from({ length: 60_000 }, (_, i) => point(10_000 + i, 1)));
     await store.writeClusters('DUPLICATES', 9, [['a', 8]]);
     await store.clear();
   });

@@ -1,12 +1,17 @@
 import { closeSync, openSync, readSync, rmSync, statSync, writeFileSync, writeSync } from 'node:fs';
-import { ABORT, open, type RootDatabase } from 'lmdb';
-import { Edit, readFrames, seal, USUAL_CHUNK_BYTES } from './frames.ts';
-import { CHECKSUM_BYTES, keyOf, numberIn, payloadOf, startsWith, Table, Tally, toJson } from './layout.ts';
-import { PAGE_BYTES } from './page-file.ts';
+import { inspect } from 'node:util';
+import { open, type RootDatabase } from 'lmdb';
+import { readFrames } from './frames.ts';
+import { keyOf, startsWith, Table } from './layout.ts';
+import { compareBytes, PAGE_BYTES } from './page-file.ts';
+import { type Committed, type Write, WriteSet } from './write-set.ts';
 
-const TALLY_KEY = keyOf(Table.tally);
-const APPEND = { append: true };
+/** `put` takes the same options as `putSync`, which calls it, but its declared type allows only a version. */
+const APPEND = { append: true } as unknown as number;
 const LOCK_TABLE_BYTES = 2 ** 14;
+/** The edits of a commit up to this size are kept in one buffer, which is used again, so that they leave no garbage. */
+const ARENA_BYTES = 2 ** 22;
+const KEYS_PER_CLEAR = 50_000;
 
 /** LMDB crashes if it cannot set up its files, as on a full disk, so the same is tried first in a way that throws. */
 function rehearseOpen(path: string): number {
@@ -23,19 +28,25 @@ function rehearseOpen(path: string): number {
   return size;
 }
 
-/** The only code that writes to a store. Its calls block, so it lives on a thread of its own. */
-export class Database {
+/**
+ * The only code that writes to a store. Its reads block, so it lives on a thread of its own.
+ *
+ * That thread never holds a write transaction, because lmdb deadlocks when a thread is stopped inside one. A commit is
+ * collected in a `WriteSet` and handed over as one batch, which lmdb writes and flushes without returning to JavaScript.
+ */
+export class Database implements Committed {
   readonly #db: RootDatabase<Buffer, Buffer>;
   readonly #fd: number;
-  readonly #scratch = new Uint8Array(USUAL_CHUNK_BYTES);
-  #tally = new Tally();
-  /** No point's key is greater. */
+  readonly #arena = Buffer.allocUnsafeSlow(ARENA_BYTES);
+  readonly #headers = Buffer.alloc(2 * PAGE_BYTES);
+  #arenaUsed = 0;
+  #pending: WriteSet | undefined;
+  /** No stored key is greater. */
   #lastKey: Buffer;
-  #transaction: { end(outcome: unknown): void; ended: Promise<unknown> } | undefined;
 
   constructor(path: string) {
     const size = rehearseOpen(path);
-    this.#db = open({
+    const options = {
       path,
       noSubdir: true,
       encoding: 'binary',
@@ -43,47 +54,65 @@ export class Database {
       pageSize: PAGE_BYTES,
       // The map grows when it must, but each smaller one stays mapped.
       mapSize: 2 ** 30 * (1 + Math.ceil(size / 2 ** 29)),
-      // With it, a commit would return before its flush.
+      // With this option, a commit would return before its flush.
       overlappingSync: false,
-    });
+      // These two keep lmdb from starting a transaction before it has the whole batch.
+      eventTurnBatching: false,
+      batchStartThreshold: Infinity,
+    } as const;
+    this.#db = open(options);
     this.#fd = openSync(path, 'r+');
     const [last = Buffer.alloc(0)] = this.#db.getKeys({ reverse: true, limit: 1 });
     this.#lastKey = Buffer.from(last);
-    this.#db.resetReadTxn();
   }
 
-  /** Adds edits to the transaction under way, or starts one. */
+  get(key: Buffer): Buffer | undefined {
+    return compareBytes(key, this.#lastKey) > 0 ? undefined : this.#db.getBinaryFast(key);
+  }
+
+  keysUnder(prefix: Buffer): Buffer[] {
+    const keys: Buffer[] = [];
+    for (const key of this.#db.getKeys({ start: prefix })) {
+      if (!startsWith(key, prefix)) break;
+      keys.push(Buffer.from(key));
+    }
+    return keys;
+  }
+
+  /** Adds edits to the next commit. */
   apply(chunk: Uint8Array): void {
-    if (!this.#transaction) this.#begin();
-    // lmdb takes the wrong address for a value in shared memory, and stores whatever lies there.
-    const copy = chunk.length <= this.#scratch.length ? this.#scratch : new Uint8Array(chunk.length);
+    this.#pending ??= new WriteSet(this);
+    // The sender fills the chunk again. Also, lmdb takes the wrong address for a value in shared memory.
+    const start = this.#arenaUsed;
+    this.#arenaUsed += chunk.length;
+    const copy =
+      this.#arenaUsed <= ARENA_BYTES ? this.#arena.subarray(start, this.#arenaUsed) : new Uint8Array(chunk.length);
     copy.set(chunk);
-    for (const [edit, key, value] of readFrames(copy.subarray(0, chunk.length))) {
-      if (edit === Edit.put) this.#put(key, value);
-      else if (edit === Edit.remove) this.#remove(key);
-      else if (edit === Edit.removeAll) for (const found of this.#keysUnder(key)) this.#remove(found);
-      else this.#removePoint(numberIn(key, 0));
-    }
+    for (const frame of readFrames(copy)) this.#pending.add(frame);
   }
 
-  /** Resolves once the transaction is on disk. */
+  /** Resolves once the edits are on disk. Nothing may be applied until then. */
   async commit(): Promise<void> {
-    const tally = Buffer.concat([toJson(this.#tally), Buffer.alloc(CHECKSUM_BYTES)]);
-    seal(TALLY_KEY, tally);
-    this.#db.putSync(TALLY_KEY, tally);
-    // When LMDB fails to write a header it takes back only part of it, and the rest would read as damage.
-    const headers = this.#scratch.subarray(0, 2 * PAGE_BYTES);
-    readSync(this.#fd, headers, 0, headers.length, 0);
-    try {
-      await this.#end(undefined);
-    } catch (error) {
-      writeSync(this.#fd, headers, 0, headers.length, 0);
-      throw error;
-    }
+    const pending = this.#pending;
+    this.discard();
+    if (pending) await this.#write(pending.finish());
   }
 
-  abort(): Promise<void> {
-    return this.#end(ABORT);
+  discard(): void {
+    this.#pending = undefined;
+    this.#arenaUsed = 0;
+  }
+
+  /** Removes all but the format and the tally, in commits of a bounded size. The head is in the last of them. */
+  async clear(): Promise<void> {
+    for (;;) {
+      const range = this.#db.getKeys({ reverse: true, end: keyOf(Table.tally), limit: KEYS_PER_CLEAR });
+      const keys = Array.from(range, (key) => Buffer.from(key));
+      if (keys.length === 0) return;
+      const removals = new WriteSet(this);
+      for (const key of keys) removals.remove(key);
+      await this.#write(removals.finish());
+    }
   }
 
   /** Keeps the pages of the last commit from being reused until the result is called. */
@@ -101,67 +130,42 @@ export class Database {
     return this.#db.close();
   }
 
-  /** lmdb keeps a transaction open until the promise from its callback settles. */
-  #begin(): void {
-    let end = (_outcome: unknown) => {};
-    const outcome = new Promise((resolve) => {
-      end = resolve;
-    });
-    this.#transaction = { end, ended: this.#db.transactionSync(() => outcome) };
-    const stored = this.#db.getBinary(TALLY_KEY);
-    this.#tally = stored ? Tally.decode(payloadOf(stored)) : new Tally();
-  }
-
-  async #end(outcome: unknown): Promise<void> {
-    const transaction = this.#transaction;
-    this.#transaction = undefined;
-    transaction?.end(outcome);
-    await transaction?.ended;
-  }
-
-  #put(key: Buffer, value: Buffer): void {
-    seal(key, value);
-    // Appending needs no search, and fills each page before it starts the next.
-    if (key[0] === Table.point && key.compare(this.#lastKey) > 0) {
-      this.#lastKey = Buffer.from(key);
-      const appended: unknown = this.#db.putSync(key, value, APPEND);
-      if (appended !== true) throw new Error('LMDB refused to append a point');
-    } else {
-      this.#discount(key);
-      this.#db.putSync(key, value);
-    }
-    this.#tally.add(value);
-  }
-
-  #remove(key: Buffer): void {
-    if (this.#discount(key)) this.#db.removeSync(key);
-  }
-
-  #discount(key: Buffer): boolean {
-    const old = this.#db.getBinaryFast(key);
-    if (old) this.#tally.add(old, -1);
-    return old !== undefined;
-  }
-
-  #removePoint(point: number): void {
-    this.#remove(keyOf(Table.point, point));
-    this.#remove(keyOf(Table.label, point));
-    for (const key of this.#keysUnder(keyOf(Table.judgement, point))) {
-      this.#remove(key);
-      this.#remove(keyOf(Table.judgement, numberIn(key, 1), point));
+  async #write(writes: Write[]): Promise<void> {
+    // An open read transaction would keep this commit from reusing the pages that the last one freed.
+    this.#db.resetReadTxn();
+    // When LMDB fails to write a header it takes back only part of it, and the rest would read as damage.
+    readSync(this.#fd, this.#headers, 0, this.#headers.length, 0);
+    try {
+      const appends: Promise<boolean>[] = [];
+      const batch = this.#db.batch(() => this.#enqueue(writes, appends));
+      await Promise.all([batch, ...appends]);
+    } catch (error) {
+      // lmdb gives the cause as a second promise, which it rejects once the transaction is over.
+      const cause = await (error as { commitError?: Promise<never> }).commitError?.catch((reason) => reason);
+      writeSync(this.#fd, this.#headers, 0, this.#headers.length, 0);
+      throw cause ?? error;
     }
   }
 
-  /** The caller must remove each key before it asks for the next. */
-  *#keysUnder(prefix: Buffer): Generator<Buffer> {
-    for (;;) {
-      const batch: Buffer[] = [];
-      for (const key of this.#db.getKeys({ start: prefix, limit: 1000 })) {
-        if (!startsWith(key, prefix)) break;
-        batch.push(Buffer.from(key));
+  /** An append has a promise of its own, which must be awaited. Other writes share the batch's. */
+  #enqueue(writes: Write[], appends: Promise<boolean>[]): void {
+    try {
+      for (const [key, value] of writes) {
+        if (!value) {
+          void this.#db.remove(key);
+        } else if (compareBytes(key, this.#lastKey) > 0) {
+          // Appending needs no search, and fills each page before it starts the next.
+          this.#lastKey = key;
+          appends.push(this.#db.put(key, value, APPEND));
+        } else {
+          void this.#db.put(key, value);
+        }
       }
-      if (batch.length === 0) return;
-      yield* batch;
+      this.#lastKey = Buffer.from(this.#lastKey);
+    } catch (error) {
+      // lmdb would commit the part of the batch that it has, and only ending this thread prevents that.
+      writeSync(2, `${inspect(error)}\n`);
+      process.exit(1);
     }
   }
 }

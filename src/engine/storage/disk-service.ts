@@ -20,7 +20,7 @@ export class DiskService {
     this.#path = path;
   }
 
-  /** Adds edits to the transaction under way, or starts one. If it fails, the transaction is over. */
+  /** Adds edits to the next commit. If that fails, all the edits since the last commit are dropped. */
   async apply(chunk: Uint8Array): Promise<void> {
     this.#appliedBytes += chunk.length;
     await this.#attempt(() => this.#open().apply(chunk));
@@ -33,10 +33,15 @@ export class DiskService {
     this.#appliedBytes = 0;
   }
 
-  /** It also closes LMDB, which after some failures refuses every later transaction. */
+  async clear(): Promise<void> {
+    await this.#attempt(() => this.#open().clear());
+    await this.#reset();
+  }
+
+  /** Drops the edits since the last commit. It also closes LMDB, which after some failures refuses every later transaction. */
   async abort(): Promise<void> {
     this.#appliedBytes = 0;
-    await this.#database?.abort();
+    this.#database?.discard();
     await this.#reset();
   }
 

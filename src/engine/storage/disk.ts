@@ -15,14 +15,7 @@ export class Disk {
   readonly #frames = new FrameWriter();
 
   constructor(path: string, onDeath: (error: Error) => void = stopProcess) {
-    // lmdb deadlocks if its thread is stopped inside a transaction, and the process would then never end.
-    this.thread = startThread({
-      module: 'storage/disk-service',
-      setup: path,
-      inline: false,
-      closeOnExit: true,
-      onDeath,
-    });
+    this.thread = startThread({ module: 'storage/disk-service', setup: path, inline: false, onDeath });
   }
 
   /** One at a time. Each chunk is packed while the one before is applied, and other work runs in between. */

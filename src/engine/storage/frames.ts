@@ -18,7 +18,7 @@ export type Frame = [edit: number, key: Buffer, value: Buffer];
 export const FRAME_HEADER = 6;
 const CHUNK_BYTES = 2 ** 19;
 /** A chunk is longer than this only when it ends in a very large frame. */
-export const USUAL_CHUNK_BYTES = CHUNK_BYTES + 2 ** 17;
+const USUAL_CHUNK_BYTES = CHUNK_BYTES + 2 ** 17;
 
 export const frameLength = (bytes: Buffer, at: number) => FRAME_HEADER + bytes[at + 1] + bytes.readUInt32LE(at + 2);
 

@@ -5,7 +5,6 @@ import { Disk, type Edits } from './disk.ts';
 import { changeEdits, setJson } from './edits.ts';
 import { decodeEpoch } from './epoch-codec.ts';
 import { claimFolder, explainFailure, type Folder } from './folder.ts';
-import { Edit } from './frames.ts';
 import { clustersKey, FORMAT, fromJson, keyOf, memberKey, numberIn, payloadOf, startsWith, Table } from './layout.ts';
 import { type Entry, PageFile, type Tree } from './page-file.ts';
 import type { Head, Store, StoreChange } from './store.ts';
@@ -110,8 +109,7 @@ class LmdbStore implements Store {
   }
 
   clear(): Promise<void> {
-    const tables = Object.values(Table).filter((table) => table !== Table.format && table !== Table.tally);
-    return this.#write((frames) => tables.map((table) => frames.add(Edit.removeAll, keyOf(table))));
+    return this.#change(() => this.#disk.thread.call('clear'));
   }
 
   async *backup(): AsyncIterable<Uint8Array> {
@@ -138,8 +136,12 @@ class LmdbStore implements Store {
   }
 
   #write(edits: Edits): Promise<void> {
+    return this.#change(() => this.#disk.commit(edits));
+  }
+
+  #change(commit: () => Promise<void>): Promise<void> {
     return this.#inTurn(async () => {
-      await this.#disk.commit(edits);
+      await commit();
       this.#tree = this.#file.snapshot().data;
     });
   }

@@ -52,8 +52,8 @@ interface PageNode {
 
 export const readInt64 = (bytes: Buffer, at: number) => bytes.readUInt32LE(at) + bytes.readInt32LE(at + 4) * 2 ** 32;
 
-/** On keys this short it is quicker than a call into Buffer.compare. */
-function compareBytes(a: Buffer, b: Buffer): number {
+/** On keys this short, a loop is quicker than a call into `Buffer.compare`. */
+export function compareBytes(a: Buffer, b: Buffer): number {
   const shared = Math.min(a.length, b.length);
   for (let i = 0; i < shared; i++) if (a[i] !== b[i]) return a[i] - b[i];
   return a.length - b.length;

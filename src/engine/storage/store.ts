@@ -50,6 +50,7 @@ export interface Store extends ClusterMemory {
    * the disk refuses, and may then be tried again. The caller waits for one commit before it starts the next.
    */
   commit(changes: readonly StoreChange[]): Promise<void>;
+  /** Empties the store. If it is interrupted, the head is still there. After a failure the store must be closed. */
   clear(): Promise<void>;
   backup(): AsyncIterable<Uint8Array>;
   close(): Promise<void>;
