@@ -1,5 +1,8 @@
 // These hashes fix tie-breaks and bucket ids, which stored epochs depend on. They must never change.
 
+/** Every hash is below this. */
+export const HASH_RANGE = 2 ** 52;
+
 /** A bijection on 32-bit integers in which every input bit reaches every output bit. */
 export function scramble(x: number): number {
   x = Math.imul(x ^ (x >>> 16), 0x7feb352d);

@@ -79,6 +79,25 @@ describe('grouping', () => {
     expect(await groupsAfter(world)).toEqual([['a', 'b', 'c', 'far']]);
   });
 
+  test.each([2, 3, 8, 40])('judging two points the same joins their groups of %i whole', async (size) => {
+    const world = new World();
+    const [left, right] = [names(size, 'a'), names(size, 'b')];
+    for (const ids of [left, right]) addCopies(world, ids);
+    await world.step();
+    world.judge(left.at(-1), right[0], true);
+    expect(await groupsAfter(world)).toEqual(canonical([[...left, ...right]]));
+    world.judge(left.at(-1), right[0], null);
+    expect(await groupsAfter(world)).toEqual(canonical([left, right]));
+  });
+
+  test('a point judged different from one of a pair judged the same is kept from both', async () => {
+    const world = new World();
+    world.link(['a', 'c', 0.99], ['b', 'd', 0.99]);
+    world.judge('a', 'b', true);
+    world.judge('b', 'c', false);
+    expect(await groupsAfter(world)).toEqual([['a', 'b', 'd']]);
+  });
+
   test('a judgement lasts through an update, and goes with a deleted point', async () => {
     const world = new World();
     world.link(['a', 'b', 0.99]);

@@ -5,7 +5,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { seededRandom } from '../../src/engine/hash.ts';
 import { openEngine } from '../../src/engine/open.ts';
 import { clusterMap, duplicatesOf, edgeMap, expectFixedPoint, KINDS, openReaders } from './checks.ts';
-import { batchDuplicates } from './twins.ts';
+import { batchDuplicateEdges, batchDuplicates } from './twins.ts';
 import { names } from './world.ts';
 
 const SEEDS = Number(process.env.KITH_SEEDS ?? 4);
@@ -63,12 +63,13 @@ test.each(Array.from({ length: SEEDS }, (_, seed) => seed))('random history %i t
     const ids = (await engine.listPoints({ first: 100 })).items.map(({ id }) => id);
     const neighborhoods = await engine.neighborhoods(ids.map((id) => ({ id })));
     const edges = ids.flatMap((source, i) =>
-      neighborhoods[i].map(({ point, score }) => ({ source, target: point.id, score, duplicateScore: score })),
+      neighborhoods[i].map(({ point, score }) => ({ source, target: point.id, score })),
     );
     Object.assign(world, { ids, edges });
 
     expect(await readers[0][0].read()).toEqual(edgeMap(edges));
-    const batch = batchDuplicates(ids, edges, await engine.listJudgements(), engine.config.graph);
+    const duplicateEdges = await batchDuplicateEdges(engine, ids);
+    const batch = batchDuplicates(ids, duplicateEdges, await engine.listJudgements(), engine.config.graph);
     expect(await duplicatesOf(engine.live, ids)).toEqual(batch);
     await expectFixedPoint(engine.live, ids, edges, labels);
     for (const [reader, query] of readers) if (random() < 0.5) expect(await reader.read()).toEqual(await query());

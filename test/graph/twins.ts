@@ -15,6 +15,32 @@ export function canonical(groups: Iterable<string[]>) {
     .sort((a, b) => (a[0] < b[0] ? -1 : 1));
 }
 
+/** The edges that duplicates go by, from every point's complete list of the points that share a bucket with it. */
+export async function batchDuplicateEdges(engine, ids) {
+  const { k, candidates, duplicateThreshold } = engine.config.graph;
+  const isMatch = ({ score }) => score >= duplicateThreshold;
+  const hashes = new Map(ids.map((id) => [id, hashText(id)]));
+  const edges = [];
+  for (const source of ids) {
+    const all = (await engine.neighbors({ id: source }, { k: 1_000, candidates: 1_000 }))
+      .map(({ point, score, overlap }) => ({ target: point.id, score, overlap, hash: hashes.get(point.id) }))
+      .sort((a, b) => b.overlap - a.overlap || a.hash - b.hash);
+    if (all.length === 1_000) throw new Error(`${source} has too many candidates for this twin`);
+    const atLevel = (level) => all.filter(({ hash }) => hash < 2 ** 52 / 8 ** level).slice(0, Math.max(k, candidates));
+    let chosen = atLevel(0)
+      .sort((a, b) => b.score - a.score || (a.target < b.target ? -1 : 1))
+      .slice(0, k);
+    if (chosen.filter(isMatch).length === k) {
+      const matches = [];
+      do matches.push(atLevel(matches.length).filter(isMatch));
+      while (matches.at(-1).length >= k);
+      chosen = [...new Set(matches.flat())].sort((a, b) => a.hash - b.hash).slice(0, k);
+    }
+    edges.push(...chosen.map(({ target, score }) => ({ source, target, duplicateScore: score })));
+  }
+  return edges;
+}
+
 export function batchDuplicates(ids, edges, judgements, { k, duplicateThreshold }) {
   const bar = Math.min(Math.round(duplicateThreshold * UNIT), UNIT - 1);
   const strong = edges.filter((edge) => edge.duplicateScore >= duplicateThreshold);
@@ -36,27 +62,41 @@ export function batchDuplicates(ids, edges, judgements, { k, duplicateThreshold 
     if (score >= duplicateThreshold) note(source, target, { score, strong: true });
     else if (score >= duplicateThreshold / 2) note(source, target, { score });
   }
-  for (const { a, b, similar } of judgements) note(a, b, { score: similar ? 1 : 0, similar });
+
+  // Closeness is measured between parts. Judgements hold between clusters, each of which is one part or several.
+  const partOf = new Map(clusterOf);
+  const mayJoin = (x, y) =>
+    !judgements.some(({ a, b, similar }) => {
+      const joined = [clusterOf.get(x), clusterOf.get(y)];
+      return !similar && joined.includes(clusterOf.get(a)) && joined.includes(clusterOf.get(b));
+    });
+  function join(sets, x, y) {
+    const joined = [...new Set([...sets.get(x), ...sets.get(y)])];
+    for (const id of joined) sets.set(id, joined);
+  }
+  const rankOf = ({ a, b }) => hashText(a) + hashText(b);
+  for (const { a, b, similar } of judgements.toSorted((x, y) => rankOf(x) - rankOf(y))) {
+    if (similar && mayJoin(a, b)) join(clusterOf, a, b);
+  }
 
   for (;;) {
     const between = new Map();
     for (const pair of pairs.values()) {
-      const ends = [clusterOf.get(pair.a)[0], clusterOf.get(pair.b)[0]].sort();
+      const ends = [partOf.get(pair.a)[0], partOf.get(pair.b)[0]].sort();
       if (ends[0] !== ends[1]) between.set(ends.join(' '), [...(between.get(ends.join(' ')) ?? []), pair]);
     }
     const [best] = [...between.values()]
-      .filter((links) => !links.some((pair) => pair.similar === false))
-      .filter((links) => links.some((pair) => pair.strong || pair.similar))
+      .filter((links) => mayJoin(links[0].a, links[0].b))
+      .filter((links) => links.some((pair) => pair.strong))
       .map((links) => {
-        const [x, y] = [clusterOf.get(links[0].a), clusterOf.get(links[0].b)];
+        const [x, y] = [partOf.get(links[0].a), partOf.get(links[0].b)];
         const expected = Math.min(x.length, y.length) * Math.min(k, Math.max(x.length, y.length));
         const weight = links.reduce((sum, pair) => sum + pair.weight, 0);
-        const closeness = links.some((pair) => pair.similar) ? Number.MAX_VALUE : weight / expected;
-        return { merged: [...x, ...y], closeness, rank: Math.min(...links.map((pair) => pair.rank)) };
+        return { ...links[0], closeness: weight / expected, rank: Math.min(...links.map((pair) => pair.rank)) };
       })
       .sort((a, b) => b.closeness - a.closeness || a.rank - b.rank);
     if (!best || best.closeness <= bar) break;
-    for (const id of best.merged) clusterOf.set(id, best.merged);
+    for (const sets of [partOf, clusterOf]) join(sets, best.a, best.b);
   }
 
   const cores = [...new Set(clusterOf.values())].filter((core) => core.length > 1);

@@ -204,6 +204,7 @@ export class World {
       }),
       targets: Uint32Array.from(edges, ([target]) => this.#slots.get(target)),
       scores: Float32Array.from(edges, (edge) => edge[1]),
+      duplicateTargets: Uint32Array.from(edges, ([target]) => this.#slots.get(target)),
       duplicateScores: Float32Array.from(edges, (edge) => edge[2]),
     };
   }

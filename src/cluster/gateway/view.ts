@@ -3,6 +3,7 @@ import type { EpochData } from '../../engine/epoch/epoch-data.ts';
 import { compareIds, hashText } from '../../engine/hash.ts';
 import type { Catalog } from '../../engine/points/catalog.ts';
 import type { Query } from '../../engine/reading/query.ts';
+import type { ModelName } from '../../engine/reading/scorers.ts';
 import type { Snapshot } from '../../engine/state/snapshots.ts';
 import type { Remote } from '../nats/calls.ts';
 import { patiently } from '../patience.ts';
@@ -123,10 +124,9 @@ export class View implements Disposable {
     }));
   }
 
-  async candidates(records: Uint32Array[], limit: number): Promise<Candidates[]> {
-    const query = { k: limit, candidates: limit, minScore: 0, minOverlap: 0, where: [] };
+  async candidates(records: Uint32Array[], query: Query, model: ModelName): Promise<Candidates[]> {
     const { shares, orders, answers } = await this.#search(records, query, (shard, packed, { ends, slots }) =>
-      shard.call('identify', this.revision, packed, { ends, slots }),
+      shard.call('identify', this.revision, packed, { ends, slots }, model),
     );
     const next = shares.map(() => 0);
     return orders.map((order) => {
@@ -145,14 +145,14 @@ export class View implements Disposable {
     });
   }
 
-  /** Each record against its list of ids, by the model that tells duplicates. The lists' scores come end to end. */
-  async duplicateScores(records: Uint32Array[], lists: string[][]): Promise<Float32Array> {
+  /** Each record against its list of ids. The lists' scores come end to end. */
+  async scores(records: Uint32Array[], lists: string[][], model: ModelName): Promise<Float32Array> {
     const count = this.#shards.indexes.length;
     const packed = pack(records);
     const answers = await this.everywhere(async (shard, index) => {
       const ids: string[] = [];
       const ends = Uint32Array.from(lists, (list) => ids.push(...list.filter((id) => shardOf(id, count) === index)));
-      return (await shard.call('scoreDuplicates', this.revision, packed, ends, ids)).values();
+      return (await shard.call('score', this.revision, packed, ends, ids, model)).values();
     });
     return Float32Array.from(lists.flat(), (id) => answers[shardOf(id, count)].next().value as number);
   }

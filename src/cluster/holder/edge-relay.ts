@@ -27,7 +27,14 @@ const NOTHING: Omit<GraphDelta, 'revision'> = {
   partial: true,
   left: NONE,
   joined: { slots: NONE, ids: [] },
-  neighborhoods: { sources: NONE, ends: NONE, targets: NONE, scores: NO_SCORES, duplicateScores: NO_SCORES },
+  neighborhoods: {
+    sources: NONE,
+    ends: NONE,
+    targets: NONE,
+    scores: NO_SCORES,
+    duplicateTargets: NONE,
+    duplicateScores: NO_SCORES,
+  },
   labels: [],
   judgements: [],
 };
@@ -172,8 +179,13 @@ export class EdgeRelay {
     return this.#onKeepers(async (keeper, calledOff) => {
       for (let more = true; more && !calledOff(); ) {
         const part = await keeper.call('take', this.#session, view.revision);
-        const { sources, targets, left, ...rest } = part;
-        const neighborhoods = { ...rest, sources: slotsOf(sources), targets: slotsOf(targets) };
+        const { sources, targets, duplicateTargets, left, ...rest } = part;
+        const neighborhoods = {
+          ...rest,
+          sources: slotsOf(sources),
+          targets: slotsOf(targets),
+          duplicateTargets: slotsOf(duplicateTargets),
+        };
         if (sources.length > 0) await this.#deliver(view, { neighborhoods });
         onPart(part);
         more = left > 0;

@@ -1,113 +1,102 @@
-// The thread that keeps the candidates of one shard's points, which may lie on any shard.
+// The thread that keeps the edges of one shard's points, whose candidates may lie on any shard.
+import type { Config } from '../../engine/config.ts';
 import { Generation, type SharedGeneration } from '../../engine/epoch/generation.ts';
-import { Matches } from '../../engine/index/sparse-index.ts';
+import type { Neighborhoods } from '../../engine/graph/delta.ts';
+import { EdgeLists } from '../../engine/graph/edge-lists.ts';
 import type { NumberedFeature } from '../../engine/points/catalog.ts';
 import { PointTable, type SharedPointTable } from '../../engine/points/point-table.ts';
 import { Points } from '../../engine/points/points.ts';
-import { BATCH_ROWS, openScorer } from '../../engine/scoring/scorer.ts';
+import { Scorers } from '../../engine/reading/scorers.ts';
 import type { CreateService } from '../../engine/threads/thread.ts';
-import { Standings } from '../../engine/tracking/standings.ts';
-import type { Candidates } from '../gateway/view.ts';
+import type { CandidateSource } from '../../engine/tracking/source.ts';
+import { keptFor } from '../../engine/tracking/standings.ts';
+import type { View } from '../gateway/view.ts';
 import { bareRecord, idOf, unpack } from '../records.ts';
 
-export interface EdgeListsSetup {
+export interface ShardEdgesSetup {
   table: SharedPointTable;
   generation: SharedGeneration;
   features: readonly NumberedFeature[];
-  k: number;
-  /** How many candidates the best k are chosen from. */
-  depth: number;
+  graph: Config['graph'];
 }
 
-/** An owner is the slot of one of this shard's points. Calls must not overlap. */
-export interface EdgeLists {
+/** What the thread asks of the whole graph, at the revision of the step under way. */
+export type ShardEdgesHost = Pick<View, 'candidates' | 'scores'>;
+
+/** Neighborhoods with ids in place of slots. */
+export type NamedNeighborhoods = Omit<Neighborhoods, Named> & Record<Named, string[]>;
+type Named = 'sources' | 'targets' | 'duplicateTargets';
+
+/** Slots are those of this shard's points. Calls must not overlap. */
+export interface ShardEdges {
   setFeatures(features: readonly NumberedFeature[]): void;
-  /** Takes in old and new versions of points from all shards, and returns the owners whose best may have changed. */
+  /** Takes in old and new records from all shards, and returns the slots whose edges may have changed. */
   advance(leaving: number[], removed: Uint32Array, added: Uint32Array): Promise<number[]>;
-  /** Those of the owners that need a search. */
-  lacking(owners: number[]): number[];
-  fill(owners: number[], found: Candidates[]): void;
-  best(owners: number[]): { ids: string[]; scores: number[] }[];
+  take(sources: Uint32Array): Promise<NamedNeighborhoods>;
   close(): Promise<void>;
 }
 
-export const createService: CreateService<EdgeLists, EdgeListsSetup> = async (setup) => {
-  const generation = new Generation(setup.generation, new PointTable(setup.table), setup.features);
-  const scorer = await openScorer(generation, setup.generation.epoch.model);
+export const createService: CreateService<ShardEdges, ShardEdgesSetup, never, ShardEdgesHost> = async (
+  setup,
+  _,
+  host,
+) => {
+  const table = new PointTable(setup.table);
+  const generation = new Generation(setup.generation, table, setup.features);
+  const scorers = new Scorers(generation);
   // Lists name their candidates by slots of this table, whose records are bare ids.
   const names = new Points();
-  const standings = new Standings(names.table);
-  const matches = new Matches();
+  const lists = await EdgeLists.open(generation, scorers, names.table, setup.graph);
+  const recordsOf = (slots: ArrayLike<number>) => Array.from(slots, (slot) => table.recordOf(slot));
+  const idsOf = (slots: ArrayLike<number>, within = names.table) => Array.from(slots, (slot) => within.idOf(slot));
 
   function nameOf(id: string): number {
     const name = names.ids.find(id, 0);
     return name < 0 ? names.add(id, bareRecord(id), 0, 0) : name;
   }
 
-  function reach(record: Uint32Array) {
-    const subject = generation.subjectOf(record);
-    generation.index.reach(generation.embeddingOf(subject), standings.floors, matches);
-    return subject;
-  }
-
-  function remove(records: Uint32Array[], changed: Set<number>): void {
-    const freed: number[] = [];
-    for (const record of records) {
-      const name = names.ids.find(idOf(record), 0);
-      if (name < 0) continue;
-      reach(record);
-      for (let i = 0; i < matches.count; i++) {
-        if (standings.remove(matches.slots[i], name, matches.dots[i])) changed.add(matches.slots[i]);
+  const source: CandidateSource = {
+    async search(wanted, owners, receive) {
+      const query = owners.queryOf(wanted[0]);
+      const candidates = keptFor(query.candidates);
+      const found = await host.call('candidates', recordsOf(wanted), { ...query, candidates }, owners.model);
+      for (const [i, { ids, dots, scores }] of found.entries()) {
+        receive(wanted[i], { slots: new Uint32Array(ids.map(nameOf)), dots, scores, at: 0, count: ids.length });
       }
-      names.erase(name);
-      freed.push(name);
-    }
-    if (freed.length > 0) names.recycle(Uint32Array.from(freed));
-  }
-
-  async function add(records: Uint32Array[], changed: Set<number>): Promise<void> {
-    let offers: [owner: number, name: number, dot: number][] = [];
-    for (const [n, record] of records.entries()) {
-      const [subject, name] = [reach(record), nameOf(idOf(record))];
-      const owners: number[] = [];
-      for (let i = 0; i < matches.count; i++) {
-        if (!standings.admits(matches.slots[i], name, matches.dots[i])) continue;
-        owners.push(matches.slots[i]);
-        offers.push([matches.slots[i], name, matches.dots[i]]);
-      }
-      scorer.add(subject, generation.subjectsOf(owners, owners.length), owners.length);
-      if (scorer.rows < BATCH_ROWS && n < records.length - 1) continue;
-      const scores = await scorer.run();
-      for (const [i, offer] of offers.entries()) if (standings.insert(...offer, scores[i])) changed.add(offer[0]);
-      offers = [];
-    }
-  }
+    },
+    score: (points, others, model) =>
+      host.call(
+        'scores',
+        recordsOf(points),
+        others.map((list) => idsOf(list)),
+        model,
+      ),
+  };
 
   return {
     setFeatures: (features) => generation.setFeatures(features),
     async advance(leaving, removed, added) {
-      const changed = new Set<number>();
-      for (const owner of leaving) standings.drop(owner);
-      remove(unpack(removed), changed);
-      await add(unpack(added), changed);
-      return [...changed];
+      const [before, after] = [removed, added].map(
+        (records) => new Map(unpack(records).map((record) => [nameOf(idOf(record)), record])),
+      );
+      const none = new Uint32Array(0);
+      const pass = async (records: typeof before, side: 'added' | 'removed', owners: number[]) => {
+        const subjectOf = (name: number) => generation.subjectOf(records.get(name) as Uint32Array);
+        const written = { added: none, removed: none, [side]: Uint32Array.from(records.keys()), subjectOf };
+        return (await lists.advance(owners, written, Infinity)) ?? [];
+      };
+      // Both versions of a point have one name, so the old ones go in a pass of their own.
+      const changed = [...(await pass(before, 'removed', leaving)), ...(await pass(after, 'added', []))];
+      const gone = Uint32Array.from(before.keys()).filter((name) => !after.has(name));
+      for (const name of gone) names.erase(name);
+      if (gone.length > 0) names.recycle(gone);
+      return changed;
     },
-    lacking: (owners) => owners.filter((owner) => !standings.has(owner)),
-    fill(owners, found) {
-      for (const [i, { ids, dots, scores }] of found.entries()) {
-        const slots = new Uint32Array(ids.map(nameOf));
-        standings.set(
-          owners[i],
-          { slots, dots, scores, at: 0, count: ids.length },
-          { k: setup.k, depth: setup.depth, least: 1 },
-        );
-      }
+    async take(sources) {
+      const edges = await lists.take(sources, source);
+      const [targets, duplicateTargets] = [idsOf(edges.targets), idsOf(edges.duplicateTargets)];
+      return { ...edges, sources: idsOf(sources, table), targets, duplicateTargets };
     },
-    best: (owners) =>
-      owners.map((owner) => {
-        const best = standings.best(owner);
-        return { ids: best.map(({ slot }) => names.table.idOf(slot)), scores: best.map(({ score }) => score) };
-      }),
-    close: () => scorer.close(),
+    close: () => scorers.close(),
   };
 };

@@ -2,28 +2,21 @@ import type { GraphState } from '../../engine/state/graph-state.ts';
 import type { Snapshot } from '../../engine/state/snapshots.ts';
 import { startThread, type Thread } from '../../engine/threads/thread.ts';
 import { Turns } from '../../engine/threads/turns.ts';
-import { keptFor } from '../../engine/tracking/standings.ts';
 import type { View } from '../gateway/view.ts';
 import type { Views } from '../gateway/views.ts';
 import { Setback } from '../patience.ts';
 import { idOf, unpack } from '../records.ts';
 import type { History } from '../replica/history.ts';
-import type { EdgeLists, EdgeListsSetup } from './edge-lists.ts';
+import type { NamedNeighborhoods, ShardEdges, ShardEdgesHost, ShardEdgesSetup } from './edge-lists.ts';
 
-/** Whole neighborhoods, laid out as in a `GraphDelta` but by id. */
-export interface EdgePart {
-  sources: string[];
-  ends: Uint32Array;
-  targets: string[];
-  scores: Float32Array;
-  duplicateScores: Float32Array;
+export interface EdgePart extends NamedNeighborhoods {
   /** How many sources are still to be taken in this step. */
   left: number;
 }
 
 interface Session {
   name: string;
-  thread: Thread<EdgeLists>;
+  thread: Thread<ShardEdges>;
   /** Where the last whole step ended. The lease holder has every node keep that revision. */
   reached: Snapshot;
   /** The slots whose neighborhoods have to be told, as they are gathered and then as they are taken. */
@@ -43,6 +36,8 @@ export class EdgeService {
   readonly #views: Views;
   readonly #turns = new Turns();
   #session: Session | undefined;
+  /** Of the call under way. */
+  #view!: View;
 
   constructor(state: GraphState, history: History, views: Views) {
     this.#state = state;
@@ -55,18 +50,22 @@ export class EdgeService {
 
   /** Ends any session before it, and begins with every point to be told. */
   start(name: string, revision: number): Promise<void> {
-    const { points, inline, fail } = this.#state;
+    const { config, points, inline, fail } = this.#state;
     return this.#turns.take(() =>
       this.#history.read(revision, async (reached) => {
         await this.#end();
         const { generation, catalog, moment } = reached;
-        const thread = startThread<EdgeLists, EdgeListsSetup>({
+        const thread = startThread<ShardEdges, ShardEdgesSetup, never, ShardEdgesHost>({
           module: '../cluster/shard/edge-lists',
           setup: {
             table: points.table.shared,
             generation: generation.shared,
             features: catalog.features,
-            ...this.#shape,
+            graph: config.graph,
+          },
+          host: {
+            candidates: (...request) => this.#view.candidates(...request),
+            scores: (...request) => this.#view.scores(...request),
           },
           inline,
           onDeath: fail,
@@ -91,10 +90,11 @@ export class EdgeService {
 
   take(name: string, revision: number): Promise<EdgePart> {
     const { table } = this.#state.points;
+    const { k, candidates } = this.#state.config.graph;
     return this.#during(name, revision, async (session, view) => {
       session.queue ??= [...session.changed].filter((slot) => table.isVisible(slot, revision));
-      const owners = session.queue.splice(-Math.ceil(PAIRS_A_PART / this.#shape.depth));
-      const part = { ...(await this.#neighborhoods(session.thread, owners, view)), left: session.queue.length };
+      const owners = new Uint32Array(session.queue.splice(-Math.ceil(PAIRS_A_PART / Math.max(k, candidates))));
+      const part = { ...(await session.thread.call('take', owners)), left: session.queue.length };
       if (part.left === 0) Object.assign(session, { reached: view.snapshot, changed: new Set(), queue: null });
       return part;
     });
@@ -102,31 +102,6 @@ export class EdgeService {
 
   close(): Promise<void> {
     return this.#turns.take(() => this.#end());
-  }
-
-  get #shape() {
-    const { k, candidates } = this.#state.config.graph;
-    return { k, depth: Math.max(k, candidates) };
-  }
-
-  async #neighborhoods(thread: Thread<EdgeLists>, owners: number[], view: View): Promise<Omit<EdgePart, 'left'>> {
-    const { table } = this.#state.points;
-    const recordsOf = (slots: number[]) => slots.map((slot) => table.recordOf(slot));
-    const lacking = await thread.call('lacking', owners);
-    if (lacking.length > 0) {
-      await thread.call('fill', lacking, await view.candidates(recordsOf(lacking), keptFor(this.#shape.depth)));
-    }
-    const best = await thread.call('best', owners);
-    const lists = best.map(({ ids }) => ids);
-    const scores = new Float32Array(best.flatMap((list) => list.scores));
-    let end = 0;
-    return {
-      sources: owners.map((slot) => table.idOf(slot)),
-      ends: Uint32Array.from(lists, ({ length }) => (end += length)),
-      targets: lists.flat(),
-      scores,
-      duplicateScores: view.epoch.duplicateModel ? await view.duplicateScores(recordsOf(owners), lists) : scores,
-    };
   }
 
   /** Runs a task with both ends of the step held. */
@@ -137,6 +112,7 @@ export class EdgeService {
       if (session?.name !== name) throw new Setback('a replica has stopped keeping edges');
       return this.#history.read(session.reached.moment.revision, async () => {
         using view = this.#views.at(revision);
+        this.#view = view;
         return await task(session, view);
       });
     });

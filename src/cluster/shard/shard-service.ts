@@ -1,6 +1,7 @@
 import type { Condition } from '../../engine/engine.ts';
 import { compileFilter } from '../../engine/points/filter.ts';
 import type { Query } from '../../engine/reading/query.ts';
+import type { ModelName } from '../../engine/reading/scorers.ts';
 import { Pacer } from '../../engine/threads/pacer.ts';
 import type { Pool } from '../../engine/threads/pool.ts';
 import { encode } from '../nats/codec.ts';
@@ -85,19 +86,25 @@ export class ShardService {
   }
 
   /** The scores and the ids of retrieved slots. */
-  identify(revision: number, records: Uint32Array, lists: Lists) {
+  identify(revision: number, records: Uint32Array, lists: Lists, model: ModelName) {
     const { table } = this.#replica.state.points;
     return this.#history.read(revision, async ({ generation }) => {
-      const { scores } = await this.#score(generation.shared.id, records, lists, { k: 0, model: 'model' });
+      const { scores } = await this.#score(generation.shared.id, records, lists, { k: 0, model });
       return { scores, ids: Array.from(lists.slots, (slot) => table.idOf(slot)) };
     });
   }
 
-  /** Each record against its list of ids, by the model that tells duplicates. */
-  scoreDuplicates(revision: number, records: Uint32Array, ends: Uint32Array, ids: string[]): Promise<Float32Array> {
+  /** Each record against its list of ids. */
+  score(
+    revision: number,
+    records: Uint32Array,
+    ends: Uint32Array,
+    ids: string[],
+    model: ModelName,
+  ): Promise<Float32Array> {
     return this.#history.read(revision, async ({ generation }) => {
       const lists = { ends, slots: new Uint32Array(this.#slotsOf(ids, revision)) };
-      return (await this.#score(generation.shared.id, records, lists, { k: 0, model: 'duplicateModel' })).scores;
+      return (await this.#score(generation.shared.id, records, lists, { k: 0, model })).scores;
     });
   }
 

@@ -34,6 +34,8 @@ export interface Neighborhoods {
   ends: Uint32Array;
   targets: Uint32Array;
   scores: Float32Array;
-  /** How likely the two are the same thing. It differs from the score when the model was trained on class labels. */
+  /** The edges that duplicates go by, as many as the others. They differ for a point whose top k are all matches. */
+  duplicateTargets: Uint32Array;
+  /** How likely the two are the same thing. Under class labels, a model of its own gives this. */
   duplicateScores: Float32Array;
 }

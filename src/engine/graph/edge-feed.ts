@@ -20,7 +20,14 @@ const NONE = new Uint32Array(0);
 
 function emptyDelta(revision: number): GraphDelta {
   const scores = new Float32Array(0);
-  const neighborhoods = { sources: NONE, ends: NONE, targets: NONE, scores, duplicateScores: scores };
+  const neighborhoods = {
+    sources: NONE,
+    ends: NONE,
+    targets: NONE,
+    scores,
+    duplicateTargets: NONE,
+    duplicateScores: scores,
+  };
   const joined = { slots: NONE, ids: [] };
   return { revision, reset: false, partial: true, left: NONE, joined, neighborhoods, labels: [], judgements: [] };
 }

@@ -1,8 +1,6 @@
-import { compareIds, hashText } from '../hash.ts';
+import { compareIds, HASH_RANGE, hashText } from '../hash.ts';
 import { Column } from '../memory/column.ts';
 import type { PointTable } from './point-table.ts';
-
-const HASH_RANGE = 2 ** 52;
 
 /**
  * From id to slot, for the writer's thread. Every version of a point is chained in the cell given by the high bits of

@@ -10,17 +10,23 @@ export interface Query {
   minScore: number;
   minOverlap: number;
   where: Condition[];
+  /** Takes candidates only from the points whose id hash is below this. */
+  hashBelow?: number;
 }
 
 /** A neighborhood as threads pass it: slot, score and overlap for each neighbor in turn, best first. */
 export type Ranking = number[];
 
-export function retrievalFor({ candidates, minOverlap, where }: Query, generation: Generation): Retrieval {
+/** `table` has the points that the filter is asked about. */
+export function retrievalFor(query: Query, generation: Generation, table = generation.table): Retrieval {
+  const { candidates, minOverlap, where, hashBelow } = query;
   const { unit } = generation.embedder;
   // The product can round either way, and an overlap that Kith reported must pass as its own minimum.
   const near = Math.round(minOverlap * unit);
   const least = Math.max(1, near / unit >= minOverlap ? near : near + 1);
-  return { limit: candidates, least, accept: compileFilter(where, generation.catalog, generation.table) };
+  const filter = compileFilter(where, generation.catalog, table);
+  if (hashBelow === undefined) return { limit: candidates, least, accept: filter };
+  return { limit: candidates, least, accept: (slot) => table.hashes.get(slot) < hashBelow && (filter?.(slot) ?? true) };
 }
 
 /** Scored candidates: the i-th has its slot, dot product and score at `at + i` of each list. */

@@ -1,10 +1,11 @@
 // The main module of every worker thread: it loads one service and answers calls to it.
 import { parentPort, workerData } from 'node:worker_threads';
-import { type Call, type Reply, sendableError } from './messages.ts';
+import { answer, Caller, type Message } from './messages.ts';
 
 if (!parentPort) throw new Error('this module runs only in a worker thread');
 const port = parentPort;
-const send = (reply: Reply) => port.postMessage(reply);
+const send = (message: Message) => port.postMessage(message);
+const host = new Caller(send);
 
 process.on('exit', () => {
   Atomics.store(workerData.left, 0, 1);
@@ -12,16 +13,13 @@ process.on('exit', () => {
 });
 
 const { createService } = await import(workerData.url);
-const service = await createService(workerData.setup, (event: unknown) => send({ event }));
+const service = await createService(workerData.setup, (event: unknown) => send({ event }), host);
 
-port.on('message', async (call: Call | null) => {
-  if (call === null) {
+port.on('message', async (message: Exclude<Message, { event: unknown }>) => {
+  if (message === null) {
     await service.close?.();
     process.exit(0);
   }
-  try {
-    send({ id: call.id, result: await service[call.method](...call.args) });
-  } catch (error) {
-    send({ id: call.id, error: sendableError(error) });
-  }
+  if ('method' in message) await answer(service, message, send);
+  else host.receive(message);
 });

@@ -1,12 +1,13 @@
 import { Worker } from 'node:worker_threads';
 import { KithError } from '../errors.ts';
-import { type Call, type Reply, reviveError } from './messages.ts';
+import { answer, Caller, type Message, type Methods } from './messages.ts';
 import { Pacer } from './pacer.ts';
 
-/** What a service module exports. `emit` sends an event to the thread's owner. */
-export type CreateService<Service, Setup, Event = never> = (
+/** What a service module exports. `emit` sends an event to the thread's owner, and `host` calls the owner's methods. */
+export type CreateService<Service, Setup, Event = never, Host = unknown> = (
   setup: Setup,
   emit: (event: Event) => void,
+  ...host: unknown extends Host ? [] : [host: Pick<Thread<Host>, 'call'>]
 ) => Service | Promise<Service>;
 
 type Method<Service, Name extends keyof Service> = Extract<Service[Name], (...args: never[]) => unknown>;
@@ -21,7 +22,7 @@ export interface Thread<Service> {
   close(): Promise<void>;
 }
 
-export interface ThreadOptions<Setup, Event> {
+export interface ThreadOptions<Setup, Event, Host = unknown> {
   /** A module under `src/engine`, without its extension, that exports `createService`. */
   module: string;
   setup: Setup;
@@ -29,6 +30,8 @@ export interface ThreadOptions<Setup, Event> {
   inline: boolean;
   /** For a service that must not be cut off. A process that exits first waits for it to close. */
   closeOnExit?: boolean;
+  /** What the service may call, once it has started. */
+  host?: Host;
   onEvent?: (event: Event) => void;
   onDeath: (error: Error) => void;
 }
@@ -54,16 +57,19 @@ function runExitHooks(): void {
   for (const hook of exitHooks) hook();
 }
 
-export function startThread<Service, Setup, Event = never>(options: ThreadOptions<Setup, Event>): Thread<Service> {
+export function startThread<Service, Setup, Event = never, Host = unknown>(
+  options: ThreadOptions<Setup, Event, Host>,
+): Thread<Service> {
   return (options.inline ? runInline(options) : runWorker(options)) as Thread<Service>;
 }
 
 type Untyped = { call(method: string, ...args: unknown[]): Promise<unknown>; close(): Promise<void> };
 
-function runInline<Setup, Event>({ module, setup, onEvent }: ThreadOptions<Setup, Event>): Untyped {
+function runInline<Setup, Event>({ module, setup, host, onEvent }: ThreadOptions<Setup, Event>): Untyped {
   const extension = import.meta.url.slice(import.meta.url.lastIndexOf('.'));
+  const call = async (method: string, ...args: unknown[]) => (host as Methods)[method](...args);
   const starting = import(new URL(`../${module}${extension}`, import.meta.url).href).then(({ createService }) =>
-    createService(setup, (event: Event) => onEvent?.(event)),
+    createService(setup, (event: Event) => onEvent?.(event), { call }),
   );
   const pacer = new Pacer();
   let closed = false;
@@ -85,7 +91,7 @@ function runInline<Setup, Event>({ module, setup, onEvent }: ThreadOptions<Setup
 }
 
 function runWorker<Setup, Event>(options: ThreadOptions<Setup, Event>): Untyped {
-  const { module, setup, onEvent, onDeath } = options;
+  const { module, setup, host, onEvent, onDeath } = options;
   const left = new Int32Array(new SharedArrayBuffer(4));
   const worker = new Worker(compiled('threads/entry'), {
     workerData: { url: compiled(module).href, setup, left },
@@ -93,21 +99,14 @@ function runWorker<Setup, Event>(options: ThreadOptions<Setup, Event>): Untyped 
     execArgv: [],
     resourceLimits: { maxYoungGenerationSizeMb: 8 },
   });
-  const waiting = new Map<number, { resolve(value: unknown): void; reject(error: Error): void }>();
+  const send = (message: Message) => worker.postMessage(message);
+  const caller = new Caller(send);
   const exited = new Promise<void>((resolve) => worker.once('exit', () => resolve()));
-  let calls = 0;
-  let ended: Error | undefined;
-
-  function end(error: Error) {
-    ended = error;
-    for (const { reject } of waiting.values()) reject(error);
-    waiting.clear();
-  }
 
   function die(cause: unknown) {
-    if (ended) return;
+    if (caller.ended) return;
     const error = new Error(`the ${module} thread died: ${cause instanceof Error ? cause.stack : cause}`);
-    end(error);
+    caller.end(error);
     onDeath(error);
   }
 
@@ -121,25 +120,19 @@ function runWorker<Setup, Event>(options: ThreadOptions<Setup, Event>): Untyped 
   }
   worker.on('error', die);
   worker.on('exit', (code) => die(`exit code ${code}`));
-  worker.on('message', (reply: Reply) => {
-    if ('event' in reply) return ended ? undefined : onEvent?.(reply.event as Event);
-    const caller = waiting.get(reply.id);
-    waiting.delete(reply.id);
-    if ('error' in reply) caller?.reject(reviveError(reply.error));
-    else caller?.resolve(reply.result);
+  worker.on('message', (message: NonNullable<Message>) => {
+    if (caller.ended) return;
+    if ('event' in message) onEvent?.(message.event as Event);
+    else if ('method' in message) void answer(host as Methods, message, send);
+    else caller.receive(message);
   });
 
   return {
-    call: (method, ...args) =>
-      new Promise((resolve, reject) => {
-        if (ended) throw ended;
-        worker.postMessage({ id: ++calls, method, args } satisfies Call);
-        waiting.set(calls, { resolve, reject });
-      }),
+    call: caller.call,
     async close() {
       // Terminating a thread in the middle of an ONNX run aborts the process, so it is asked to leave instead.
-      if (!ended) worker.postMessage(null);
-      end(ended ?? closedError());
+      if (!caller.ended) send(null);
+      caller.end(closedError());
       await exited;
     },
   };

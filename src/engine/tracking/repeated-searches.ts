@@ -14,7 +14,8 @@ interface Remembered {
 
 /**
  * Searches at one revision, remembering those that ended in a tie from first to last. That is the mark of many copies
- * of one record, which would otherwise each walk the same very long lists.
+ * of one record, which would otherwise each walk the same very long lists. A filter can hide that mark, so filtered
+ * searches are remembered too.
  */
 export class RepeatedSearches {
   readonly #generation: Generation;
@@ -31,13 +32,15 @@ export class RepeatedSearches {
     const embedding = this.#generation.embeddingOf(subject);
     const known = this.#remembered.find((entry) => entry.retrieval === retrieval && same(entry.embedding, embedding));
     if (known) {
+      out.reserve(known.slots.length);
       out.slots.set(known.slots);
       out.dots.set(known.dots);
       out.count = known.slots.length;
     } else {
       // The point itself is left in, so that the answer serves its copies too.
       this.#generation.retrieve(embedding, NO_SLOT, this.#moment, { ...retrieval, limit: limit + 1 }, out);
-      if (out.count > limit && out.dots[0] === out.dots[limit]) this.#remember(retrieval, embedding, out);
+      const tied = out.count > limit && out.dots[0] === out.dots[limit];
+      if (tied || retrieval.accept) this.#remember(retrieval, embedding, out);
     }
     const own = typeof self === 'number' ? out.slots.subarray(0, out.count).indexOf(self) : -1;
     if (own >= 0) {

@@ -29,6 +29,9 @@ export interface Standing {
   note: number;
 }
 
+/** What to rank by in place of the score, which is then kept as the note. It must not be negative. */
+export type Priority = (slot: number, score: number) => number;
+
 /**
  * The candidates of many standing queries, each known by a small number, its owner. A list holds exactly the points that
  * rank at or above its last entry, or all that qualify when it is marked complete. Scores are kept only for its leaders:
@@ -37,6 +40,7 @@ export interface Standing {
  */
 export class Standings {
   readonly #table: PointTable;
+  readonly #priority: Priority | undefined;
   readonly #heap = new Heap();
   readonly #addresses = new Column(Uint32Array);
   readonly #floorColumn = new Column(Uint16Array);
@@ -47,7 +51,8 @@ export class Standings {
   readonly #list: CandidateList;
   readonly #leaders: Leaders;
 
-  constructor(table: PointTable) {
+  constructor(table: PointTable, priority?: Priority) {
+    this.#priority = priority;
     this.#table = table;
     this.#list = new CandidateList(table);
     this.#leaders = new Leaders(table);
@@ -59,7 +64,8 @@ export class Standings {
   }
 
   /** `scored` is the answer to a search for `keptFor(depth)` candidates. */
-  set(owner: number, scored: Scored, { k, depth, least }: Wanted): void {
+  set(owner: number, found: Scored, { k, depth, least }: Wanted): void {
+    const scored = this.#priority ? prioritised(found, this.#priority) : found;
     const { slots, dots, scores, at: from, count } = scored;
     this.drop(owner);
     const known = this.#floors.length;
@@ -82,7 +88,10 @@ export class Standings {
     this.#memory.u32.set([words, depth, k, count < keptFor(depth) ? 1 : 0, Math.min(least, 2 ** 32 - 1), 0], this.#at);
     this.#leaders.create(this.#memory, this.#at + HEADER, leaderRoom);
     this.#list.create(this.#memory, this.#at + listAt, room, highestDot);
-    for (const [place, at] of best.entries()) this.#leaders.insert(place, slots[at], dots[at], scores[at]);
+    for (const [place, at] of best.entries()) {
+      this.#leaders.insert(place, slots[at], dots[at], scores[at]);
+      if (this.#priority) this.#leaders.setNote(place, found.scores[found.at + at]);
+    }
     for (let rank = 0; rank < count; rank++) this.#list.insert(rank, slots[from + rank], dots[from + rank]);
     this.#setFloor(owner);
   }
@@ -110,8 +119,9 @@ export class Standings {
   }
 
   /** Returns whether the best k may have changed. */
-  insert(owner: number, slot: number, dot: number, score: number): boolean {
+  insert(owner: number, slot: number, dot: number, given: number): boolean {
     if (!this.#open(owner) || !this.#qualifies(slot, dot)) return false;
+    const score = this.#priority ? Math.fround(this.#priority(slot, given)) : given;
     const list = this.#list;
     const leaders = this.#leaders;
     const depth = this.#header(DEPTH);
@@ -128,6 +138,7 @@ export class Standings {
     const place = leaders.placeFor(slot, score);
     const leads = place < leaders.room && (place < leaders.count || leaders.count === list.count);
     if (leads) leaders.insert(place, slot, dot, score);
+    if (leads && this.#priority) leaders.setNote(place, given);
     list.insert(rank, slot, dot);
     this.#setFloor(owner);
     if ((leads || pushedOut !== UNKNOWN) && !this.#knowsBest()) return this.#giveUp(owner);
@@ -228,4 +239,10 @@ export class Standings {
     const least = this.#header(COMPLETE) ? this.#header(LEAST) : this.#list.dotAt(this.#list.count - 1);
     this.#floors[owner] = Math.min(least, UNREACHABLE);
   }
+}
+
+function prioritised({ slots, dots, scores, at, count }: Scored, priority: Priority): Scored {
+  const priorities = new Float32Array(count);
+  for (let i = 0; i < count; i++) priorities[i] = priority(slots[at + i], scores[at + i]);
+  return { slots: slots.subarray(at), dots: dots.subarray(at), scores: priorities, at: 0, count };
 }

@@ -1,23 +1,16 @@
-import type { Generation, Retrieval, Target } from '../epoch/generation.ts';
-import { Matches, type SparseIndex } from '../index/sparse-index.ts';
-import type { Moment } from '../points/point-table.ts';
+import type { Generation } from '../epoch/generation.ts';
+import { Matches } from '../index/sparse-index.ts';
 import { CandidateBatch } from '../reading/candidate-batch.ts';
 import type { Subject } from '../scoring/pair-features.ts';
 import type { Scorer } from '../scoring/scorer.ts';
-import { RepeatedSearches } from './repeated-searches.ts';
-import { keptFor, Standings } from './standings.ts';
+import type { CandidateSource, Owners } from './source.ts';
+import { Standings } from './standings.ts';
 
-/** The standing queries that a tracker keeps: every point's own, or those of subscriptions. */
-export interface Owners {
-  /** Has each owner's embedding under its number. */
-  index: SparseIndex;
-  targetOf(owner: number): Target;
-  subjectOf(owner: number): Subject;
-  /** Good until the next call. */
-  subjectsOf(owners: Uint32Array, count: number): readonly Subject[];
-  retrievalOf(owner: number): Retrieval;
-  /** How many of the best it wants. */
-  kOf(owner: number): number;
+/** The versions of points that came and went between two revisions, by their slots among the candidates. */
+export interface Written {
+  added: Uint32Array;
+  removed: Uint32Array;
+  subjectOf(slot: number): Subject;
 }
 
 /**
@@ -31,34 +24,29 @@ export class Tracker {
   readonly #batch: CandidateBatch;
   readonly #matches = new Matches();
 
-  constructor(generation: Generation, scorer: Scorer, owners: Owners) {
+  constructor(generation: Generation, scorer: Scorer, owners: Owners, standings = new Standings(generation.table)) {
     this.#generation = generation;
     this.#owners = owners;
     this.#batch = new CandidateBatch(generation, scorer);
-    this.standings = new Standings(generation.table);
+    this.standings = standings;
   }
 
-  /** Searches afresh for those of these owners that have no list. */
-  async fill(owners: Iterable<number>, moment: Moment): Promise<void> {
-    const searches = new RepeatedSearches(this.#generation, moment);
-    for (const owner of owners) {
-      if (this.standings.has(owner)) continue;
-      const subject = this.#owners.subjectOf(owner);
-      const retrieval = this.#owners.retrievalOf(owner);
-      const { limit, least } = retrieval;
-      searches.retrieve(subject, this.#owners.targetOf(owner), retrieval, keptFor(limit), this.#matches);
-      const wanted = { k: this.#owners.kOf(owner), depth: limit, least };
-      this.#batch.add(subject, this.#matches, (scored) => this.standings.set(owner, scored, wanted));
-      if (this.#batch.full) await this.#batch.flush();
-    }
-    await this.#batch.flush();
+  /** Searches afresh for those of these owners that have no list, and returns how many that was. */
+  async fill(owners: Iterable<number>, source: CandidateSource): Promise<number> {
+    const lacking = [...owners].filter((owner) => !this.standings.has(owner));
+    if (lacking.length === 0) return 0;
+    await source.search(lacking, this.#owners, (owner, found) => {
+      const { limit, least } = this.#owners.retrievalOf(owner);
+      this.standings.set(owner, found, { k: this.#owners.queryOf(owner).k, depth: limit, least });
+    });
+    return lacking.length;
   }
 
   /**
    * Brings the lists up to date, and returns the owners whose best may have changed; some of those are left with no
    * list, to be filled. It gives up, leaving the lists unusable, once it expects to take longer than `budget` ms.
    */
-  async advance(added: Uint32Array, removed: Uint32Array, budget: number): Promise<Set<number> | null> {
+  async advance({ added, removed, subjectOf }: Written, budget: number): Promise<Set<number> | null> {
     const { standings } = this;
     const matches = this.#matches;
     const changed = new Set<number>();
@@ -71,7 +59,7 @@ export class Tracker {
     };
 
     for (const slot of removed) {
-      this.#reach(slot);
+      this.#reach(subjectOf(slot));
       standings.warmUp(matches.slots, matches.count);
       for (let i = 0; i < matches.count; i++) {
         if (standings.remove(matches.slots[i], slot, matches.dots[i])) changed.add(matches.slots[i]);
@@ -79,7 +67,8 @@ export class Tracker {
       if (tooSlow()) return null;
     }
     for (const slot of added) {
-      const subject = this.#reach(slot);
+      const subject = subjectOf(slot);
+      this.#reach(subject);
       this.#batch.add(
         subject,
         matches,
@@ -98,10 +87,8 @@ export class Tracker {
     return changed;
   }
 
-  #reach(slot: number): Subject {
-    const subject = this.#generation.subjectOf(slot);
+  #reach(subject: Subject): void {
     this.#owners.index.reach(this.#generation.embeddingOf(subject), this.standings.floors, this.#matches);
-    return subject;
   }
 
   /** Narrows the matches to the owners whose lists want this point, and returns their subjects. */

@@ -6,10 +6,12 @@ import { collectGarbage } from '../memory/collect.ts';
 import type { NumberedFeature } from '../points/catalog.ts';
 import { type Moment, PointTable, type SharedPointTable } from '../points/point-table.ts';
 import { type Query, type Ranking, retrievalFor } from '../reading/query.ts';
+import { Scorers } from '../reading/scorers.ts';
 import type { Subject } from '../scoring/pair-features.ts';
-import { openScorer, type Scorer } from '../scoring/scorer.ts';
+import type { Scorer } from '../scoring/scorer.ts';
 import type { CreateService } from '../threads/thread.ts';
-import { type Owners, Tracker } from '../tracking/tracker.ts';
+import { LocalSource, type Owners } from '../tracking/source.ts';
+import { Tracker } from '../tracking/tracker.ts';
 
 export interface WatchStep {
   moment: Moment;
@@ -41,8 +43,9 @@ const FILL_MS = 0.5;
 /** The watches under one generation. They have an index of their own, in which a write finds those it affects. */
 class WatchSet implements Owners {
   readonly index: SparseIndex;
+  readonly model = 'model';
   readonly #generation: Generation;
-  readonly #scorer: Scorer;
+  readonly #scorers: Scorers;
   readonly #tracker: Tracker;
   readonly #entries = new Map<number, Entry>();
   readonly #ownerOf = new Map<number, number>();
@@ -50,9 +53,9 @@ class WatchSet implements Owners {
   #stale: number[] = [];
   #free: number[] = [];
 
-  constructor(generation: Generation, scorer: Scorer) {
+  constructor(generation: Generation, scorers: Scorers, scorer: Scorer) {
     this.#generation = generation;
-    this.#scorer = scorer;
+    this.#scorers = scorers;
     this.index = openIndex(createIndex(generation.shared.kernel));
     this.#tracker = new Tracker(generation, scorer, this);
   }
@@ -61,18 +64,19 @@ class WatchSet implements Owners {
   subjectOf = (owner: number) => this.#entry(owner).subject;
   subjectsOf = (owners: Uint32Array, count: number) => Array.from(owners.subarray(0, count), this.subjectOf);
   retrievalOf = (owner: number) => this.#entry(owner).retrieval;
-  kOf = (owner: number) => this.#entry(owner).query.k;
+  queryOf = (owner: number) => this.#entry(owner).query;
 
   async advance({ moment, closed, added, removed, opened }: WatchStep): Promise<[number, Ranking][]> {
     const { standings } = this.#tracker;
     for (const watch of closed) this.#close(watch);
-    let changed = await this.#tracker.advance(added, removed, this.#entries.size * FILL_MS);
+    const subjectOf = (slot: number) => this.#generation.subjectOf(slot);
+    let changed = await this.#tracker.advance({ added, removed, subjectOf }, this.#entries.size * FILL_MS);
     if (!changed) {
       changed = new Set(this.#entries.keys());
       for (const owner of changed) standings.drop(owner);
     }
     for (const opening of opened) changed.add(this.#open(opening));
-    await this.#tracker.fill(changed, moment);
+    await this.#tracker.fill(changed, new LocalSource(this.#generation, this.#scorers, moment));
     return Array.from(changed, (owner) => {
       const { watch, query } = this.#entry(owner);
       const best = standings.best(owner).filter(({ score }) => score >= query.minScore);
@@ -82,7 +86,7 @@ class WatchSet implements Owners {
 
   async close(): Promise<void> {
     this.index.destroy();
-    await this.#scorer.close();
+    await this.#scorers.close();
     collectGarbage(this.#generation.shared.epoch.counts.points);
   }
 
@@ -122,7 +126,8 @@ export const createService: CreateService<WatchKeeper, SharedPointTable> = (shar
       await old?.close();
       if (!start) return;
       const generation = new Generation(start.shared, table, start.features);
-      watches = new WatchSet(generation, await openScorer(generation, start.shared.epoch.model));
+      const scorers = new Scorers(generation);
+      watches = new WatchSet(generation, scorers, await scorers.get('model'));
     },
     advance: async (step) => (await watches?.advance(step)) ?? [],
     close: () => keeper.reset(null),

@@ -1,12 +1,12 @@
 import type { Config } from '../../config.ts';
 import type { Pacer } from '../../threads/pacer.ts';
-import type { ClusterKind } from '../live-graph.ts';
+import type { ClusterKind, EdgeConsumer } from '../live-graph.ts';
 import { ClusterTable } from './cluster-table.ts';
 import { NONE, NodeSet } from './columns.ts';
 import { Communities } from './communities.ts';
-import { Duplicates } from './duplicates.ts';
+import { Duplicates, FAINT } from './duplicates.ts';
 import { EdgeTable } from './edge-table.ts';
-import type { Inbox, Note } from './inbox.ts';
+import type { EdgeRows, Inbox, Note } from './inbox.ts';
 import { Labels } from './labels.ts';
 import { PredictionTable } from './prediction-table.ts';
 import { relaxNatively, relaxPlainly } from './relax.ts';
@@ -14,8 +14,15 @@ import { relaxNatively, relaxPlainly } from './relax.ts';
 /** `native` says whether to use the addon. */
 export type GraphSetup = Config['graph'] & { native: boolean };
 
+/** An edge table, the least score that it keeps, and the consumers that are told of its changes. */
+interface Feed {
+  edges: EdgeTable;
+  least: number;
+  consumers: EdgeConsumer<number>[];
+}
+
 /**
- * The edge table and everything that follows from it. In a round, each consumer is told of the changes and works on its
+ * The edge tables and everything that follows from them. In a round, each consumer is told of the changes and works on its
  * own state, while queries go on reading the tables of clusters and predictions; those then change in one go.
  */
 export class Consumers {
@@ -27,6 +34,8 @@ export class Consumers {
   readonly #duplicates: Duplicates;
   readonly #communities: Communities;
   readonly #labels: Labels;
+  readonly #topK: Feed;
+  readonly #matches: Feed;
   readonly #kept = new NodeSet();
   #started = false;
 
@@ -34,9 +43,12 @@ export class Consumers {
     this.#ids = ids;
     this.#pacer = pacer;
     this.edges = new EdgeTable(k);
-    this.#duplicates = new Duplicates(this.edges, ids, duplicateThreshold, pacer);
+    const duplicateEdges = new EdgeTable(k);
+    this.#duplicates = new Duplicates(duplicateEdges, ids, duplicateThreshold, pacer);
     this.#communities = new Communities(this.edges, pacer);
     this.#labels = new Labels(this.edges, native ? relaxNatively : relaxPlainly, pacer);
+    this.#topK = { edges: this.edges, least: -Infinity, consumers: [this.#communities, this.#labels] };
+    this.#matches = { edges: duplicateEdges, least: duplicateThreshold * FAINT, consumers: [this.#duplicates] };
     this.clusters = {
       DUPLICATES: new ClusterTable('DUPLICATES', ids),
       COMMUNITIES: new ClusterTable('COMMUNITIES', ids),
@@ -48,15 +60,17 @@ export class Consumers {
   async absorb(inbox: Inbox): Promise<void> {
     const [bound, pacer] = [this.#ids.length, this.#pacer];
     const consumers = [this.#duplicates, this.#communities, this.#labels];
-    for (const part of [this.edges, ...consumers, ...Object.values(this.clusters)]) part.grow(bound);
+    const tables = [this.edges, this.#matches.edges];
+    for (const part of [...tables, ...consumers, ...Object.values(this.clusters)]) part.grow(bound);
     if (!this.#started) this.#communities.groups.set(this.clusters.COMMUNITIES.groups.subarray(0, bound));
     this.#started = true;
     if (inbox.reset) {
-      this.edges.clear();
+      for (const table of tables) table.clear();
       for (const consumer of consumers) consumer.reset();
     }
     for (let row = 0; row < inbox.nodes.size; row++) {
-      this.#restate(inbox, row);
+      this.#restate(this.#topK, inbox.nodes.at(row), inbox.edges, row);
+      this.#restate(this.#matches, inbox.nodes.at(row), inbox.duplicateEdges, row);
       if (row % 64 === 63 && pacer.due) await pacer.pause();
     }
     for (const [i, note] of inbox.notes.entries()) {
@@ -82,32 +96,24 @@ export class Consumers {
   }
 
   /** Makes a node's edges those of its row, leaving alone the ones that it has already. */
-  #restate({ nodes, degrees, targets, scores, duplicateScores }: Inbox, row: number): void {
-    const { edges } = this;
+  #restate({ edges, least, consumers }: Feed, source: number, { degrees, targets, scores }: EdgeRows, row: number) {
     const kept = this.#kept;
-    const source = nodes.at(row);
     const start = row * edges.k;
     const end = start + degrees[row];
     for (let i = start; i < end; i++) {
       const edge = edges.find(source, targets[i]);
-      if (edge !== NONE && edges.scores[edge] === scores[i] && edges.duplicateScores[edge] === duplicateScores[i]) {
-        kept.add(targets[i]);
-      }
+      if (edge !== NONE && edges.scores[edge] === scores[i]) kept.add(targets[i]);
     }
     for (let first = source * edges.k, edge = first + edges.degrees[source] - 1; edge >= first; edge--) {
       const target = edges.targets[edge];
       if (kept.has(target)) continue;
-      this.#duplicates.removeEdge(source, target, edges.duplicateScores[edge]);
-      this.#communities.removeEdge(source, target, edges.scores[edge]);
-      this.#labels.removeEdge(source, target, edges.scores[edge]);
+      for (const consumer of consumers) consumer.removeEdge(source, target, edges.scores[edge]);
       edges.remove(source, edge);
     }
     for (let i = start; i < end; i++) {
-      if (!kept.add(targets[i])) continue;
-      edges.add(source, targets[i], scores[i], duplicateScores[i]);
-      this.#duplicates.addEdge(source, targets[i], duplicateScores[i]);
-      this.#communities.addEdge(source, targets[i], scores[i]);
-      this.#labels.addEdge(source, targets[i], scores[i]);
+      if (scores[i] < least || !kept.add(targets[i])) continue;
+      edges.add(source, targets[i], scores[i]);
+      for (const consumer of consumers) consumer.addEdge(source, targets[i], scores[i]);
     }
     kept.clear();
   }

@@ -5,10 +5,10 @@ import type { Grouping } from './cluster-table.ts';
 import { grown, NONE, NodeSet } from './columns.ts';
 import { Around, type EdgeTable } from './edge-table.ts';
 import { Judgements } from './judgements.ts';
-import { JUDGED_DIFFERENT, JUDGED_SIMILAR, Linkage, STRONG, UNIT, wholeThreshold } from './linkage.ts';
+import { Linkage, UNIT, wholeThreshold } from './linkage.ts';
 
 /** An edge is strong from the threshold up, and counts for nothing below this share of it. */
-const FAINT = 0.5;
+export const FAINT = 0.5;
 /** How often a change may be handed on to the next cores out before its region is made to grow round it. */
 const HANDOVERS = 6;
 
@@ -52,6 +52,7 @@ export class Duplicates implements EdgeConsumer<number>, Grouping {
   readonly #altered = new NodeSet();
   readonly #around = new Around();
 
+  /** `edges` are the duplicate edges, without those that count for nothing. */
   constructor(edges: EdgeTable, ids: readonly string[], threshold: number, pacer: Pacer) {
     this.#edges = edges;
     this.#ids = ids;
@@ -127,7 +128,7 @@ export class Duplicates implements EdgeConsumer<number>, Grouping {
       this.#recounted.add(source);
       this.#recounted.add(target);
       this.#changed.add(source);
-    } else if (score >= this.#threshold * FAINT && this.#mayMerge(source) && this.#mayMerge(target)) {
+    } else if (this.#mayMerge(source) && this.#mayMerge(target)) {
       this.#changed.add(source);
     }
   }
@@ -171,11 +172,11 @@ export class Duplicates implements EdgeConsumer<number>, Grouping {
       ran = region.size;
       await this.#run(linkage);
       for (let i = 0; i < ran && !handedOver; i++)
-        if (this.#altered.has(linkage.rootOf(i))) this.#surround(region.at(i));
+        if (this.#altered.has(linkage.clusters.rootOf(i))) this.#surround(region.at(i));
     }
     this.#adopt(linkage);
     for (const node of region.view()) {
-      if (this.#inner.has(node) || this.#stale[node] || !this.#altered.has(linkage.rootOf(this.#places[node])))
+      if (this.#inner.has(node) || this.#stale[node] || !this.#altered.has(linkage.clusters.rootOf(this.#places[node])))
         continue;
       this.#markStale(node);
       handedOver?.push(node);
@@ -201,13 +202,13 @@ export class Duplicates implements EdgeConsumer<number>, Grouping {
     if (!this.#inner.add(node) || !this.#mayMerge(node)) return;
     const edges = this.#edges;
     for (let edge = node * edges.k, end = edge + edges.degrees[node]; edge < end; edge++) {
-      if (edges.duplicateScores[edge] >= this.#threshold) this.#include(edges.targets[edge]);
+      if (edges.scores[edge] >= this.#threshold) this.#include(edges.targets[edge]);
     }
     for (let i = this.#strongIn[node] > 0 ? edges.around(node, this.#around) : 0; i-- > 0; ) {
       const other = this.#around.nodes[i];
       if (this.#follows[other] || this.#strongOut[other] === 0 || this.#region.has(other)) continue;
       const edge = edges.find(other, node);
-      if (edge !== NONE && edges.duplicateScores[edge] >= this.#threshold) this.#include(other);
+      if (edge !== NONE && edges.scores[edge] >= this.#threshold) this.#include(other);
     }
     for (const [other, similar] of this.#judgements.of(node)) if (similar) this.#include(other);
   }
@@ -216,20 +217,19 @@ export class Duplicates implements EdgeConsumer<number>, Grouping {
     const [region, places, edges, groups] = [this.#region, this.#places, this.#edges, this.groups];
     const hashes = new Float64Array(region.size).map((_, i) => hashText(this.#ids[region.at(i)]));
     let pairs = 0;
-    for (const node of region.view()) pairs += edges.degrees[node] + this.#judgements.of(node).size;
+    for (const node of region.view()) pairs += edges.degrees[node];
     linkage.begin(region.size, pairs);
-    const add = (i: number, other: number, score: number, flags: number) => {
-      if (!region.has(other)) return;
-      linkage.addPair(i, places[other], Math.round(score * UNIT), flags, hashes[i] + hashes[places[other]]);
-    };
     for (let i = 0; i < region.size; i++) {
       const node = region.at(i);
       for (let edge = node * edges.k, end = edge + edges.degrees[node]; edge < end; edge++) {
-        const score = edges.duplicateScores[edge];
-        if (score >= this.#threshold * FAINT) add(i, edges.targets[edge], score, score >= this.#threshold ? STRONG : 0);
+        if (!region.has(edges.targets[edge])) continue;
+        const [j, score] = [places[edges.targets[edge]], edges.scores[edge]];
+        linkage.addPair(i, j, Math.round(score * UNIT), score >= this.#threshold, hashes[i] + hashes[j]);
       }
       for (const [other, similar] of this.#judgements.of(node)) {
-        add(i, other, similar ? 1 : 0, similar ? JUDGED_SIMILAR : JUDGED_DIFFERENT);
+        if (other < node || !region.has(other)) continue;
+        if (similar) linkage.clusters.mustLink(i, places[other], hashes[i] + hashes[places[other]]);
+        else linkage.clusters.cannotLink(i, places[other]);
       }
       if (i % 256 === 255 && this.#pacer.due) await this.#pacer.pause();
     }
@@ -237,21 +237,22 @@ export class Duplicates implements EdgeConsumer<number>, Grouping {
     this.#altered.clear();
     for (let i = 0; i < region.size; i++) {
       const node = region.at(i);
-      const root = linkage.rootOf(i);
+      const root = linkage.clusters.rootOf(i);
       const intact =
         groups[node] === NONE
-          ? linkage.sizeOf(root) === 1
-          : groups[node] === groups[region.at(root)] && linkage.rootOf(places[this.#rings[node]]) === root;
+          ? linkage.clusters.sizeOf(root) === 1
+          : groups[node] === groups[region.at(root)] && linkage.clusters.rootOf(places[this.#rings[node]]) === root;
       if (!intact) this.#altered.add(root);
     }
   }
 
   #adopt(linkage: Linkage): void {
     const [region, rings] = [this.#region, this.#rings];
-    for (const root of this.#altered.view()) rings[region.at(root)] = linkage.sizeOf(root) > 1 ? region.at(root) : NONE;
+    for (const root of this.#altered.view())
+      rings[region.at(root)] = linkage.clusters.sizeOf(root) > 1 ? region.at(root) : NONE;
     for (let i = 0; i < region.size; i++) {
       const node = region.at(i);
-      const root = linkage.rootOf(i);
+      const root = linkage.clusters.rootOf(i);
       this.#stale[node] = 0;
       if (!this.#altered.has(root)) continue;
       const head = region.at(root);
@@ -269,7 +270,7 @@ export class Duplicates implements EdgeConsumer<number>, Grouping {
 
   /** The core of two or more to which the follower's edges average above the threshold. Ties fall by a target's id. */
   #leaderOf(follower: number): number {
-    const { k, targets, duplicateScores } = this.#edges;
+    const { k, targets, scores } = this.#edges;
     const [groups, start] = [this.groups, follower * k];
     let [best, most] = [NONE, k * wholeThreshold(this.#threshold)];
     for (let edge = start; edge < start + k; edge++) {
@@ -281,7 +282,7 @@ export class Duplicates implements EdgeConsumer<number>, Grouping {
       }
       let weight = 0;
       for (let other = start; other < start + k; other++) {
-        if (groups[targets[other]] === groups[target]) weight += Math.round(duplicateScores[other] * UNIT);
+        if (groups[targets[other]] === groups[target]) weight += Math.round(scores[other] * UNIT);
       }
       if (weight > most || (weight === most && best !== NONE && this.#ids[target] < this.#ids[best])) {
         [best, most] = [target, weight];

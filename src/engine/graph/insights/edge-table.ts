@@ -18,7 +18,6 @@ export class EdgeTable {
   degrees = new Int32Array(0);
   targets = new Int32Array(0);
   scores = new Float32Array(0);
-  duplicateScores = new Float32Array(0);
   /** The sum of each node's scores in the undirected view. */
   strengths = new Float64Array(0);
   /** For each node, the source and score of the edges into it that it does not return. */
@@ -36,7 +35,6 @@ export class EdgeTable {
     this.strengths = grown(this.strengths, nodes);
     this.targets = grown(this.targets, nodes * this.k);
     this.scores = grown(this.scores, nodes * this.k);
-    this.duplicateScores = grown(this.duplicateScores, nodes * this.k);
     this.#places = grown(this.#places, nodes * this.k);
     this.#incoming.grow(nodes);
   }
@@ -56,11 +54,10 @@ export class EdgeTable {
     return NONE;
   }
 
-  add(source: number, target: number, score: number, duplicateScore: number): void {
+  add(source: number, target: number, score: number): void {
     const edge = source * this.k + this.degrees[source]++;
     this.targets[edge] = target;
     this.scores[edge] = score;
-    this.duplicateScores[edge] = duplicateScore;
     this.strengths[source] += score;
     const back = this.find(target, source);
     if (back === NONE) this.#list(source, edge);
@@ -77,7 +74,6 @@ export class EdgeTable {
     this.#weaken(source, this.scores[edge]);
     this.targets[edge] = this.targets[last];
     this.scores[edge] = this.scores[last];
-    this.duplicateScores[edge] = this.duplicateScores[last];
     this.#places[edge] = this.#places[last];
   }
 

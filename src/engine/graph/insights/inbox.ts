@@ -16,65 +16,77 @@ export type Note =
 
 const NO_EDGES: EdgeRows = { degrees: new Int32Array(1), targets: new Int32Array(0), scores: new Float32Array(0) };
 
+class GrowingRows implements EdgeRows {
+  degrees = new Int32Array(0);
+  targets = new Int32Array(0);
+  scores = new Float32Array(0);
+  readonly #k: number;
+
+  constructor(k: number) {
+    this.#k = k;
+  }
+
+  empty(row: number): void {
+    this.degrees = grown(this.degrees, row + 1);
+    this.targets = grown(this.targets, (row + 1) * this.#k);
+    this.scores = grown(this.scores, (row + 1) * this.#k);
+    this.degrees[row] = 0;
+  }
+
+  append(row: number, target: number, score: number): void {
+    const edge = row * this.#k + this.degrees[row]++;
+    this.targets[edge] = target;
+    this.scores[edge] = score;
+  }
+}
+
 /**
  * What has changed since the consumers last looked: at most one neighborhood a node, laid over the edge table. It lets
  * edge readers move on while the consumers still work on the table as it was.
  */
-export class Inbox implements EdgeRows {
+export class Inbox {
   /** The edge table counts for nothing. */
   reset = false;
   notes: Note[] = [];
   /** In the order of their rows. */
   readonly nodes = new NodeSet();
-  degrees = new Int32Array(0);
-  targets = new Int32Array(0);
-  scores = new Float32Array(0);
-  duplicateScores = new Float32Array(0);
+  edges: GrowingRows;
+  duplicateEdges: GrowingRows;
   readonly k: number;
-  readonly #edges: EdgeTable;
+  readonly #table: EdgeTable;
   #rows = new Int32Array(0);
 
-  constructor(edges: EdgeTable) {
-    this.#edges = edges;
-    this.k = edges.k;
+  constructor(table: EdgeTable) {
+    this.#table = table;
+    this.k = table.k;
+    this.edges = new GrowingRows(this.k);
+    this.duplicateEdges = new GrowingRows(this.k);
   }
 
   /** Leaves the node with no edges, and returns its row. */
   empty(node: number): number {
     if (this.nodes.add(node)) {
-      const { size } = this.nodes;
       this.#rows = grown(this.#rows, node + 1);
-      this.#rows[node] = size - 1;
-      this.degrees = grown(this.degrees, size);
-      this.targets = grown(this.targets, size * this.k);
-      this.scores = grown(this.scores, size * this.k);
-      this.duplicateScores = grown(this.duplicateScores, size * this.k);
+      this.#rows[node] = this.nodes.size - 1;
     }
-    this.degrees[this.#rows[node]] = 0;
-    return this.#rows[node];
-  }
-
-  append(row: number, target: number, score: number, duplicateScore: number): void {
-    const edge = row * this.k + this.degrees[row]++;
-    this.targets[edge] = target;
-    this.scores[edge] = score;
-    this.duplicateScores[edge] = duplicateScore;
+    const row = this.#rows[node];
+    this.edges.empty(row);
+    this.duplicateEdges.empty(row);
+    return row;
   }
 
   /** Where the node's latest edges are. */
   locate(node: number): { rows: EdgeRows; row: number } {
-    if (this.nodes.has(node)) return { rows: this, row: this.#rows[node] };
-    return this.reset || node >= this.#edges.bound ? { rows: NO_EDGES, row: 0 } : { rows: this.#edges, row: node };
+    if (this.nodes.has(node)) return { rows: this.edges, row: this.#rows[node] };
+    return this.reset || node >= this.#table.bound ? { rows: NO_EDGES, row: 0 } : { rows: this.#table, row: node };
   }
 
   clear(): void {
     this.reset = false;
     this.notes = [];
     this.nodes.clear();
-    if (this.targets.length < 2 ** 18) return;
-    this.degrees = new Int32Array(0);
-    this.targets = new Int32Array(0);
-    this.scores = new Float32Array(0);
-    this.duplicateScores = new Float32Array(0);
+    if (this.edges.targets.length < 2 ** 18) return;
+    this.edges = new GrowingRows(this.k);
+    this.duplicateEdges = new GrowingRows(this.k);
   }
 }

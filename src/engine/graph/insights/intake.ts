@@ -57,7 +57,8 @@ export class Intake {
     return this.#inbox.empty(node);
   }
 
-  #restate({ sources, ends, targets, scores, duplicateScores }: Neighborhoods, index: number, reset: boolean): void {
+  #restate(neighborhoods: Neighborhoods, index: number, reset: boolean): void {
+    const { sources, ends, targets, scores, duplicateTargets, duplicateScores } = neighborhoods;
     const source = this.#nodes.inSlot(sources[index]);
     if (source === NONE) return;
     const start = index === 0 ? 0 : ends[index - 1];
@@ -65,7 +66,9 @@ export class Intake {
     const row = this.#empty(source, reset);
     for (let i = start; i < ends[index]; i++) {
       const target = this.#nodes.inSlot(targets[i]);
-      if (target !== NONE) this.#inbox.append(row, target, scores[i], duplicateScores[i]);
+      if (target !== NONE) this.#inbox.edges.append(row, target, scores[i]);
+      const duplicate = this.#nodes.inSlot(duplicateTargets[i]);
+      if (duplicate !== NONE) this.#inbox.duplicateEdges.append(row, duplicate, duplicateScores[i]);
     }
   }
 

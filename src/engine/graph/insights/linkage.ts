@@ -1,4 +1,5 @@
 import { grown, NONE } from './columns.ts';
+import { ConstrainedSets } from './constraints.ts';
 import { LinkHeap } from './link-heap.ts';
 
 /** Scores count in whole parts of this, so that their sums are exact in any order. */
@@ -9,24 +10,25 @@ export function wholeThreshold(threshold: number): number {
   return Math.min(Math.round(threshold * UNIT), UNIT - 1);
 }
 
-/** What is known of a pair of points; two clusters have the flags of all their pairs. */
-export const STRONG = 1;
-export const JUDGED_SIMILAR = 2;
-export const JUDGED_DIFFERENT = 4;
-const MERGED_AWAY = 8;
+/** Flags of a link. It is strong if any pair of points between its two parts is. */
+const STRONG = 1;
+const MERGED_AWAY = 2;
 
 /**
- * Average linkage on a top-k graph: merges the two closest clusters until none are closer than the threshold. Absent
- * edges count 0, but a point is expected to have only k edges into a cluster. Two clusters need a strong pair to merge,
- * merge before all others if a pair was judged similar, and never if one was judged different.
+ * Average linkage on a top-k graph: merges the two closest parts until none are closer than the threshold. Absent edges
+ * count 0, but a point is expected to have only k edges into a part. Two parts need a strong pair to merge.
+ *
+ * A cluster is one part, or several that must-links hold together. Closeness is measured between parts, so a must-link
+ * does not dilute any average. Cannot-links are checked between whole clusters.
  *
  * A link has two ends, numbered `2 * link` and `2 * link + 1`. One instance is reused, so that small runs allocate nothing.
  */
 export class Linkage {
+  /** Takes the constraints after `begin`, and holds the result once `advance` has finished. */
+  readonly clusters = new ConstrainedSets();
   readonly #k: number;
   readonly #threshold: number;
-  // By point.
-  #parents = new Int32Array(0);
+  // By part, which has the number of one of its points.
   #sizes = new Int32Array(0);
   #firstEnds = new Int32Array(0);
   #endCounts = new Int32Array(0);
@@ -39,7 +41,7 @@ export class Linkage {
   #weights = new Float64Array(0);
   #ranks = new Float64Array(0);
   #flags = new Uint8Array(0);
-  // A chained hash table from a pair of clusters to their link.
+  // A chained hash table from a pair of parts to their link.
   #buckets = new Int32Array(0);
   #chains = new Int32Array(0);
   #mask = 0;
@@ -52,7 +54,7 @@ export class Linkage {
 
   /** Starts a run on the points below `size`, which will have at most `pairs` pairs added. */
   begin(size: number, pairs: number): void {
-    this.#parents = grown(this.#parents, size).fill(NONE, 0, size);
+    this.clusters.reset(size);
     this.#sizes = grown(this.#sizes, size).fill(1, 0, size);
     this.#firstEnds = grown(this.#firstEnds, size).fill(NONE, 0, size);
     this.#endCounts = grown(this.#endCounts, size).fill(0, 0, size);
@@ -67,8 +69,8 @@ export class Linkage {
     this.#links = this.#offered = 0;
   }
 
-  /** A pair that is added again keeps its larger weight. Of equally close clusters, those with the lowest rank merge. */
-  addPair(a: number, b: number, weight: number, flags: number, rank: number): void {
+  /** A pair that is added again keeps its larger weight. Of equally close parts, those with the lowest rank merge. */
+  addPair(a: number, b: number, weight: number, strong: boolean, rank: number): void {
     let link = this.#find(a, b);
     if (link === NONE) {
       link = this.#links++;
@@ -79,42 +81,30 @@ export class Linkage {
       this.#index(link);
     }
     this.#weights[link] = Math.max(this.#weights[link], weight);
-    this.#flags[link] |= flags;
+    if (strong) this.#flags[link] = STRONG;
   }
 
   /** Makes about this many moves, and says whether there are more to make. */
   advance(moves: number): boolean {
     const heap = this.#heap;
     let left = moves;
+    this.clusters.joinMustLinks();
     for (; this.#offered < this.#links && left > 0; left--) this.#offer(this.#offered++);
     for (; heap.size > 0 && left > 0; left--) {
       const promised = heap.topCloseness;
       const link = heap.pop();
       // Growth only lowers the closeness of the links that it does not add to, so they are corrected as they surface.
       const closeness = this.#closeness(link);
-      if (closeness === promised) this.#merge(link);
-      else if (closeness < promised) this.#offer(link);
+      if (closeness < promised) this.#offer(link);
+      else if (closeness === promised && this.clusters.join(this.#owners[2 * link], this.#owners[2 * link + 1])) {
+        this.#merge(link);
+      }
     }
     return left === 0;
   }
 
-  /** The point that stands for this point's cluster. */
-  rootOf(point: number): number {
-    let root = point;
-    while (this.#parents[root] !== NONE) root = this.#parents[root];
-    if (root !== point) this.#parents[point] = root;
-    return root;
-  }
-
-  sizeOf(root: number): number {
-    return this.#sizes[root];
-  }
-
   #closeness(link: number): number {
-    const flags = this.#flags[link];
-    if (flags & (JUDGED_DIFFERENT | MERGED_AWAY)) return 0;
-    if (flags & JUDGED_SIMILAR) return Infinity;
-    if (!(flags & STRONG)) return 0;
+    if (this.#flags[link] !== STRONG) return 0;
     const a = this.#sizes[this.#owners[2 * link]];
     const b = this.#sizes[this.#owners[2 * link + 1]];
     return this.#weights[link] / (Math.min(a, b) * Math.min(this.#k, Math.max(a, b)));
@@ -131,7 +121,6 @@ export class Linkage {
     const gone = this.#owners[2 * joining + 1 - side];
     this.#unindex(joining);
     this.#flags[joining] = MERGED_AWAY;
-    this.#parents[gone] = kept;
     this.#sizes[kept] += this.#sizes[gone];
     for (let end = this.#firstEnds[gone], next = NONE; end !== NONE; end = next) {
       next = this.#nextEnds[end];
@@ -152,11 +141,11 @@ export class Linkage {
     }
   }
 
-  #attach(end: number, cluster: number): void {
-    this.#owners[end] = cluster;
-    this.#nextEnds[end] = this.#firstEnds[cluster];
-    this.#firstEnds[cluster] = end;
-    this.#endCounts[cluster]++;
+  #attach(end: number, part: number): void {
+    this.#owners[end] = part;
+    this.#nextEnds[end] = this.#firstEnds[part];
+    this.#firstEnds[part] = end;
+    this.#endCounts[part]++;
   }
 
   #bucketOf(a: number, b: number): number {

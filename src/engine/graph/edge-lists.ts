@@ -1,0 +1,121 @@
+import type { Config } from '../config.ts';
+import type { Generation } from '../epoch/generation.ts';
+import type { PointTable } from '../points/point-table.ts';
+import { retrievalFor } from '../reading/query.ts';
+import type { ModelName, Scorers } from '../reading/scorers.ts';
+import type { CandidateSource, Owners } from '../tracking/source.ts';
+import { type Standing, Standings } from '../tracking/standings.ts';
+import { Tracker, type Written } from '../tracking/tracker.ts';
+import type { Neighborhoods } from './delta.ts';
+import { MatchSamples } from './match-samples.ts';
+
+/** Every point of this process as a standing query for its top k. */
+function everyPoint(generation: Generation, table: PointTable, { k, candidates }: Config['graph']) {
+  return (model: ModelName, hashBelow?: number): Owners => {
+    const query = { k, candidates: Math.max(k, candidates), minScore: 0, minOverlap: 0, where: [], hashBelow };
+    const retrieval = retrievalFor(query, generation, table);
+    return {
+      index: generation.index,
+      model,
+      targetOf: (slot) => slot,
+      subjectOf: (slot) => generation.subjectOf(slot),
+      subjectsOf: (slots, count) => generation.subjectsOf(slots, count),
+      queryOf: () => query,
+      retrievalOf: () => retrieval,
+    };
+  };
+}
+
+/** The edges of this process's points under one generation. Calls must not overlap. */
+export class EdgeLists {
+  readonly #generation: Generation;
+  readonly #settings: Config['graph'];
+  readonly #tracker: Tracker;
+  readonly #samples: MatchSamples;
+  /** Milliseconds spent on searches, and for how many points. It starts from a guess. */
+  readonly #searching = { time: 5, count: 10 };
+
+  /** `table` has the candidates: it is the generation's own, unless they may lie on other shards. */
+  static async open(generation: Generation, scorers: Scorers, table: PointTable, settings: Config['graph']) {
+    const owners = everyPoint(generation, table, settings);
+    const track = async (model: ModelName, standings: Standings, hashBelow?: number) =>
+      new Tracker(generation, await scorers.get(model), owners(model, hashBelow), standings);
+    const samples = new MatchSamples(table, settings.k, settings.duplicateThreshold, (...level) =>
+      track('duplicateModel', ...level),
+    );
+    return new EdgeLists(generation, settings, await track('model', new Standings(table)), samples);
+  }
+
+  private constructor(generation: Generation, settings: Config['graph'], tracker: Tracker, samples: MatchSamples) {
+    this.#generation = generation;
+    this.#settings = settings;
+    this.#tracker = tracker;
+    this.#samples = samples;
+  }
+
+  /**
+   * Forgets the points that are leaving, and returns those whose edges must be taken again. It returns null, leaving the
+   * lists unusable, when searching for `size` points afresh would be quicker.
+   */
+  async advance(leaving: Iterable<number>, written: Written, size: number): Promise<Set<number> | null> {
+    for (const slot of leaving) {
+      this.#tracker.standings.drop(slot);
+      this.#samples.drop(slot);
+    }
+    const budget = (size * this.#searching.time) / this.#searching.count;
+    const changed = await this.#tracker.advance(written, budget);
+    return changed && (await this.#samples.advance(written, budget, changed)) ? changed : null;
+  }
+
+  /** The edges of these points, with a search for those that have no list. */
+  async take(sources: Uint32Array, source: CandidateSource): Promise<Neighborhoods> {
+    const { k, duplicateThreshold } = this.#settings;
+    const started = performance.now();
+    this.#searching.count += await this.#tracker.fill(sources, source);
+    this.#searching.time += performance.now() - started;
+
+    const lists = Array.from(sources, (slot) => this.#tracker.standings.best(slot));
+    await this.#noteDuplicateScores(sources, lists, source);
+    const full: number[] = [];
+    for (const [i, list] of lists.entries()) {
+      if (list.length === k && list.every(({ note }) => note >= duplicateThreshold)) full.push(sources[i]);
+      else this.#samples.drop(sources[i]);
+    }
+    const samples = await this.#samples.take(full, source);
+
+    const total = lists.reduce((sum, list) => sum + list.length, 0);
+    const ends = new Uint32Array(sources.length);
+    const [targets, duplicateTargets] = [new Uint32Array(total), new Uint32Array(total)];
+    const [scores, duplicateScores] = [new Float32Array(total), new Float32Array(total)];
+    let edge = 0;
+    for (const [i, list] of lists.entries()) {
+      const sample = samples.get(sources[i]);
+      for (let n = 0; n < list.length; n++, edge++) {
+        targets[edge] = list[n].slot;
+        scores[edge] = list[n].score;
+        duplicateTargets[edge] = sample ? sample[n].slot : list[n].slot;
+        duplicateScores[edge] = sample ? sample[n].score : list[n].note;
+      }
+      ends[i] = edge;
+    }
+    return { sources, ends, targets, scores, duplicateTargets, duplicateScores };
+  }
+
+  /** Makes each edge's note its duplicate score. */
+  async #noteDuplicateScores(sources: Uint32Array, lists: Standing[][], source: CandidateSource): Promise<void> {
+    if (!this.#generation.shared.epoch.duplicateModel) {
+      for (const list of lists) for (const edge of list) edge.note = edge.score;
+      return;
+    }
+    const lacking = lists.map((list) => list.filter(({ note }) => Number.isNaN(note)));
+    const slots = lacking.map((list) => list.map(({ slot }) => slot));
+    const scores = await source.score(sources, slots, 'duplicateModel');
+    let row = 0;
+    for (const [i, list] of lacking.entries()) {
+      for (const edge of list) {
+        edge.note = scores[row++];
+        this.#tracker.standings.note(sources[i], edge.slot, edge.note);
+      }
+    }
+  }
+}
