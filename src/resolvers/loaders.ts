@@ -1,7 +1,7 @@
 import DataLoader from 'dataloader';
-import type { Contribution, Engine, Neighbor, NeighborOptions } from '../engine/engine.ts';
+import type { Contribution, Engine, NeighborOptions, Point } from '../engine/engine.ts';
 import type { Cluster, ClusterKind, LiveGraph, Prediction } from '../engine/graph/live-graph.ts';
-import { explainNeighbors, type FoundNeighbor } from './neighbors.ts';
+import { explainNeighbors, type FoundNeighbor, findNeighborhoods } from './neighbors.ts';
 
 const MAX_BATCH = 500;
 
@@ -14,14 +14,11 @@ export class Loaders {
     this.#engine = engine;
   }
 
-  /** `site` is the field's place in the query, which fixes its options. Null for a point that is gone. */
-  neighbors(site: object, options: NeighborOptions): DataLoader<string, Neighbor[] | null> {
-    return this.#loader(site, (ids) =>
-      this.#engine.neighborhoods(
-        ids.map((id) => ({ id })),
-        options,
-      ),
-    );
+  /** `site` is the field's place in the query, which fixes its options. A point that is gone has no neighbors. */
+  neighbors(site: object, options: NeighborOptions): DataLoader<Point, FoundNeighbor[]> {
+    const load = async (points: readonly Point[]) =>
+      (await findNeighborhoods(this.#engine, points, options)).map((neighbors) => neighbors ?? []);
+    return this.#loader(site, load, ({ id }) => id);
   }
 
   explanations(): DataLoader<FoundNeighbor, Contribution[]> {
@@ -36,10 +33,14 @@ export class Loaders {
     return this.#loader(`predictions ${first}`, (ids) => live.predictions(ids, first));
   }
 
-  #loader<Key, Value>(name: unknown, load: DataLoader.BatchLoadFn<Key, Value>): DataLoader<Key, Value> {
+  #loader<Key, Value>(
+    name: unknown,
+    load: DataLoader.BatchLoadFn<Key, Value>,
+    cacheKeyFn?: (key: Key) => unknown,
+  ): DataLoader<Key, Value> {
     if (!this.#loaders.has(name)) {
       const maxBatchSize = Math.min(MAX_BATCH, this.#engine.config.limits.batch);
-      this.#loaders.set(name, new DataLoader(load, { maxBatchSize }));
+      this.#loaders.set(name, new DataLoader(load, { maxBatchSize, cacheKeyFn }));
     }
     return this.#loaders.get(name) as DataLoader<Key, Value>;
   }

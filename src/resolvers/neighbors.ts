@@ -1,12 +1,26 @@
-import type { Contribution, Engine, Features, Neighbor, Point, PointRef } from '../engine/engine.ts';
+import type { Contribution, Engine, Features, Neighbor, NeighborOptions, Point, PointRef } from '../engine/engine.ts';
+
+type Origin = PointRef | Point;
+
+const byId = (origin: Origin): PointRef => ('id' in origin ? { id: origin.id } : origin);
 
 /** A neighbor that remembers whose it is, so that it can be explained. */
 export interface FoundNeighbor extends Neighbor {
-  origin: PointRef | Point;
+  origin: Origin;
 }
 
-export function foundFrom(origin: FoundNeighbor['origin'], neighbors: readonly Neighbor[]): FoundNeighbor[] {
+export function foundFrom(origin: Origin, neighbors: readonly Neighbor[]): FoundNeighbor[] {
   return neighbors.map(({ point, score, overlap }) => ({ point, score, overlap, origin }));
+}
+
+export async function findNeighbors(engine: Engine, origin: PointRef, options: NeighborOptions) {
+  return foundFrom(origin, await engine.neighbors(origin, options));
+}
+
+/** Null for an id that names no point. */
+export async function findNeighborhoods(engine: Engine, origins: readonly Origin[], options: NeighborOptions) {
+  const neighborhoods = await engine.neighborhoods(origins.map(byId), options);
+  return neighborhoods.map((neighbors, i) => neighbors && foundFrom(origins[i], neighbors));
 }
 
 /** `@oneOf` has already seen to it that exactly one of the two is given. */
@@ -20,7 +34,7 @@ export function toPointRef({ id, features }: { id?: string | null; features?: Fe
  */
 export async function explainNeighbors(engine: Engine, neighbors: readonly FoundNeighbor[]): Promise<Contribution[][]> {
   const explanations = await engine.explain(
-    neighbors.map(({ origin, point }) => ({ a: 'id' in origin ? { id: origin.id } : origin, b: { id: point.id } })),
+    neighbors.map(({ origin, point }) => ({ a: byId(origin), b: { id: point.id } })),
   );
   const missed = [...explanations.keys()].filter((i) => explanations[i] === null);
   if (missed.length > 0) {

@@ -9,17 +9,9 @@ interface PageArguments {
   after?: string | null;
 }
 
-export interface PageInfo {
-  hasNextPage: boolean;
-  hasPreviousPage: boolean;
-  startCursor: string | null;
-  endCursor: string | null;
-}
-
 export interface Connection<Node> {
-  nodes: Node[];
-  pageInfo: PageInfo;
-  cursorOf(node: Node): string;
+  edges: { node: Node; cursor: string }[];
+  pageInfo: { hasNextPage: boolean; hasPreviousPage: boolean; startCursor?: string; endCursor?: string };
 }
 
 /** A cursor holds the sort key of its item and not a position, so a page goes on rightly after any write. */
@@ -56,8 +48,9 @@ function connect<Item>(
   { after }: PageArguments,
   cursorOf: (item: Item) => string,
 ): Connection<Item> {
-  const [startCursor, endCursor] = [items[0], items.at(-1)].map((item) => (item === undefined ? null : cursorOf(item)));
-  return { nodes: items, cursorOf, pageInfo: { hasNextPage, hasPreviousPage: after != null, startCursor, endCursor } };
+  const edges = items.map((node) => ({ node, cursor: cursorOf(node) }));
+  const [startCursor, endCursor] = [edges[0]?.cursor, edges.at(-1)?.cursor];
+  return { edges, pageInfo: { hasNextPage, hasPreviousPage: after != null, startCursor, endCursor } };
 }
 
 export async function pointPage(
@@ -95,11 +88,9 @@ export async function memberPage(
     first: checkFirst(page.first, engine),
     after: memberCursors.read(page.after),
   });
-  return {
-    nodes: (await engine.getPoints(ids.items)).filter((point) => point !== null),
-    pageInfo: connect(ids, page, memberCursors.write).pageInfo,
-    cursorOf: ({ id }) => memberCursors.write(id),
-  };
+  const { edges, pageInfo } = connect(ids, page, memberCursors.write);
+  const points = await engine.getPoints(ids.items);
+  return { edges: points.flatMap((node, i) => (node ? [{ node, cursor: edges[i].cursor }] : [])), pageInfo };
 }
 
 export async function judgementPage({ engine }: Context, page: PageArguments): Promise<Connection<Judgement>> {

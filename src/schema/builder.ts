@@ -1,4 +1,5 @@
 import SchemaBuilder from '@pothos/core';
+import RelayPlugin from '@pothos/plugin-relay';
 import type { Features } from '../engine/engine.ts';
 import type { Context } from '../resolvers/context.ts';
 
@@ -10,7 +11,17 @@ export const builder = new SchemaBuilder<{
     Features: { Input: Features; Output: Features };
     Revision: { Input: number; Output: number };
   };
-}>({ defaultFieldNullability: false });
+}>({
+  defaultFieldNullability: false,
+  plugins: [RelayPlugin],
+  relay: { nodesOnConnection: true, nodeQueryOptions: false, nodesQueryOptions: false },
+});
+
+/** Pages go forward only, so a connection takes two of Relay's four arguments. */
+export const pageArguments = builder.args((t) => ({
+  first: t.int({ required: true, defaultValue: 100 }),
+  after: t.string(),
+}));
 
 builder.queryType({});
 

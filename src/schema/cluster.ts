@@ -1,7 +1,6 @@
 import type { Cluster, ClusterChange } from '../engine/graph/live-graph.ts';
 import { clusterPage, memberPage } from '../resolvers/pages.ts';
-import { builder } from './builder.ts';
-import { connectionOf, pageArguments } from './connection.ts';
+import { builder, pageArguments } from './builder.ts';
 import { costs, EVENT, pageSize } from './cost.ts';
 import { PointConnectionType, PointType } from './point.ts';
 
@@ -32,7 +31,7 @@ const ClusterType = builder.objectRef<Cluster>('Cluster').implement({
   }),
 });
 
-const ClusterConnectionType = connectionOf(ClusterType);
+const ClusterConnectionType = builder.connectionObject({ type: ClusterType, name: 'ClusterConnection' });
 
 const ClusterMoveType = builder.objectRef<ClusterChange['moves'][number]>('ClusterMove').implement({
   fields: (t) => ({

@@ -1,7 +1,6 @@
 import type { Judgement } from '../engine/engine.ts';
 import { checkFirst, judgementPage } from '../resolvers/pages.ts';
-import { builder } from './builder.ts';
-import { connectionOf, pageArguments } from './connection.ts';
+import { builder, pageArguments } from './builder.ts';
 import { costs, pageSize, SCAN } from './cost.ts';
 import { EdgeType } from './edge.ts';
 import { batchWrite } from './write.ts';
@@ -10,7 +9,7 @@ const JudgementType = builder.objectRef<Judgement>('Judgement').implement({
   fields: (t) => ({ a: t.exposeID('a'), b: t.exposeID('b'), similar: t.exposeBoolean('similar') }),
 });
 
-const JudgementConnectionType = connectionOf(JudgementType);
+const JudgementConnectionType = builder.connectionObject({ type: JudgementType, name: 'JudgementConnection' });
 
 const JudgementInput = builder.inputType('JudgementInput', {
   fields: (t) => ({

@@ -1,5 +1,5 @@
 import type { NeighborhoodChange } from '../engine/engine.ts';
-import { type FoundNeighbor, foundFrom, toPointRef } from '../resolvers/neighbors.ts';
+import { type FoundNeighbor, findNeighborhoods, findNeighbors, foundFrom, toPointRef } from '../resolvers/neighbors.ts';
 import { builder } from './builder.ts';
 import { ConditionInput } from './condition.ts';
 import { type CostScope, costs, count, length } from './cost.ts';
@@ -68,8 +68,7 @@ builder.objectField(PointType, 'neighbors', (t) =>
     description: 'Empty if the point has been deleted since it was read.',
     args: neighborArguments,
     extensions: costs(searchCost),
-    resolve: async (point, options, { loaders }, { fieldNodes }) =>
-      foundFrom(point, (await loaders.neighbors(fieldNodes[0], options).load(point.id)) ?? []),
+    resolve: (point, options, { loaders }, { fieldNodes }) => loaders.neighbors(fieldNodes[0], options).load(point),
   }),
 );
 
@@ -81,10 +80,7 @@ builder.queryFields((t) => ({
       'An unknown id is NOT_FOUND.',
     args: { point: t.arg({ type: PointRefInput, required: true }), ...neighborArguments },
     extensions: costs(searchCost),
-    resolve: async (_, { point, ...options }, { engine }) => {
-      const origin = toPointRef(point);
-      return foundFrom(origin, await engine.neighbors(origin, options));
-    },
+    resolve: (_, { point, ...options }, { engine }) => findNeighbors(engine, toPointRef(point), options),
   }),
   neighborhoods: t.field({
     type: t.listRef(t.listRef(NeighborType), { nullable: true }),
@@ -94,11 +90,7 @@ builder.queryFields((t) => ({
       const { items, work } = searchCost(args, scope);
       return { items: items * length(args.points), work: work * length(args.points) };
     }),
-    resolve: async (_, { points, ...options }, { engine }) => {
-      const origins = points.map(toPointRef);
-      const neighborhoods = await engine.neighborhoods(origins, options);
-      return neighborhoods.map((neighbors, i) => neighbors && foundFrom(origins[i], neighbors));
-    },
+    resolve: (_, { points, ...options }, { engine }) => findNeighborhoods(engine, points.map(toPointRef), options),
   }),
 }));
 

@@ -1,8 +1,7 @@
 import type { Point } from '../engine/engine.ts';
 import { pointPage } from '../resolvers/pages.ts';
-import { builder } from './builder.ts';
+import { builder, pageArguments } from './builder.ts';
 import { ConditionInput } from './condition.ts';
-import { connectionOf, pageArguments } from './connection.ts';
 import { costs, length, pageSize, SCAN } from './cost.ts';
 import { batchWrite } from './write.ts';
 
@@ -14,7 +13,7 @@ export const PointType = builder.objectRef<Point>('Point').implement({
   }),
 });
 
-export const PointConnectionType = connectionOf(PointType);
+export const PointConnectionType = builder.connectionObject({ type: PointType, name: 'PointConnection' });
 
 export const PointRefInput = builder.inputType('PointRef', {
   description: 'A stored point, or one that is only described.',

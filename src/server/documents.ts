@@ -8,6 +8,7 @@ import {
   type SelectionSetNode,
   validate,
 } from 'graphql';
+import { LRUCache } from 'lru-cache';
 import { KithError } from '../engine/errors.ts';
 import { schema } from '../schema/schema.ts';
 import { type Limits, overLimit } from './settings.ts';
@@ -28,7 +29,8 @@ export function argumentLength({ arguments: list = [] }: FieldNode): number {
 
 /**
  * Bounds a document as it is with its fragments written out. This must come before validation, which compares every
- * two fields that share a name in the result, and every two fragments that are spread together.
+ * two fields that share a name in the result, and every two fragments that are spread together: 2,000 repeats of a
+ * field hold the thread for 0.2 s. Depth limits from libraries are validation rules, and would save one line of this walk.
  */
 function checkShape(ast: DocumentNode, fragments: Document['fragments'], limits: Limits): void {
   let selections = 0;
@@ -101,28 +103,17 @@ function read(query: string, limits: Limits): Document {
   }
 }
 
-/** Parses and validates queries, and keeps the most recently used ones. */
-export class Documents {
-  readonly #limits: Limits;
-  readonly #cache = new Map<string, Document>();
-  #characters = 0;
-
-  constructor(limits: Limits) {
-    this.#limits = limits;
-  }
-
-  get(query: string): Document {
-    const cached = this.#cache.get(query);
-    const document = cached ?? read(query, this.#limits);
-    if (query.length > CACHED_CHARACTERS / 10 || document.errors.length > 0) return document;
-    if (cached) this.#cache.delete(query);
-    else this.#characters += query.length;
-    this.#cache.set(query, document);
-    while (this.#characters > CACHED_CHARACTERS) {
-      const [oldest] = this.#cache.keys();
-      this.#cache.delete(oldest);
-      this.#characters -= oldest.length;
-    }
+/** Gives a function that parses and validates queries, and remembers the valid ones that were used last. */
+export function documentReader(limits: Limits): (query: string) => Document {
+  const cache = new LRUCache<string, Document>({
+    maxSize: CACHED_CHARACTERS,
+    maxEntrySize: CACHED_CHARACTERS / 10,
+    sizeCalculation: (_, query) => query.length,
+  });
+  return (query) => {
+    const cached = cache.get(query);
+    const document = cached ?? read(query, limits);
+    if (!cached && document.errors.length === 0) cache.set(query, document);
     return document;
-  }
+  };
 }

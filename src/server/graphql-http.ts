@@ -41,7 +41,15 @@ function whenFinished({ socket }: IncomingMessage, response: ServerResponse): Pr
   });
 }
 
-/** GraphQL over HTTP and server-sent events. Yoga speaks the protocols, and `Operations` runs what they carry. */
+/**
+ * GraphQL over HTTP and server-sent events. Yoga checks the parameters, chooses the media type and the status, and frames
+ * events. Three of its steps are replaced:
+ *
+ * - It parses a body and serialises a result in one call each, which stalls other requests (see `readJson`).
+ * - It answers malformed JSON in a query string with status 500.
+ * - It runs every event of a subscription in the one context, so loaders would go stale. `Operations` makes a context
+ *   for each, and gives WebSockets the same checks.
+ */
 export class HttpTransport {
   readonly #operations: Operations;
   readonly #bodies: BodyReader;

@@ -15,11 +15,11 @@ import { translateError } from '../resolvers/errors.ts';
 import { mapStream } from '../resolvers/streams.ts';
 import { schema } from '../schema/schema.ts';
 import { estimateCost } from './budget.ts';
-import { type Document, Documents } from './documents.ts';
+import { type Document, documentReader } from './documents.ts';
 import { type Access, requireAccess } from './gate.ts';
 import { writeJson } from './json-writer.ts';
-import { Lane } from './lane.ts';
 import type { Metrics } from './metrics.ts';
+import { Semaphore } from './semaphore.ts';
 import { type Limits, overLimit } from './settings.ts';
 import { screenVariables } from './variables.ts';
 
@@ -69,8 +69,8 @@ export class Operations {
   readonly #limits: Limits;
   readonly #logger: Logger;
   readonly #metrics: Metrics;
-  readonly #documents: Documents;
-  readonly #lane: Lane;
+  readonly #readDocument: (query: string) => Document;
+  readonly #largeOperations: Semaphore;
   #subscriptions = 0;
 
   constructor(engine: Engine, limits: Limits, logger: Logger, metrics: Metrics) {
@@ -78,8 +78,8 @@ export class Operations {
     this.#limits = limits;
     this.#logger = logger;
     this.#metrics = metrics;
-    this.#documents = new Documents(limits);
-    this.#lane = new Lane(limits.cost);
+    this.#readDocument = documentReader(limits);
+    this.#largeOperations = new Semaphore(limits.cost);
   }
 
   get subscriptions(): number {
@@ -91,7 +91,7 @@ export class Operations {
     const started = performance.now();
     try {
       requireAccess(caller.access, 'read');
-      const document = this.#documents.get(request.query);
+      const document = this.#readDocument(request.query);
       if (document.errors.length > 0) return { errors: this.#reportAll(document.errors) };
       const operation = chooseOperation(document, request.operationName);
       const type = operation.operation;
@@ -148,7 +148,7 @@ export class Operations {
 
   #execute(args: ExecutionArgs, cost: number, caller: Caller): Promise<Outcome> {
     if (cost < QUEUED_COST) return this.#compute(args, cost);
-    return this.#lane.run(cost, async () => (caller.left ? { errors: [] } : this.#compute(args, cost)));
+    return this.#largeOperations.run(cost, async () => (caller.left ? { errors: [] } : this.#compute(args, cost)));
   }
 
   async #compute(args: ExecutionArgs, cost: number): Promise<Outcome> {

@@ -1,4 +1,6 @@
+import { spawnSync } from 'node:child_process';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { open } from 'lmdb';
 import { expect, test } from 'vitest';
@@ -66,6 +68,17 @@ test('a truncated store is refused untouched', async () => {
     writeFileSync(path, bytes.subarray(0, length));
     await expectRefusal(dir, /data\.mdb is damaged: .*(too short|cut short)/);
   }
+});
+
+test('lmdb alone is killed by a truncated store, which is why Kith reads the pages first', async () => {
+  const { dir, path, bytes } = await usedStore();
+  const script = `const options = { path: process.argv[1], encoding: 'binary', keyEncoding: 'binary' };
+    [...require(process.argv[2]).open(options).getRange()];`;
+  const lmdb = createRequire(import.meta.url).resolve('lmdb');
+  const readAlone = () => spawnSync(process.execPath, ['-e', script, path, lmdb], { cwd: dir });
+  expect(readAlone().status).toBe(0);
+  writeFileSync(path, bytes.subarray(0, 2 * PAGE_BYTES));
+  expect(readAlone().signal).toMatch(/^SIG(BUS|SEGV)$/);
 });
 
 test('a foreign file is refused untouched', async () => {

@@ -1,5 +1,6 @@
 // Reads an LMDB file with plain reads and bounds checks. LMDB itself trusts every byte that it maps, so one bad page
-// would kill the process; it is only ever given a file that has been read through here.
+// would kill the process; it is only ever given a file that has been read through here. It offers no way to check a
+// file. `test/storage/damage.test.ts` shows the crash, and fails if a release of lmdb changes the layout of its pages.
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 
 export const PAGE_BYTES = 8192;

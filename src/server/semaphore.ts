@@ -1,5 +1,8 @@
-/** Runs tasks in order of arrival, as many at once as have weights that fit its capacity, and always at least one. */
-export class Lane {
+/**
+ * Runs tasks in order of arrival, as many at once as have weights that fit its capacity, and always at least one.
+ * The semaphore of async-mutex loops over its whole capacity at each release, which takes 10 ms at the default cost limit.
+ */
+export class Semaphore {
   readonly #capacity: number;
   readonly #waiting = new Set<{ weight: number; start: () => void }>();
   #load = 0;
