@@ -1,17 +1,16 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { buildSchema, findBreakingChanges, findDangerousChanges, isObjectType, printSchema, printType } from 'graphql';
 import { expect, test } from 'vitest';
 import { schema } from '../../src/schema/schema.ts';
 
 const printed = buildSchema(readFileSync(new URL('../../schema.graphql', import.meta.url), 'utf8'));
-const contractFile = process.env.KITH_CONTRACT ?? new URL('../../../shared/api.graphql', import.meta.url);
+const contractFile = new URL('../fixtures/released-schema.graphql', import.meta.url);
 
 test('schema.graphql is the schema that is served', () => {
   expect(printSchema(printed)).toBe(printSchema(schema));
 });
 
-test('schema.graphql keeps every name, type and default of the contract', ({ skip }) => {
-  skip(!process.env.KITH_CONTRACT && !existsSync(contractFile), 'no contract file; name one in KITH_CONTRACT');
+test('schema.graphql keeps every name, type and default of the released schema', () => {
   const contract = buildSchema(readFileSync(contractFile, 'utf8'));
   expect(findBreakingChanges(contract, printed)).toEqual([]);
   expect(findDangerousChanges(contract, printed).filter(({ type }) => type !== 'OPTIONAL_ARG_ADDED')).toEqual([]);
