@@ -3,11 +3,11 @@ import { KithError } from '../engine/errors.ts';
 import { checkCount } from '../engine/reading/requests.ts';
 import type { Thread } from '../engine/threads/thread.ts';
 import { Turns } from '../engine/threads/turns.ts';
+import type { Writes } from '../engine/writing/writes.ts';
 import { ClusterReads } from './gateway/reads.ts';
 import { findHolder, remoteGraph } from './gateway/remote-graph.ts';
 import type { View } from './gateway/view.ts';
 import type { ClusterWatches } from './gateway/watches.ts';
-import type { ClusterWrites } from './gateway/writes.ts';
 import type { HolderStatus } from './holder/holder.ts';
 import { withSample } from './holder/sample.ts';
 import type { SampleFitter } from './holder/sample-fitter.ts';
@@ -15,12 +15,7 @@ import type { Node } from './node.ts';
 import { isUnavailable, patiently } from './patience.ts';
 
 /** The whole graph, as one node serves it. */
-export function clusterEngine(
-  node: Node,
-  writes: ClusterWrites,
-  watches: ClusterWatches,
-  close: Engine['close'],
-): Engine {
+export function clusterEngine(node: Node, writes: Writes, watches: ClusterWatches, close: Engine['close']): Engine {
   const { replica, views, shards, liveGraph } = node;
   const { state, ledger } = replica;
   const { stopped } = node.nats;
@@ -74,7 +69,11 @@ export function clusterEngine(
     },
     status: (options) => status(options?.settled ?? false),
     watch: (point, options) => watches.watch(point, options),
-    ...writes.methods,
+    upsertPoints: writes.upsertPoints.bind(writes),
+    updatePoints: writes.updatePoints.bind(writes),
+    deletePoints: writes.deletePoints.bind(writes),
+    setLabels: writes.setLabels.bind(writes),
+    judgePairs: writes.judgePairs.bind(writes),
     refresh: (options) =>
       patiently(stopped, async () => (await findHolder(shards.calls)).call('refresh', options?.retrain ?? true)),
     exportModel: () => views.read(async ({ epoch }) => epoch.model.onnx),

@@ -14,11 +14,12 @@ import type { GraphState } from '../engine/state/graph-state.ts';
 import { Snapshots } from '../engine/state/snapshots.ts';
 import { Pool } from '../engine/threads/pool.ts';
 import { closedError, startThread } from '../engine/threads/thread.ts';
+import { Writes } from '../engine/writing/writes.ts';
 import { clusterEngine } from './cluster-engine.ts';
 import { groupOf, Shards } from './gateway/shards.ts';
 import { Views } from './gateway/views.ts';
 import { ClusterWatches } from './gateway/watches.ts';
-import { ClusterWrites } from './gateway/writes.ts';
+import { LogWriter } from './gateway/writes.ts';
 import { seekLease } from './holder/holder.ts';
 import { Calls } from './nats/calls.ts';
 import { connectTo, type Nats, provision, streams } from './nats/connection.ts';
@@ -77,7 +78,7 @@ async function start(options: ClusterOptions, run: Run): Promise<Engine> {
   const node: Node = { options, liveGraph: settings.liveGraph, nats, replica, shards, views };
   const edges = new EdgeService(state, history, views);
   const watches = new ClusterWatches(state, views, stopped);
-  const writes = new ClusterWrites(replica, views);
+  const writes = new LogWriter(replica, views);
   run.onClose(() => Promise.all([edges.close(), watches.close()]));
   run.onClose(run.stop);
   calls.serve('shard', new ShardService(replica, history, searchers, nats));
@@ -98,7 +99,7 @@ async function start(options: ClusterOptions, run: Run): Promise<Engine> {
     told = news;
     await pause(200, stopped);
   }
-  return clusterEngine(node, writes, watches, () => run.close());
+  return clusterEngine(node, new Writes(state, writes), watches, () => run.close());
 }
 
 /** Loads the newest checkpoint, replays the log after it, and indexes the points. */

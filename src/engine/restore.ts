@@ -1,5 +1,4 @@
 import { type Config, type ConfigInput, type Feature, parseConfig } from './config.ts';
-import type { WriteResult } from './engine.ts';
 import { Corpus } from './epoch/corpus.ts';
 import { type EpochData, shareEpoch } from './epoch/epoch-data.ts';
 import { fitStatistics } from './epoch/fit-statistics.ts';
@@ -11,7 +10,7 @@ import { Catalog, type NumberedFeature } from './points/catalog.ts';
 import { Judgements } from './points/judgements.ts';
 import { Points } from './points/points.ts';
 import { findValue, readId, readValue } from './points/record.ts';
-import type { Store } from './storage/store.ts';
+import type { Receipt, Store } from './storage/store.ts';
 import type { Resume } from './writing/writer.ts';
 
 /** A graph as its store had it, under the configuration that it is opened with. Nothing is indexed yet. */
@@ -32,7 +31,7 @@ export function restore(store: Store | null, configInput: ConfigInput | undefine
   const config = parseConfig(configInput ?? JSON.parse(configText));
   const points = new Points();
   const judgements = new Judgements();
-  let requests: [string, WriteResult][] = [];
+  let requests: [string, Receipt][] = [];
   if (store && stored) {
     readPoints(store, points, judgements);
     requests = [...store.readRequests()].sort(([, a], [, b]) => a.revision - b.revision);
@@ -83,7 +82,7 @@ function readPoints(store: Store, points: Points, judgements: Judgements): void 
       throw new KithError('UNAVAILABLE', 'the store is damaged: it has a label or a judgement of no point');
     return low;
   }
-  for (const [key, label] of store.readLabels()) points.labels[slotOf(key)] = label;
+  for (const [key, label] of store.readLabels()) points.labels.set(slotOf(key), label);
   for (const [a, b, similar] of store.readJudgements()) {
     judgements.set({ a: points.table.idOf(slotOf(a)), b: points.table.idOf(slotOf(b)), similar });
   }

@@ -50,7 +50,8 @@ natsTest('nodes start from a snapshot and the tail of a trimmed log, with any nu
     expect(await allPoints(node)).toEqual(await allPoints(single));
     expect(await allNeighborhoods(node, ids, {})).toEqual(await allNeighborhoods(single, ids, {}));
     expect(await node.listJudgements()).toEqual([{ a: 'p1', b: 'p2', similar: false }]);
-    expect(await node.upsertPoints([], { requestId: 'first' })).toEqual({ revision: 1, count: 60 });
+    expect(await node.upsertPoints(points, { requestId: 'first' })).toEqual({ revision: 1, count: 60 });
+    await expect(node.upsertPoints([], { requestId: 'first' })).rejects.toThrow('a different write');
     expect(await node.status()).toEqual(await single.status());
   }
   await expectSame(await join(nats, '1/2').then(async (node) => old.push(node) && node));

@@ -41,6 +41,14 @@ natsTest('writes that race through different nodes are applied as if one after a
   expect(await c.getPoints(['new'])).toMatchObject([{ label: 'last', features: { n0: 1, n1: 2 } }]);
 });
 
+natsTest('of different writes that race under one request id, one is applied and the others are refused', async () => {
+  const nodes = await joinAll(await oneServer(), ['0/2', '1/2', '0/2'], options);
+  const write = (node, i) => node.upsertPoints([{ id: `p${i}`, features: {} }], { requestId: 'shared' });
+  const outcomes = await Promise.allSettled(nodes.map(write));
+  expect(outcomes.map(({ reason }) => reason?.code).sort()).toEqual(['BAD_USER_INPUT', 'BAD_USER_INPUT', undefined]);
+  expect(await allPoints(nodes[0])).toHaveLength(1);
+});
+
 natsTest('two nodes that infer different types for a new feature agree on one', async () => {
   const [a, b] = await joinAll(await oneServer(), ['0/2', '1/2'], { config: { refresh: 'manual' }, liveGraph: false });
   const outcomes = await Promise.allSettled([

@@ -1,4 +1,5 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { Generation } from '../../src/engine/epoch/generation.ts';
 import { allNeighborhoods, everyType, idsOf, open, scratchFolder, times } from './world.ts';
 
 const pointOf = async (engine, id) => (await engine.getPoints([id]))[0]?.toJSON() ?? null;
@@ -75,10 +76,37 @@ test('of two entries with one id the later wins, and the id counts once', async 
 
 test('a request id is applied once, also when its retry is in the same group', async () => {
   const engine = await open();
-  const write = (x) => engine.upsertPoints([{ id: 'a', features: { x } }], { requestId: 'r' });
-  const results = [...(await Promise.all([write(1), write(2)])), await write(3)];
+  const write = (features) => engine.upsertPoints([{ id: 'a', features }], { requestId: 'r' });
+  const results = [...(await Promise.all([write({ x: 1, y: 2 }), write({ x: 1, y: 2 })])), await write({ y: 2, x: 1 })];
   expect(results).toEqual(times(3, () => ({ revision: 1, count: 1 })));
-  expect((await pointOf(engine, 'a')).features).toEqual({ x: 1 });
+  expect((await pointOf(engine, 'a')).features).toEqual({ x: 1, y: 2 });
+});
+
+test('a request id that is reused for a different write is refused, in the same group and after a restart', async () => {
+  const data = scratchFolder();
+  const options = { requestId: 'r' };
+  const point = (x) => [{ id: 'a', features: { x } }];
+  const refused = { code: 'BAD_USER_INPUT', message: expect.stringContaining('requestId: "r" was already used') };
+  const first = await open({ data });
+  const [, second] = await Promise.allSettled([1, 2].map((x) => first.upsertPoints(point(x), options)));
+  expect(second.reason).toMatchObject(refused);
+  await first.close();
+
+  const engine = await open({ data });
+  await expect(engine.upsertPoints(point(3), options)).rejects.toMatchObject(refused);
+  await expect(engine.updatePoints(point(1), options)).rejects.toMatchObject(refused);
+  await expect(engine.deletePoints(['a'], options)).rejects.toMatchObject(refused);
+  expect(await engine.upsertPoints(point(1), options)).toEqual({ revision: 1, count: 1 });
+  expect([(await pointOf(engine, 'a')).features, (await engine.status()).revision]).toEqual([{ x: 1 }, 1]);
+});
+
+test('a small write is indexed on a reader, so the serving thread never waits for the index', async () => {
+  const engine = await open({ threads: 1 });
+  const add = vi.spyOn(Generation.prototype, 'add');
+  onTestFinished(() => add.mockRestore());
+  for (const id of ['a', 'b']) await engine.upsertPoints([{ id, features: { name: 'oak' } }]);
+  expect(idsOf(await engine.neighbors({ id: 'a' }))).toEqual(['b']);
+  expect(add).not.toHaveBeenCalled();
 });
 
 test('an inferred graph compares on a new feature at once, and no other answer changes', async () => {

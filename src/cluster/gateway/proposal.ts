@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import type { JudgementInput } from '../../engine/engine.ts';
-import type { Memory } from '../../engine/memory/heap.ts';
+import type { Features, JudgementInput } from '../../engine/engine.ts';
 import type { Catalog } from '../../engine/points/catalog.ts';
-import { memoryFor } from '../../engine/points/record.ts';
+import { memoryFor, readFeatures } from '../../engine/points/record.ts';
+import type { Request } from '../../engine/writing/request-ids.ts';
 import type { Staging } from '../../engine/writing/writes.ts';
 import { pack, type Stored } from '../records.ts';
 import type { WriteEntry } from '../replica/entries.ts';
@@ -25,9 +25,8 @@ export class Proposal implements Staging {
     for (const { id, record } of points) this.#slots.set(id, this.#records.push(record) - 1);
   }
 
-  /** The slot's record is at word 0. */
-  memoryOf(slot: number): Memory {
-    return memoryFor(this.#records[slot]);
+  featuresOf(slot: number): Features {
+    return readFeatures(memoryFor(this.#records[slot]), 0, this.catalog, true);
   }
 
   find(id: string): number {
@@ -53,7 +52,7 @@ export class Proposal implements Staging {
     this.#judgements.set(JSON.stringify(pair), { a: pair[0], b: pair[1], similar });
   }
 
-  toEntry(requestId: string | null, relied: Pick<WriteEntry, 'unchanged' | 'kept'>): WriteEntry {
+  toEntry(request: Request | null, relied: Pick<WriteEntry, 'unchanged' | 'kept'>): WriteEntry {
     const knownFeatures = this.#view.catalog.features.length;
     const labels = Array.from(this.#labels, ([id, label]) => ({ id, label }));
     const points = this.#written.size + this.#deleted.size;
@@ -61,7 +60,8 @@ export class Proposal implements Staging {
     return {
       kind: 'write',
       id: randomUUID(),
-      requestId,
+      requestId: request?.id ?? null,
+      digest: request?.digest,
       base: this.#view.revision,
       knownFeatures,
       ...relied,

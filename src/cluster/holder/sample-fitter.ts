@@ -28,8 +28,8 @@ export const createService: CreateService<SampleFitter, SampleSetup, Progress> =
 
   async function openFitter(): Promise<Fitter> {
     const moment = { revision: 0, slots: points.slots };
-    const slots = points.table.visibleSlots(moment).filter((slot) => points.labels[slot] !== null);
-    const labelled = { slots, labels: points.labels.filter((label) => label !== null) };
+    const slots = points.table.visibleSlots(moment).filter((slot) => points.labels.at(slot) !== null);
+    const labelled = { slots, labels: Array.from(slots, (slot) => points.labels.at(slot) as string) };
     const judgements = judged.map(({ a, b, similar }) => ({
       a: points.ids.find(a, 0),
       b: points.ids.find(b, 0),
@@ -55,7 +55,7 @@ export const createService: CreateService<SampleFitter, SampleSetup, Progress> =
   return {
     add(parcel) {
       for (const { id, record, label } of fromParcel(parcel)) {
-        if (points.ids.find(id, 0) < 0) points.labels[points.add(id, record, 0, 0)] = label;
+        if (points.ids.find(id, 0) < 0) points.labels.set(points.add(id, record, 0, 0), label);
       }
     },
     fit: async (request) => (await openFitter()).fit(request),

@@ -48,7 +48,7 @@ export async function loadCheckpoint(
   for (const [done, name] of names.entries()) {
     onProgress(done / names.length);
     for (const { id, record, label } of fromParcel(await getObject<Parcel>(nats, name))) {
-      if (shardOf(id, shard.count) === shard.index) points.labels[points.add(id, record, 0, 0)] = label;
+      if (shardOf(id, shard.count) === shard.index) points.labels.set(points.add(id, record, 0, 0), label);
     }
   }
   return { ledger, points };

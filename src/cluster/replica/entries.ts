@@ -15,6 +15,8 @@ export interface WriteEntry {
   /** Unique to this entry. */
   id: string;
   requestId: string | null;
+  /** Of the request. Entries from the first release have none. */
+  digest?: string;
   base: number;
   /** It relies on the graph having this many features, on `unchanged` not being written, and on `kept` not being deleted. */
   knownFeatures: number;

@@ -1,7 +1,9 @@
-import type { Judgement, JudgementInput, WriteResult } from '../../engine/engine.ts';
+import type { Judgement, JudgementInput } from '../../engine/engine.ts';
 import { type EpochData, shareEpoch } from '../../engine/epoch/epoch-data.ts';
 import { Catalog, type NumberedFeature } from '../../engine/points/catalog.ts';
 import { Judgements } from '../../engine/points/judgements.ts';
+import type { Receipt } from '../../engine/storage/store.ts';
+import { REMEMBERED_REQUESTS } from '../../engine/writing/request-ids.ts';
 import type { Drift, EpochEntry, WriteEntry } from './entries.ts';
 
 /** A ledger as a snapshot holds it. */
@@ -19,13 +21,12 @@ export interface LedgerData {
 }
 
 interface Tables {
-  requests: [string, WriteResult][][];
+  requests: [string, Receipt][][];
   marks: [string, number][][];
   judgements: Judgement[];
 }
 
-/** Verdicts depend on these two, so they are part of the format. */
-const REMEMBERED_REQUESTS = 100_000;
+/** Verdicts depend on this, so it is part of the format. */
 const REMEMBERED_MARKS = 100_000;
 
 const written = (id: string) => `w${id}`;
@@ -52,7 +53,7 @@ export class Ledger {
   announced: EpochEntry | null;
   readonly judgements = new Judgements();
   /** Both come as a newer and an older map. When the newer is full, the older is forgotten. */
-  #requests: Map<string, WriteResult>[];
+  #requests: Map<string, Receipt>[];
   /** The revision at which an id was last written or deleted, or an entry applied. */
   #marks: Map<string, number>[];
   /** Marks up to this revision may have been forgotten. */
@@ -84,7 +85,7 @@ export class Ledger {
     return { position, revision, logged, features, drift, epoch, announced, horizon: this.#horizon, tables };
   }
 
-  resultOf(requestId: string | null): WriteResult | undefined {
+  receiptOf(requestId: string | null): Receipt | undefined {
     return requestId === null ? undefined : (this.#requests[0].get(requestId) ?? this.#requests[1].get(requestId));
   }
 
@@ -103,7 +104,7 @@ export class Ledger {
     this.#shiftDrift(entry.drift, 1);
     if (entry.requestId !== null) {
       if (this.#requests[0].size >= REMEMBERED_REQUESTS) this.#requests = [new Map(), this.#requests[0]];
-      this.#requests[0].set(entry.requestId, { revision, count: entry.count });
+      this.#requests[0].set(entry.requestId, { revision, count: entry.count, digest: entry.digest });
     }
     if (this.#marks[0].size >= REMEMBERED_MARKS) {
       for (const at of this.#marks[1].values()) this.#horizon = Math.max(this.#horizon, at);

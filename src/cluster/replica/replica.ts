@@ -1,8 +1,10 @@
 import type { WriteResult } from '../../engine/engine.ts';
 import { KithError } from '../../engine/errors.ts';
-import type { Change, GraphState } from '../../engine/state/graph-state.ts';
+import { type GraphState, publishGeneration } from '../../engine/state/graph-state.ts';
 import { Pacer } from '../../engine/threads/pacer.ts';
 import { Turns } from '../../engine/threads/turns.ts';
+import { Draft } from '../../engine/writing/draft.ts';
+import { isRetry } from '../../engine/writing/request-ids.ts';
 import { Milestone } from '../milestone.ts';
 import type { Log, Logged } from '../nats/log.ts';
 import { isUnavailable, PATIENCE_MS, Setback } from '../patience.ts';
@@ -124,47 +126,35 @@ export class Replica {
     if (entry.kind === 'switch') {
       return ledger.announced?.id === entry.announcement ? this.#stageSwitch(ledger.announced) : null;
     }
-    const earlier = ledger.resultOf(entry.requestId);
-    if (earlier) return () => earlier;
+    const earlier = ledger.receiptOf(entry.requestId);
+    if (earlier)
+      return isRetry(earlier, entry.digest) ? () => ({ revision: earlier.revision, count: earlier.count }) : null;
     return ledger.admits(entry) ? this.#stageWrite(entry) : null;
   }
 
   async #stageWrite(entry: WriteEntry): Promise<() => Verdict> {
     const { ledger, shard } = this;
-    const { points, generations, snapshots } = this.state;
-    const revision = ledger.revision + 1;
-    const catalog = ledger.catalog.with(entry.features);
+    const { generations, snapshots } = this.state;
+    const draft = new Draft(this.state, ledger.revision + 1, ledger.catalog.with(entry.features), () => 0);
     const records = unpack(entry.records);
-    const ids = records.map(idOf);
-    const touched = [...ids, ...entry.deleted];
-    const [added, removed]: number[][] = [[], []];
-    const heirs: [slot: number, of: number][] = [];
+    const written = records.map(idOf);
+    const ids = [...written, ...entry.deleted];
+    const isOwn = (id: string) => shardOf(id, shard.count) === shard.index;
     const pacer = new Pacer();
-    for (const [i, id] of touched.entries()) {
-      if (shardOf(id, shard.count) !== shard.index) continue;
-      const old = points.ids.find(id, revision);
-      if (old >= 0) points.setDeath(old, revision);
-      if (old >= 0) removed.push(old);
-      if (i < records.length) added.push(points.add(id, records[i], 0, revision));
-      if (i < records.length && old >= 0) heirs.push([added[added.length - 1], old]);
+    for (const [i, id] of ids.entries()) {
+      if (!isOwn(id)) continue;
+      if (i < records.length) draft.put(id, records[i]);
+      else draft.delete(id);
       if (pacer.due) await pacer.pause();
     }
-    generations.setCatalog(catalog);
-    if (this.#indexing) await generations.add(snapshots.current.generation, Uint32Array.from(added));
+    for (const { id, label } of entry.labels) if (isOwn(id)) draft.setLabel(id, label);
+    generations.setCatalog(draft.catalog);
+    if (this.#indexing) await generations.add(snapshots.current.generation, Uint32Array.from(draft.added));
 
     return () => {
-      for (const [slot, of] of heirs) points.labels[slot] = points.labels[of];
-      for (const { id, label } of entry.labels) {
-        const slot = points.ids.find(id, revision);
-        if (slot >= 0) points.labels[slot] = label;
-      }
-      const judgements = ledger.write(entry, ids, catalog);
-      const { generation, size } = snapshots.current;
-      const moment = { revision, slots: points.slots };
-      snapshots.advance({ moment, generation, catalog, size: size + added.length - removed.length }, removed);
       const labels = [...entry.labels, ...entry.deleted.map((id) => ({ id, label: null }))];
-      this.#tell({ ids: touched, added, removed, labels, judgements });
-      return { revision, count: entry.count };
+      draft.publish({ ids, labels, judgements: ledger.write(entry, written, draft.catalog) });
+      return { revision: draft.revision, count: entry.count };
     };
   }
 
@@ -177,23 +167,17 @@ export class Replica {
   }
 
   async #stageSwitch(announced: EpochEntry): Promise<() => Verdict> {
-    const { generations, snapshots } = this.state;
+    const { generations } = this.state;
     const next = this.#next;
     this.#next = undefined;
     const generation = await (next ? next.finish() : generations.open(announced.epoch));
     return () => {
       this.ledger.switchTo(announced);
       const { revision } = this.ledger;
-      const { current } = snapshots;
-      snapshots.advance({ ...current, generation, moment: { ...current.moment, revision } }, []);
+      publishGeneration(this.state, generation, revision);
       if (next) next.drop().catch(this.state.fail);
       else generations.release(generation);
-      this.#tell({ ids: [], added: [], removed: [], labels: [], judgements: [] });
       return { revision, count: 0 };
     };
-  }
-
-  #tell(change: Change): void {
-    for (const listener of this.state.listeners) listener(change);
   }
 }

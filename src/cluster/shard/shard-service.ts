@@ -45,7 +45,12 @@ export class ShardService {
 
   /** Those of the ids that name a point. */
   points(revision: number, ids: string[]): Promise<Parcel> {
-    return this.#history.read(revision, () => this.#parcelOf(this.#slotsOf(ids, revision).filter((slot) => slot >= 0)));
+    return this.#history.read(revision, () =>
+      this.#parcelOf(
+        revision,
+        this.#slotsOf(ids, revision).filter((slot) => slot >= 0),
+      ),
+    );
   }
 
   /** At most `first` points, by the hash of their ids. */
@@ -58,12 +63,15 @@ export class ShardService {
       let words = 0;
       for (const slot of ids.inOrder(revision, selection.after)) {
         if (pacer.due) await pacer.pause();
-        if ((selection.labelled && labels[slot] === null) || (accept && !accept(slot))) continue;
+        if ((selection.labelled && labels.at(slot, revision) === null) || (accept && !accept(slot))) continue;
         slots.push(slot);
         words += table.recordOf(slot).length;
         if (slots.length === first || words >= PARCEL_WORDS) break;
       }
-      return { parcel: this.#parcelOf(slots, selection.bare), more: slots.length === first || words >= PARCEL_WORDS };
+      return {
+        parcel: this.#parcelOf(revision, slots, selection.bare),
+        more: slots.length === first || words >= PARCEL_WORDS,
+      };
     });
   }
 
@@ -81,7 +89,14 @@ export class ShardService {
   rank(revision: number, records: Uint32Array, lists: Lists, k: number) {
     return this.#history.read(revision, async ({ generation }) => {
       const { scores, best } = await this.#score(generation.shared.id, records, lists, { k, model: 'model' });
-      return { scores, best, parcel: this.#parcelOf(best.map((position) => lists.slots[position])) };
+      return {
+        scores,
+        best,
+        parcel: this.#parcelOf(
+          revision,
+          best.map((position) => lists.slots[position]),
+        ),
+      };
     });
   }
 
@@ -108,7 +123,7 @@ export class ShardService {
     });
   }
 
-  /** Stores this shard's part of a checkpoint. A label may be newer than the revision; replaying the log sets it again. */
+  /** Stores this shard's part of a checkpoint. */
   save(revision: number, folder: string): Promise<{ parts: number; bytes: number }> {
     const { table } = this.#replica.state.points;
     return this.#history.read(revision, async ({ moment }) => {
@@ -119,7 +134,7 @@ export class ShardService {
         for (let words = 0; at < slots.length && words < PARCEL_WORDS; words += table.recordOf(slots[at++]).length) {
           part.push(slots[at]);
         }
-        const bytes = encode(this.#parcelOf(part));
+        const bytes = encode(this.#parcelOf(revision, part));
         await putObject(this.#nats, partName(folder, saved.parts++), bytes);
         saved.bytes += bytes.length;
       }
@@ -141,9 +156,9 @@ export class ShardService {
     return ids.map((id) => this.#replica.state.points.ids.find(id, revision));
   }
 
-  #parcelOf(slots: number[], bare = false): Parcel {
+  #parcelOf(revision: number, slots: number[], bare = false): Parcel {
     const { table, labels } = this.#replica.state.points;
     const recordOf = (slot: number) => (bare ? bareRecord(table.idOf(slot)) : table.recordOf(slot));
-    return toParcel(slots.map((slot) => ({ record: recordOf(slot), label: labels[slot] })));
+    return toParcel(slots.map((slot) => ({ record: recordOf(slot), label: labels.at(slot, revision) })));
   }
 }

@@ -3,16 +3,23 @@ import type { Writer } from '../writing/writer.ts';
 import type { Epochs } from './epochs.ts';
 
 const DRIFT_SHARE = 0.2;
+/** Fewer new labels or judgements than this wait until none has come for a while, because a new epoch resets the graph. */
+const ENOUGH_ANSWERS = 10;
+const QUIET_MS = 60_000;
 /** A due refresh waits for a lull in the writes, but not for ever. */
 const LULL_MS = 250;
-const PATIENCE_MS = 10_000;
+const MOST_WAIT_MS = 10_000;
 const RETRY_MS = 30_000;
 
-/** True once a fifth of the points, labels or judgements have changed, or a feature has appeared. */
-export function isRefreshDue(state: GraphState, writer: Pick<Writer, 'drift'>): boolean {
+/**
+ * True once a fifth of the points, labels or judgements have changed, or a feature has appeared. Labels or judgements
+ * count only when at least `leastAnswers` of them have changed.
+ */
+export function isRefreshDue(state: GraphState, writer: Pick<Writer, 'drift'>, leastAnswers = 1): boolean {
   const { generation } = state.snapshots.current;
   const { counts } = generation.shared.epoch;
-  const drifted = (kind: keyof typeof counts) => writer.drift[kind] >= Math.max(1, DRIFT_SHARE * counts[kind]);
+  const drifted = (kind: keyof typeof counts) =>
+    writer.drift[kind] >= Math.max(kind === 'points' ? 1 : leastAnswers, DRIFT_SHARE * counts[kind]);
   return drifted('points') || drifted('labels') || drifted('judgements') || generation.parts.some(({ late }) => late);
 }
 
@@ -27,8 +34,21 @@ export function startAutoRefresh(
   let lastWrite = 0;
   /** The earliest start, which keeps fitting to half the time at most while writes go on. */
   let rested = 0;
+  /** Runs from the last label or judgement, or from the start, to the end of the quiet spell. */
+  let answering: NodeJS.Timeout | undefined;
+  let answers = 0;
 
-  const isDue = () => isRefreshDue(state, writer);
+  const countAnswers = () => writer.drift.labels + writer.drift.judgements;
+  const isDue = () => isRefreshDue(state, writer, answering ? ENOUGH_ANSWERS : 1);
+
+  function awaitQuiet(): void {
+    answers = countAnswers();
+    clearTimeout(answering);
+    answering = setTimeout(() => {
+      answering = undefined;
+      consider();
+    }, QUIET_MS).unref();
+  }
 
   function consider(): void {
     if (!timer && !stopped && isDue()) wait(performance.now());
@@ -37,7 +57,7 @@ export function startAutoRefresh(
   function wait(dueSince: number): void {
     timer = setTimeout(async () => {
       const now = performance.now();
-      const busy = now - lastWrite < LULL_MS && now - dueSince < PATIENCE_MS;
+      const busy = now - lastWrite < LULL_MS && now - dueSince < MOST_WAIT_MS;
       const resting = now < rested && now - lastWrite < 4 * LULL_MS;
       if (busy || resting || epochs.progress) return wait(dueSince);
       try {
@@ -54,15 +74,18 @@ export function startAutoRefresh(
   }
 
   function onChange(): void {
+    if (countAnswers() !== answers) awaitQuiet();
     lastWrite = performance.now();
     consider();
   }
 
   state.listeners.add(onChange);
+  awaitQuiet();
   consider();
   return () => {
     stopped = true;
     clearTimeout(timer);
+    clearTimeout(answering);
     state.listeners.delete(onChange);
   };
 }

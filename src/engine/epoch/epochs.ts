@@ -161,14 +161,14 @@ export class Epochs {
     }
   }
 
-  /** Labels and judgements have no versions, so this must be called while the snapshot is still current. */
+  /** Judgements have no versions, so this must be called while the snapshot is still current. */
   async #corpusAt({ moment, catalog }: Snapshot): Promise<SharedCorpus> {
     const { config, kernel, points } = this.#state;
-    const [bySlot, judged] = [points.labels.slice(), this.#state.judgements.list()];
+    const judged = this.#state.judgements.list();
     const [slots, labels]: [number[], string[]] = [[], []];
     const pacer = new Pacer();
-    for (let slot = 0; slot < bySlot.length; slot++) {
-      const label = bySlot[slot];
+    for (let slot = 0; slot < moment.slots; slot++) {
+      const label = points.labels.at(slot, moment.revision);
       if (label === null || !points.table.isVisible(slot, moment.revision)) continue;
       slots.push(slot);
       labels.push(label);

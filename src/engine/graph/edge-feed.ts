@@ -154,7 +154,7 @@ export class EdgeFeed {
 
   async #rebuild({ moment, generation, catalog }: Snapshot): Promise<void> {
     const { points } = this.#state;
-    const [labels, judgements] = [points.labels.slice(), this.#state.judgements.list()];
+    const judgements = this.#state.judgements.list();
     const slots = points.table.visibleSlots(moment);
     const blank = emptyDelta(moment.revision);
     this.#takeNotes();
@@ -166,7 +166,7 @@ export class EdgeFeed {
     await this.#deliver({ ...blank, reset: true });
     for (let at = 0; at < slots.length; at += POINTS_A_PART) {
       const joined = this.#join(slots.slice(at, at + POINTS_A_PART));
-      const labelled = joined.ids.map((id, i) => ({ id, label: labels[joined.slots[i]] }));
+      const labelled = joined.ids.map((id, i) => ({ id, label: points.labels.at(joined.slots[i], moment.revision) }));
       await this.#deliver({ ...blank, joined, labels: labelled.filter(({ label }) => label !== null) });
     }
     for (let at = 0; at < slots.length; at += SOURCES_A_PART) {

@@ -5,6 +5,7 @@ import { Column, MAX_SLOTS } from '../memory/column.ts';
 import { Memory } from '../memory/heap.ts';
 import type { Catalog } from './catalog.ts';
 import { IdIndex } from './id-index.ts';
+import { Labels } from './labels.ts';
 import { PointTable } from './point-table.ts';
 import { readFeatures, readId } from './record.ts';
 
@@ -16,15 +17,15 @@ export class Points {
   readonly table = new PointTable();
   readonly ids = new IdIndex(this.table);
   readonly keys = new Column(Float64Array);
-  /** By slot. */
-  readonly labels: (string | null)[] = [];
+  readonly labels = new Labels();
+  #slots = 0;
   #free: number[] = [];
   #copies = new Memory(new ArrayBuffer(0));
   #copied = 0;
 
   /** One more than the highest slot ever used. */
   get slots(): number {
-    return this.labels.length;
+    return this.#slots;
   }
 
   /** Copies a record into a new slot, which is visible from revision `born` on. */
@@ -34,14 +35,14 @@ export class Points {
     }
     const { table } = this;
     const address = table.heap.store(record);
-    const slot = this.#free.pop() ?? this.slots;
+    const slot = this.#free.pop() ?? this.#slots++;
     table.addresses.set(slot, address);
     table.hashes.set(slot, hashText(id));
     const lifetimes = table.lifetimes.covering(slot + 1);
     lifetimes[2 * slot] = born;
     lifetimes[2 * slot + 1] = Infinity;
     this.keys.set(slot, key);
-    this.labels[slot] = null;
+    this.labels.set(slot, null);
     this.ids.add(slot);
     return slot;
   }
@@ -59,7 +60,7 @@ export class Points {
   erase(slot: number): void {
     this.setDeath(slot, 0);
     this.ids.delete(slot);
-    this.labels[slot] = null;
+    this.labels.set(slot, null);
     this.table.heap.free(this.table.addresses.get(slot), this.table.recordOf(slot).length);
   }
 
@@ -71,7 +72,8 @@ export class Points {
     this.#free = Array.from(free.sort().reverse());
   }
 
-  copyOf(slot: number, catalog: Catalog): Point {
+  /** With the label that it has at a pinned revision, or by default its latest. */
+  copyOf(slot: number, catalog: Catalog, revision?: number): Point {
     const { u32 } = this.table.memoryOf(slot);
     const from = this.table.startOf(slot);
     const words = u32[from];
@@ -82,7 +84,7 @@ export class Points {
     const [copies, at] = [this.#copies, this.#copied];
     for (let i = 0, to = copies.u32; i < words; i++) to[at + i] = u32[from + i];
     this.#copied += words;
-    return new CopiedPoint(copies, at, this.labels[slot], catalog);
+    return new CopiedPoint(copies, at, this.labels.at(slot, revision), catalog);
   }
 }
 

@@ -93,7 +93,7 @@ export class Reads {
       const pacer = new Pacer();
       for (const [i, id] of ids.entries()) {
         const slot = points.ids.find(idIn({ id }, ['ids', i]) ?? '', moment.revision);
-        found.push(slot < 0 ? null : points.copyOf(slot, catalog));
+        found.push(slot < 0 ? null : points.copyOf(slot, catalog, moment.revision));
         if (pacer.due) await pacer.pause();
       }
       return found;
@@ -115,7 +115,7 @@ export class Reads {
         if (pacer.due) await pacer.pause();
         if (accept && !accept(slot)) continue;
         if (items.length === first) return { items, hasNextPage: true };
-        items.push(points.copyOf(slot, catalog));
+        items.push(points.copyOf(slot, catalog, moment.revision));
       }
       return { items, hasNextPage: false };
     });

@@ -7,8 +7,6 @@ import type { Points } from '../points/points.ts';
 import type { Reader } from '../reading/reader.ts';
 import type { Pool } from '../threads/pool.ts';
 
-/** Up to this many words of records are indexed on the spot, which is quicker than a trip to another thread. */
-const INLINE_WORDS = 2048;
 const WORDS_A_PIECE = 24_000;
 /** Erased slots are swept out of the indexes once they are this share of all slots. */
 const SWEEP_SHARE = 1 / 12;
@@ -70,16 +68,15 @@ export class Generations {
     this.#pool.each((reader) => reader.call('setFeatures', catalog.features)).catch(this.#onError);
   }
 
-  /** Indexes slots. `onPiece` hears how many are done, and may throw to stop. */
+  /**
+   * Indexes slots, always on the readers: adding takes the index's exclusive lock, which waits for every search under
+   * way. `onPiece` hears how many are done, and may throw to stop.
+   */
   async add(generation: Generation, slots: Uint32Array, onPiece?: (done: number) => void): Promise<void> {
     const { table } = this.#points;
     const sampled = Math.min(slots.length, 64);
     let words = 0;
     for (let i = 0; i < sampled; i++) words += table.memoryOf(slots[i]).u32[table.startOf(slots[i])];
-    if (sampled === slots.length && words <= INLINE_WORDS) {
-      for (const slot of slots) generation.add(slot);
-      return;
-    }
     await this.#pool.spread(
       slots.length,
       Math.min(128, (WORDS_A_PIECE * sampled) / words),

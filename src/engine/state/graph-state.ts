@@ -1,5 +1,6 @@
 import type { Config } from '../config.ts';
 import type { JudgementInput, LabelInput, Neighbor } from '../engine.ts';
+import type { Generation } from '../epoch/generation.ts';
 import type { Kernel, Logger } from '../options.ts';
 import type { Judgements } from '../points/judgements.ts';
 import type { Points } from '../points/points.ts';
@@ -38,11 +39,26 @@ export interface GraphState {
   fail(error: unknown): void;
 }
 
+/** Puts a generation in service at the next revision. It must have every current slot. */
+export function publishGeneration(
+  { snapshots, listeners }: GraphState,
+  generation: Generation,
+  revision: number,
+): void {
+  const { current } = snapshots;
+  snapshots.advance({ ...current, generation, moment: { ...current.moment, revision } }, [], []);
+  for (const listener of listeners) listener({ ids: [], added: [], removed: [], labels: [], judgements: [] });
+}
+
 /** The snapshot must be pinned. */
-export function neighborsOf({ points }: GraphState, { catalog }: Snapshot, ranking: Ranking): Neighbor[] {
+export function neighborsOf({ points }: GraphState, { catalog, moment }: Snapshot, ranking: Ranking): Neighbor[] {
   const neighbors: Neighbor[] = [];
   for (let i = 0; i < ranking.length; i += 3) {
-    neighbors.push({ point: points.copyOf(ranking[i], catalog), score: ranking[i + 1], overlap: ranking[i + 2] });
+    neighbors.push({
+      point: points.copyOf(ranking[i], catalog, moment.revision),
+      score: ranking[i + 1],
+      overlap: ranking[i + 2],
+    });
   }
   return neighbors;
 }

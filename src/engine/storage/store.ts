@@ -10,10 +10,15 @@ export type StoreChange =
   | { kind: 'label'; key: number; label: string | null }
   | { kind: 'judgement'; a: number; b: number; similar: boolean | null }
   /** Null forgets the request. */
-  | { kind: 'request'; id: string; result: WriteResult | null }
+  | { kind: 'request'; id: string; result: Receipt | null }
   | { kind: 'head'; head: Head }
   /** Plain objects, arrays and typed arrays; possibly a hundred megabytes. */
   | { kind: 'epoch'; epoch: unknown };
+
+/** What is remembered of a write that had a request id. Stores from the first release have no digests. */
+export interface Receipt extends WriteResult {
+  digest?: string;
+}
 
 /** What every commit restates. */
 export interface Head {
@@ -43,7 +48,7 @@ export interface Store extends ClusterMemory {
   readPoints(): Iterable<[key: number, record: Uint8Array]>;
   readLabels(): Iterable<[key: number, label: string]>;
   readJudgements(): Iterable<[a: number, b: number, similar: boolean]>;
-  readRequests(): Iterable<[id: string, result: WriteResult]>;
+  readRequests(): Iterable<[id: string, result: Receipt]>;
 
   /**
    * Applies all the changes, in order, or none, and resolves once they are flushed. It rejects with UNAVAILABLE when

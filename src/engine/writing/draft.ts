@@ -1,7 +1,9 @@
-import type { JudgementInput } from '../engine.ts';
+import type { Features, JudgementInput } from '../engine.ts';
 import type { Catalog } from '../points/catalog.ts';
+import type { FormerLabel } from '../points/labels.ts';
+import { readFeatures } from '../points/record.ts';
 import type { Change, GraphState } from '../state/graph-state.ts';
-import type { StoreChange } from '../storage/store.ts';
+import type { Head, StoreChange } from '../storage/store.ts';
 
 const NONE = -1;
 
@@ -15,7 +17,7 @@ interface Edit {
 
 /**
  * One write, staged at a revision that no reader has yet. Later drafts see it, so a group of them can be checked in
- * order and share one flush; then each is applied, or all are undone, last first.
+ * order and share one flush; then each is published, or all are undone, last first.
  */
 export class Draft {
   readonly revision: number;
@@ -37,9 +39,21 @@ export class Draft {
     return this.#edits.size + this.#judgements.size;
   }
 
+  /** The slots of the versions that it writes. */
+  get added(): number[] {
+    const slots: number[] = [];
+    for (const { before, after } of this.#edits.values()) if (after !== before && after !== NONE) slots.push(after);
+    return slots;
+  }
+
   /** The point's slot as of this draft, or -1. */
   find(id: string): number {
     return this.#state.points.ids.find(id, this.revision);
+  }
+
+  featuresOf(slot: number): Features {
+    const { table } = this.#state.points;
+    return readFeatures(table.memoryOf(slot), table.startOf(slot), this.catalog, true);
   }
 
   put(id: string, record: Uint32Array, label?: string | null): void {
@@ -64,24 +78,17 @@ export class Draft {
     this.#judgements.set(keys.join(), { a: first, b: second, similar, keys });
   }
 
-  /** Appends the slots that it adds, and what it asks of the store, and counts both towards the epoch's drift. */
-  describe(
-    slots: number[],
-    changes: StoreChange[] | null,
-    drift: Record<'points' | 'labels' | 'judgements', number>,
-  ): void {
+  /** Appends what it asks of the store, and counts it towards the epoch's drift. */
+  describe(changes: StoreChange[] | null, drift: Head['drift']): void {
     for (const { key, before, after, label } of this.#edits.values()) {
       if (after !== before) drift.points++;
       if (after === NONE) {
         changes?.push({ kind: 'delete', key });
         continue;
       }
-      if (after !== before) {
-        slots.push(after);
-        changes?.push({ kind: 'point', key, record: this.#bytesOf(after) });
-      }
+      if (after !== before) changes?.push({ kind: 'point', key, record: this.#bytesOf(after) });
       if (label === undefined || (label === null && before === NONE)) continue;
-      if (before === NONE || label !== this.#state.points.labels[before]) drift.labels++;
+      if (before === NONE || label !== this.#state.points.labels.at(before)) drift.labels++;
       changes?.push({ kind: 'label', key, label });
     }
     for (const { keys, similar } of this.#judgements.values()) {
@@ -90,24 +97,40 @@ export class Draft {
     }
   }
 
-  /** Brings labels and judgements, which have no versions, up to this draft. */
-  apply(): Change {
-    const { points, judgements } = this.#state;
+  /**
+   * Makes this draft's revision the current one, and tells the listeners. On a shard, the draft has only that shard's
+   * points, and `whole` says what the write changed in the whole graph.
+   */
+  publish(whole?: Pick<Change, 'ids' | 'labels' | 'judgements'>): void {
+    const { points, judgements, snapshots, listeners } = this.#state;
     const change: Change = { ids: [], added: [], removed: [], labels: [], judgements: [] };
+    const replaced: FormerLabel[] = [];
     for (const [id, { before, after, label }] of this.#edits) {
-      const old = before === NONE ? null : points.labels[before];
+      const old = before === NONE ? null : points.labels.at(before);
       const now = after === NONE ? null : label === undefined ? old : label;
-      if (after !== NONE) points.labels[after] = now;
       if (now !== old) change.labels.push({ id, label: now });
-      if (after === before) continue;
+      if (after === before) {
+        if (now !== old) replaced.push(points.labels.replace(after, now, this.revision));
+        continue;
+      }
       change.ids.push(id);
       if (before !== NONE) change.removed.push(before);
-      if (after !== NONE) change.added.push(after);
-      else for (const b of judgements.partnersOf(id)) change.judgements.push({ a: id, b, similar: null });
+      if (after !== NONE) {
+        points.labels.set(after, now);
+        change.added.push(after);
+      } else {
+        for (const b of judgements.partnersOf(id)) change.judgements.push({ a: id, b, similar: null });
+      }
     }
     for (const { a, b, similar } of this.#judgements.values()) change.judgements.push({ a, b, similar });
     for (const judgement of change.judgements) judgements.set(judgement);
-    return change;
+
+    const { generation, size: before } = snapshots.current;
+    const moment = { revision: this.revision, slots: points.slots };
+    const size = before + change.added.length - change.removed.length;
+    snapshots.advance({ moment, generation, catalog: this.catalog, size }, change.removed, replaced);
+    Object.assign(change, whole);
+    for (const listener of listeners) listener(change);
   }
 
   undo(): void {

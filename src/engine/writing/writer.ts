@@ -2,19 +2,17 @@ import type { WriteResult } from '../engine.ts';
 import type { Generation } from '../epoch/generation.ts';
 import type { EngineOptions } from '../options.ts';
 import type { Catalog } from '../points/catalog.ts';
-import type { Change, GraphState } from '../state/graph-state.ts';
-import type { Head, Store, StoreChange } from '../storage/store.ts';
+import { type GraphState, publishGeneration } from '../state/graph-state.ts';
+import type { Head, Receipt, Store, StoreChange } from '../storage/store.ts';
 import { Pacer } from '../threads/pacer.ts';
 import { closedError } from '../threads/thread.ts';
 import { Turns } from '../threads/turns.ts';
 import { Draft } from './draft.ts';
+import { REMEMBERED_REQUESTS, replay } from './request-ids.ts';
+import type { Write, WriteSink } from './writes.ts';
 
-/** Checks a write and stages it, or throws. */
-export type Stage = (draft: Draft) => Promise<void>;
-
-interface Write {
-  stage: Stage;
-  requestId: string | null;
+interface Waiting {
+  write: Write;
   resolve(result: WriteResult): void;
   reject(error: unknown): void;
 }
@@ -24,23 +22,21 @@ export interface Resume {
   head: Head;
   nextKey: number;
   /** Oldest first. */
-  requests: Map<string, WriteResult>;
+  requests: Map<string, Receipt>;
 }
 
-const REMEMBERED_REQUESTS = 100_000;
 /** A group takes no more writes once it touches this many points. */
 const GROUP_POINTS = 20_000;
-const NO_CHANGE: Change = { ids: [], added: [], removed: [], labels: [], judgements: [] };
 
 /** The one writer. Writes that arrive during a flush form the next group, and share the next flush. */
-export class Writer {
+export class Writer implements WriteSink {
   readonly #state: GraphState;
   readonly #store: Store | null;
   readonly #onTiming: EngineOptions['onTiming'];
-  readonly #requests: Map<string, WriteResult>;
+  readonly #requests: Map<string, Receipt>;
   readonly #turns = new Turns();
   readonly #pacer = new Pacer();
-  #waiting: Write[] = [];
+  #waiting: Waiting[] = [];
   #head: Head;
   #nextKey: number;
   #closed = false;
@@ -58,10 +54,10 @@ export class Writer {
     return this.#head.drift;
   }
 
-  write(stage: Stage, requestId: string | null): Promise<WriteResult> {
+  write(write: Write): Promise<WriteResult> {
     return new Promise((resolve, reject) => {
       if (this.#closed) throw closedError();
-      if (this.#waiting.push({ stage, requestId, resolve, reject }) === 1) this.#schedule();
+      if (this.#waiting.push({ write, resolve, reject }) === 1) this.#schedule();
     });
   }
 
@@ -72,7 +68,6 @@ export class Writer {
   switchTo(generation: Generation, absorbed: Head['drift'], finish: () => Promise<void>): Promise<void> {
     return this.#turns.take(async () => {
       await finish();
-      const { snapshots, listeners } = this.#state;
       const { revision, drift } = this.#head;
       const since = (kind: keyof typeof drift) => drift[kind] - absorbed[kind];
       const head = {
@@ -86,9 +81,7 @@ export class Writer {
         { kind: 'head', head },
       ]);
       this.#head = head;
-      const { current } = snapshots;
-      snapshots.advance({ ...current, generation, moment: { ...current.moment, revision: head.revision } }, []);
-      for (const listener of listeners) listener(NO_CHANGE);
+      publishGeneration(this.#state, generation, head.revision);
     });
   }
 
@@ -124,32 +117,32 @@ export class Writer {
 
   async #stageGroup() {
     const drafts: Draft[] = [];
-    const answers: [Write, WriteResult][] = [];
-    const requests = new Map<string, WriteResult>();
+    const answers: [Waiting, WriteResult][] = [];
+    const requests = new Map<string, Receipt>();
     let catalog: Catalog = this.#state.snapshots.current.catalog;
     const writes = this.#waiting;
     this.#waiting = [];
     let taken = 0;
     for (let points = 0; taken < writes.length && points < GROUP_POINTS; taken++) {
-      const write = writes[taken];
-      const { requestId } = write;
-      const done = requestId === null ? undefined : this.#requests.get(requestId);
-      const pending = requestId === null ? undefined : requests.get(requestId);
-      if (done) write.resolve(done);
-      else if (pending) answers.push([write, pending]);
-      if (done || pending) continue;
+      const waiting = writes[taken];
       const draft = new Draft(this.#state, this.#head.revision + drafts.length + 1, catalog, () => this.#nextKey++);
       try {
-        await write.stage(draft);
+        const request = await waiting.write.request();
+        const stored = request && this.#requests.get(request.id);
+        const staged = request && requests.get(request.id);
+        if (stored) waiting.resolve(replay(stored, request));
+        else if (staged) answers.push([waiting, replay(staged, request)]);
+        if (stored || staged) continue;
+        await waiting.write.stage(draft);
+        const result = { revision: draft.revision, count: draft.count };
+        answers.push([waiting, result]);
+        if (request) requests.set(request.id, { ...result, digest: request.digest });
       } catch (error) {
         draft.undo();
-        write.reject(error);
+        waiting.reject(error);
         continue;
       }
-      const result = { revision: draft.revision, count: draft.count };
       drafts.push(draft);
-      answers.push([write, result]);
-      if (requestId !== null) requests.set(requestId, result);
       catalog = draft.catalog;
       points += draft.count + 1;
       if (this.#pacer.due) await this.#pacer.pause();
@@ -161,13 +154,13 @@ export class Writer {
     return { drafts, answers, requests };
   }
 
-  async #commit(drafts: Draft[], requests: Map<string, WriteResult>): Promise<void> {
+  async #commit(drafts: Draft[], requests: Map<string, Receipt>): Promise<void> {
     const { generations, snapshots, fail } = this.#state;
     const { revision, catalog } = drafts[drafts.length - 1];
     const head = { ...this.#head, revision, features: catalog.features, drift: { ...this.#head.drift } };
-    const slots: number[] = [];
+    const slots = Uint32Array.from(drafts.flatMap((draft) => draft.added));
     const changes: StoreChange[] = [];
-    for (const draft of drafts) draft.describe(slots, this.#store && changes, head.drift);
+    for (const draft of drafts) draft.describe(this.#store && changes, head.drift);
     const forgotten = this.#oldestRequests(this.#requests.size + requests.size - REMEMBERED_REQUESTS);
     for (const [id, result] of requests) changes.push({ kind: 'request', id, result });
     for (const id of forgotten) changes.push({ kind: 'request', id, result: null });
@@ -176,7 +169,7 @@ export class Writer {
     generations.setCatalog(catalog);
     const flushing = this.#store?.commit(changes);
     // A first load is indexed once, under the epoch that is fitted when it ends.
-    const indexing = head.loading ? null : generations.add(snapshots.current.generation, Uint32Array.from(slots));
+    const indexing = head.loading ? null : generations.add(snapshots.current.generation, slots);
     const [flushed, indexed] = await Promise.allSettled([flushing, indexing]);
     if (indexed.status === 'rejected') fail(indexed.reason);
     if (flushed.status === 'rejected') throw flushed.reason;
@@ -184,22 +177,7 @@ export class Writer {
     this.#head = head;
     for (const [id, result] of requests) this.#requests.set(id, result);
     for (const id of forgotten) this.#requests.delete(id);
-    for (const draft of drafts) this.#publish(draft);
-  }
-
-  #publish(draft: Draft): void {
-    const { snapshots, points, listeners } = this.#state;
-    const change = draft.apply();
-    const { generation, size } = snapshots.current;
-    const moment = { revision: draft.revision, slots: points.slots };
-    const next = {
-      moment,
-      generation,
-      catalog: draft.catalog,
-      size: size + change.added.length - change.removed.length,
-    };
-    snapshots.advance(next, change.removed);
-    for (const listener of listeners) listener(change);
+    for (const draft of drafts) draft.publish();
   }
 
   #oldestRequests(count: number): string[] {

@@ -2,33 +2,55 @@ import { type Feature, type FeatureConfig, parseFeatures } from '../config.ts';
 import type { JudgementInput, LabelInput, PointInput, WriteOptions, WriteResult } from '../engine.ts';
 import { describe, type ErrorCode, type Fault, KithError, type Path, refusal } from '../errors.ts';
 import { inferFeatures } from '../features/infer.ts';
-import type { PointTable } from '../points/point-table.ts';
-import { readFeatures } from '../points/record.ts';
 import { checkName, deeperThan, isBlank, isFeatures, RecordWriter } from '../points/record-writer.ts';
 import { checkList } from '../reading/requests.ts';
 import type { GraphState } from '../state/graph-state.ts';
 import { Pacer } from '../threads/pacer.ts';
 import type { Draft } from './draft.ts';
+import { digestOf, type Request } from './request-ids.ts';
 
 type Patch = Omit<PointInput, 'label'>;
 
-/** What a write is staged on. The table has the records of the slots that `find` gives. */
-export type Staging = Pick<Draft, 'catalog' | 'find' | 'put' | 'delete' | 'setLabel' | 'judge'>;
-type State = Pick<GraphState, 'config' | 'log'> & { points: { table: Pick<PointTable, 'memoryOf' | 'startOf'> } };
-interface Writer {
-  write(stage: (draft: Staging) => Promise<void>, requestId: string | null): Promise<WriteResult>;
+/** What a write is staged on. */
+export type Staging = Pick<Draft, 'catalog' | 'find' | 'featuresOf' | 'put' | 'delete' | 'setLabel' | 'judge'>;
+
+/** One write, yet to be checked against the graph. */
+export interface Write {
+  /** Resolves with null for a write that has no request id. */
+  request(): Promise<Request | null>;
+  /** The ids of the points that it names. */
+  ids(): string[];
+  /** What its check relies on: that those points stay as they are, that they go on existing, or neither. */
+  reliance: 'unchanged' | 'kept' | null;
+  /** Checks it and stages it, or throws. */
+  stage(draft: Staging): Promise<void>;
 }
+
+/** Puts writes in order and makes them durable: in this process's store, or in a cluster's log. */
+export interface WriteSink {
+  write(write: Write): Promise<WriteResult>;
+}
+
+const KINDS = {
+  upsertPoints: { list: 'points', reliance: null },
+  updatePoints: { list: 'points', reliance: 'unchanged' },
+  deletePoints: { list: 'ids', reliance: 'unchanged' },
+  setLabels: { list: 'labels', reliance: 'kept' },
+  judgePairs: { list: 'pairs', reliance: 'kept' },
+} as const;
+
+type State = Pick<GraphState, 'config' | 'log'>;
 
 /** The five kinds of write: what each checks, and what it stages. */
 export class Writes {
   readonly #state: State;
-  readonly #writer: Writer;
+  readonly #sink: WriteSink;
   readonly #records: RecordWriter;
   #declared: Feature[] = [];
 
-  constructor(state: State, writer: Writer) {
+  constructor(state: State, sink: WriteSink) {
     this.#state = state;
-    this.#writer = writer;
+    this.#sink = sink;
     this.#records = new RecordWriter(state.config);
   }
 
@@ -39,7 +61,7 @@ export class Writes {
   }
 
   upsertPoints(points: readonly PointInput[], options?: WriteOptions): Promise<WriteResult> {
-    return this.#write('points', points, options, (draft, point, path) => {
+    return this.#write('upsertPoints', points, options, (draft, point, path) => {
       const id = checkName(point?.id, [...path, 'id']);
       const label = point.label == null ? point.label : checkName(point.label, [...path, 'label']);
       draft.put(id, this.#records.write(id, point.features, draft.catalog, [...path, 'features']), label);
@@ -47,31 +69,29 @@ export class Writes {
   }
 
   updatePoints(patches: readonly Patch[], options?: WriteOptions): Promise<WriteResult> {
-    const { table } = this.#state.points;
-    return this.#write('points', patches, options, (draft, patch, path) => {
-      const slot = existing(draft, patch?.id, [...path, 'id']);
-      const stored = readFeatures(table.memoryOf(slot), table.startOf(slot), draft.catalog, true);
+    return this.#write('updatePoints', patches, options, (draft, patch, path) => {
+      const stored = draft.featuresOf(existing(draft, patch?.id, [...path, 'id']));
       const merged = isFeatures(patch.features) ? { ...stored, ...patch.features } : patch.features;
       draft.put(patch.id, this.#records.write(patch.id, merged, draft.catalog, [...path, 'features']));
     });
   }
 
   deletePoints(ids: readonly string[], options?: WriteOptions): Promise<WriteResult> {
-    return this.#write('ids', ids, options, (draft, id, path) => {
+    return this.#write('deletePoints', ids, options, (draft, id, path) => {
       if (typeof id !== 'string') throw refusal(path, `expected a string, got ${describe(id)}`);
       draft.delete(id);
     });
   }
 
   setLabels(labels: readonly LabelInput[], options?: WriteOptions): Promise<WriteResult> {
-    return this.#write('labels', labels, options, (draft, entry, path) => {
+    return this.#write('setLabels', labels, options, (draft, entry, path) => {
       existing(draft, entry?.id, [...path, 'id']);
       draft.setLabel(entry.id, entry.label == null ? null : checkName(entry.label, [...path, 'label']));
     });
   }
 
   judgePairs(pairs: readonly JudgementInput[], options?: WriteOptions): Promise<WriteResult> {
-    return this.#write('pairs', pairs, options, (draft, pair, path) => {
+    return this.#write('judgePairs', pairs, options, (draft, pair, path) => {
       if (existing(draft, pair?.a, [...path, 'a']) === existing(draft, pair.b, [...path, 'b'])) {
         throw refusal(path, `expected two different points, got ${describe(pair.a)} twice`);
       }
@@ -85,14 +105,15 @@ export class Writes {
 
   /** Stages each entry. A bad one refuses the whole write, but the rest are still checked, so that all can be reported. */
   async #write<Entry>(
-    name: string,
+    kind: keyof typeof KINDS,
     entries: readonly Entry[],
     options: WriteOptions | undefined,
     stageEntry: (draft: Staging, entry: Entry, path: Path) => void,
   ): Promise<WriteResult> {
+    const { list: name, reliance } = KINDS[kind];
     checkList(entries, name, this.#state.config);
     const requestId = options?.requestId == null ? null : checkName(options.requestId, ['requestId']);
-    return this.#writer.write(async (draft) => {
+    const stage = async (draft: Staging) => {
       if (name === 'points') this.#takeOnFeatures(draft, entries as readonly Patch[]);
       const faults: Fault[] = [];
       let first: { code: ErrorCode; message: string } | undefined;
@@ -108,7 +129,13 @@ export class Writes {
         if (i % 8 === 7 && pacer.due) await pacer.pause();
       }
       if (first) throw new KithError(first.code, first.message, faults);
-    }, requestId);
+    };
+    return this.#sink.write({
+      request: async () => (requestId === null ? null : { id: requestId, digest: await digestOf(kind, entries) }),
+      ids: () => [...new Set(entries.flatMap(idsIn))].filter((id) => typeof id === 'string'),
+      reliance,
+      stage,
+    });
   }
 
   /** In an inferred graph, gives a type to each feature that this batch is the first to have. */
@@ -138,6 +165,10 @@ export class Writes {
     }
     if (inferred.length > 0) log.info(`Inferred ${inferred.map(({ name, type }) => `${name}: ${type}`).join(', ')}`);
   }
+}
+
+function idsIn(entry: unknown): unknown[] {
+  return isFeatures(entry) ? [entry.id, entry.a, entry.b] : [entry];
 }
 
 function existing(draft: Staging, id: unknown, path: Path): number {
