@@ -27,6 +27,15 @@ function list(text: string, before: string[] = []): string[] {
   return [...before, ...text.split(',').map((item) => item.trim())].filter((item) => item !== '');
 }
 
+function renames(text: string, before: [string, string][] = []): [string, string][] {
+  const pairs = list(text).map((pair): [string, string] => {
+    const [, from, to] = /^(.*)=(.+)$/.exec(pair) ?? [];
+    if (to === undefined) throw new InvalidArgumentError('Expected an old and a new name, as in full_name=name.');
+    return [from.trim(), to.trim()];
+  });
+  return [...before, ...pairs];
+}
+
 function encoding(text: string): string {
   if (iconv.encodingExists(text)) return text;
   throw new InvalidArgumentError('Expected an encoding such as utf-8, windows-1250 or shift_jis.');
@@ -47,11 +56,17 @@ function decimalMark(text: string): string {
 /** For every command that reads files of points. */
 export function addFileFlags(command: Command): Command {
   return command
-    .optionsGroup('Reading files (CSV, TSV, JSON, JSON Lines or Parquet; gzipped or not; - is standard input):')
+    .optionsGroup(
+      'Reading files (CSV, TSV, JSON, JSON Lines, Parquet, .xlsx or a folder of them; - is standard input):',
+    )
     .option('--id <column>', 'the column of ids (default: id)')
     .option('--label <column>', 'the column of labels (default: label)')
     .option('--no-label', 'read a column named label as a feature')
     .option('--ignore <columns>', 'columns to leave out, separated by commas', list)
+    .option('--map <old=new>', 'renames columns; separate several with commas', renames)
+    .option('--prefix-ids', "put the file's name before each id, for files that use the same ids")
+    .option('--columns <names>', 'the names of the columns, for a file with no header', (text) => text.split(','))
+    .option('--sheet <name>', 'the sheet of a workbook (default: the first)')
     .addOption(new Option('--input-format <format>', 'where the content does not tell').choices(inputFormats))
     .option('--encoding <name>', 'for text that is not Unicode or Windows-1252', encoding)
     .option('--delimiter <character>', 'what separates cells', delimiter)

@@ -9,11 +9,11 @@ export interface OutputFlags {
 
 /** The format that `--format` or else the name of `--out` asks for, if either does. */
 export function chosenFormat({ out, format }: OutputFlags): EdgeFormat | undefined {
-  if (format) return format;
-  if (/\.(parquet|xlsx?|gexf|gml)$/i.test(out)) {
+  if (!format && /\.(xls|feather|gexf|gml)$/i.test(out)) {
     throw refusal(['--out'], `cannot write a file of this kind; the formats are ${edgeFormats.join(', ')}`);
   }
-  return /\.graphml(\.gz)?$/i.test(out) ? 'graphml' : tableFormatOf(out);
+  if (format === 'xlsx' || format === 'parquet') checkNotToTerminal(out, format);
+  return format ?? (/\.graphml(\.gz)?$/i.test(out) ? 'graphml' : tableFormatOf(out));
 }
 
 export function checkNotToTerminal(out: string, what: string): void {

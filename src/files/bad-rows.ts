@@ -1,26 +1,29 @@
+import { once } from 'node:events';
+import { PassThrough } from 'node:stream';
 import { KithError } from '../engine/errors.ts';
 import type { Entry } from './entry.ts';
-import { Output } from './output.ts';
+import { Output, writeOutput } from './output.ts';
 import { formatPlace } from './row.ts';
-import { type TableWriter, tableFormatOf, tableWriter } from './table-writer.ts';
+import { tableFormatOf, tableText } from './table-writer.ts';
 
+const COLUMNS = ['file', 'line', 'column', 'reason', 'row'];
 const MOST_LISTED = 10;
 
 /** Refuses bad rows, or, given a path, lets them be skipped and lists them there. */
 export class BadRows {
   count = 0;
-  readonly #list: { output: Output; writer: TableWriter } | undefined;
+  readonly #list: { rows: PassThrough; written: Promise<void> } | undefined;
 
   private constructor(output?: Output) {
-    const format = output && (tableFormatOf(output.path) ?? 'jsonl');
-    this.#list = output &&
-      format && { output, writer: tableWriter(format, ['file', 'line', 'column', 'reason', 'row']) };
+    if (!output) return;
+    const rows = new PassThrough({ objectMode: true, highWaterMark: 1 });
+    const written = writeOutput(output, tableText(tableFormatOf(output.path) ?? 'jsonl', COLUMNS, rows));
+    written.catch(() => {});
+    this.#list = { rows, written };
   }
 
   static async open(path: string | undefined): Promise<BadRows> {
-    const badRows = new BadRows(path === undefined ? undefined : await Output.open(path));
-    await badRows.#list?.output.write(badRows.#list.writer.header);
-    return badRows;
+    return new BadRows(path === undefined ? undefined : await Output.open(path));
   }
 
   /** Deals with those of the entries that have a fault. */
@@ -33,7 +36,9 @@ export class BadRows {
         const spelled = raw ?? JSON.stringify(Object.fromEntries(names.map((name, i) => [name, values[i]])));
         return [table.name, line, column, reason, spelled];
       });
-      return this.#list.output.write(this.#list.writer.format(rows));
+      const { rows: list, written } = this.#list;
+      if (!list.write(rows)) await Promise.race([once(list, 'drain').catch(() => written), written]);
+      return;
     }
     const lines = bad
       .slice(0, MOST_LISTED)
@@ -46,6 +51,7 @@ export class BadRows {
   }
 
   async close(): Promise<void> {
-    await this.#list?.output.finish();
+    this.#list?.rows.end();
+    await this.#list?.written;
   }
 }

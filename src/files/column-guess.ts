@@ -2,12 +2,14 @@ import type { FeatureTypeName } from '../engine/config.ts';
 import { describe } from '../engine/errors.ts';
 import { namesCode, namesLinks } from '../engine/features/infer.ts';
 import { isDate, parseCount } from './cells/dates.ts';
-import { isBracketed, isEvidentList, parseJsonCell, parsePlace, parseVector } from './cells/lists.ts';
+import { isBracketed, isEvidentList, parseJsonCell, parseVector } from './cells/lists.ts';
 import { currencyOf, isCode, PLAIN_NUMBER, parseNumber, possibleMarks } from './cells/numbers.ts';
+import { isOnEarth, parsePlace, toPlace } from './cells/places.ts';
 import { type Missing, markedText, trim } from './cells/text.ts';
 import { formatPlace, type Table } from './row.ts';
 import { readBoolean } from './value-reader.ts';
 
+const SPELLED_PLACE = /^((SRID=4326;)?POINT ?\(|\{.*(lat|Point)|-?\d+\.\d+, ?-?\d+\.\d+$)/i;
 const DATE_NAME = /date|day|time|born|birth|dob|created|updated|since|when|due|[ _](at|on)$/i;
 
 /** What the first rows of one file hold in one column. */
@@ -36,8 +38,9 @@ export function guessReading(samples: ColumnSample[], missing: Missing, note: (t
   const typed = samples.flatMap(({ values }) => values.filter((value) => value != null && typeof value !== 'string'));
   const typedAll = (test: (value: unknown) => boolean) => typed.length > 0 && typed.every(test);
   // JSON has numbers, booleans and objects of its own, so a string there is one only beside such values.
-  const spelled = samples.some(({ table }) => table.delimiter !== undefined);
+  const spelled = samples.some(({ table, name }) => table.delimiter !== undefined || table.spelled?.has(name));
 
+  if (cells.length === 0 && typedAll((value) => isOnEarth(toPlace(value)))) return 'geo';
   if (typedAll(Array.isArray) && cells.every(isBracketed)) return 'set';
   if (typed.length === 0 && cells.length > 0) {
     if (cells.every((cell) => isDate((spelled && markedText(cell)) || cell))) return 'time';
@@ -70,8 +73,7 @@ export function guessReading(samples: ColumnSample[], missing: Missing, note: (t
   }
   if (spelled && cells.length > 0) {
     if (cells.every((cell) => readBoolean(cell) !== undefined)) return 'category';
-    if (cells.every((cell) => /^(POINT ?\(|\{.*lat|-?\d+\.\d+, ?-?\d+\.\d+$)/i.test(cell) && isPlace(cell)))
-      return 'geo';
+    if (cells.every((cell) => SPELLED_PLACE.test(cell) && isOnEarth(toPlace(parsePlace(cell))))) return 'geo';
     if (cells.every((cell) => parseJsonCell(cell) !== undefined)) return 'payload';
     if (areBareVectors(cells)) return 'vector';
     if (cells.filter((cell) => /\S\|\S/.test(cell)).length >= Math.max(2, cells.length / 3)) return 'set';
@@ -87,7 +89,7 @@ function whereIs({ table, name }: ColumnSample): string {
 function isNested(cell: string): boolean {
   const json = parseJsonCell(cell);
   if (!Array.isArray(json)) return json !== undefined && cell !== '{}';
-  return json.some((element) => typeof element !== 'string' && typeof element !== 'number');
+  return json.some((element) => element !== null && typeof element !== 'string' && typeof element !== 'number');
 }
 
 /** True for a list of numbers that are not all spelled as whole ones, and for one that NumPy has shortened. */
@@ -95,13 +97,7 @@ function isMeasured(cell: string): boolean {
   if (/["']/.test(cell)) return false;
   if (cell.includes('...')) return /\d\s+\.\.\.\s/.test(cell);
   const fractional = /\d\.|\.\d|\de-/.test(cell) || (cell.includes(';') && /\d,\d/.test(cell));
-  return fractional && parseVector(cell) !== undefined;
-}
-
-function isPlace(cell: string): boolean {
-  const { lat, lon, ...rest } = (parsePlace(cell) ?? {}) as Record<string, unknown>;
-  const within = (degrees: unknown, limit: number) => typeof degrees === 'number' && Math.abs(degrees) <= limit;
-  return within(lat, 90) && within(lon, 180) && Object.keys(rest).length === 0;
+  return fractional && parseVector(cell.replace(/\b(nan|null|none|na)\b/gi, '0')) !== undefined;
 }
 
 /** Numbers with no brackets around them. Short runs of whole numbers are more likely phone numbers or codes. */

@@ -11,7 +11,10 @@ export interface ColumnOptions extends ReadOptions {
   id?: string;
   /** Default: `label`. False for none. */
   label?: string | false;
-  ignore?: readonly string[];
+  /** New names for columns, as pairs of the old and the new. The other options use the new ones. */
+  map?: readonly (readonly [from: string, to: string])[];
+  /** Puts the file's name before each id, as in `a.csv:1`, for files that use the same ids for different things. */
+  prefixIds?: boolean;
 }
 
 export interface Column {
@@ -105,6 +108,6 @@ export class Columns {
 }
 
 /** The folded names that show a line to be a header. */
-export function expectedNames({ id = 'id' }: ColumnOptions, features: readonly Feature[]): Set<string> {
-  return new Set([id, ...features.map(({ name }) => name)].map(foldName));
+export function expectedNames({ id = 'id', map = [] }: ColumnOptions, features: readonly Feature[]): Set<string> {
+  return new Set([id, ...features.map(({ name }) => name), ...map.map(([from]) => from)].map(foldName));
 }

@@ -1,6 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import chardet from 'chardet';
 import iconv from 'iconv-lite';
+import { suggestCodePages } from './code-pages.ts';
 import { fileError, type ReadOptions } from './row.ts';
 import { peek } from './source.ts';
 
@@ -86,11 +86,13 @@ function isWestern(name: string, chunk: Buffer): boolean {
   const valid = beyondAscii.replaceAll('\ufffd', '').length;
   if (valid >= beyondAscii.length / 3) return false;
   // Western accents stand among ASCII letters; other scripts fill whole words with high bytes.
-  const runs = chunk.toString('latin1').match(/[\x80-\xff]+/g) ?? [];
+  // Shift_JIS and Big5 may follow a high byte with an ASCII one, but such bytes are signs in Western text, and stand alone.
+  const runs =
+    chunk.toString('latin1').match(/(?:(?:[\x81-\x83\xa4-\xbf][\x40-\x7e\x80-\xff]){2,}|[\x80-\xff])+/g) ?? [];
   const inWords = runs.filter((run) => run.length >= 3).join('').length;
   if (inWords <= runs.join('').length / 3) return true;
-  const likely = chardet.detect(chunk);
-  throw fileError(name, `is neither UTF-8 nor Windows-1252; set --encoding${likely ? ` (perhaps ${likely})` : ''}`);
+  const likely = suggestCodePages(chunk);
+  throw fileError(name, `is neither UTF-8 nor Windows-1252; set --encoding${likely && ` (${likely})`}`);
 }
 
 /** Cuts the chunks again so that none ends within a UTF-8 character. */

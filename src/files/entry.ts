@@ -17,7 +17,9 @@ export function readId(table: Table, { names, values, raw }: Row, at: number): s
   const id = table.delimiter === undefined ? String(value) : trim(String(value));
   if (id === '') throw new CellError('the id is empty');
   if (table.delimiter !== undefined) {
-    if (isRoundedId(id)) throw new CellError(`a spreadsheet has rounded this id to ${id}; save the column as text`);
+    if (isRoundedId(id) || (typeof value === 'number' && Math.abs(value) >= 1e15)) {
+      throw new CellError(`a spreadsheet has rounded this id to ${id}; save the column as text`);
+    }
     return markedText(id) ?? id;
   }
   // The JSON reader keeps the digits of a long number, but whatever wrote the file may have rounded them already.

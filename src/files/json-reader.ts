@@ -1,15 +1,13 @@
+import { Readable } from 'node:stream';
 import { describe } from '../engine/errors.ts';
 import { findUndecoded, UNDECODED_REASON } from './encoding.ts';
-import { badRow, fileError, type ReadOptions, type Row, type Table } from './row.ts';
+import { findInnerList, type InnerList, unfoldTable } from './json-document.ts';
+import { badRow, fileError, isRecord, type ReadOptions, type Row, type Table } from './row.ts';
 import { peek } from './source.ts';
 
 const STRING = /"[^"\\]*(?:\\.[^"\\]*)*"/.source;
 const REMARK = /^\s*(\/\/|```|$)/;
 const LEADING_REMARKS = /^(?:\s*(?:\/\/|```).*)*\s*/;
-/** An object up to the bracket of its first list, when that is a list of objects. */
-const WRAPPER = new RegExp(
-  `^\\{((?:\\s*${STRING}\\s*:\\s*(?:${STRING}|[\\w.+-]+|\\{[^{}]*\\})\\s*,)*)\\s*(${STRING})\\s*:\\s*(?=\\[\\s*\\{)`,
-);
 const LONG_INTEGER = /[^\d."]\d{16}/;
 const NUMBERS = new RegExp(`${STRING}|-?\\d[\\d.eE+-]*`, 'g');
 /** Python's words for a missing and an infinite number, and a comma after the last member. */
@@ -20,20 +18,27 @@ export function looksLikeJson(head: string): boolean {
   return /^(\{\s*["}]|\[\s*(\{|\]\s*$))/.test(head.replace(LEADING_REMARKS, ''));
 }
 
-/** Reads an object a line, objects over several lines each, a list of objects, or an object around such a list. */
+/** Reads an object a line, objects over several lines each, a list of objects, or one object that holds the table. */
 export async function openJson(name: string, text: AsyncIterable<string>, options: ReadOptions): Promise<Table> {
   const [chunks, whole] = await peek(text, 1 << 16);
   const head = chunks.join('');
   const body = head.replace(LEADING_REMARKS, '');
   const table = (rows: Table['rows']): Table => ({ name, unit: 'line', rows });
-  if (body.startsWith('[')) return table(readValues(name, whole, 0));
+  if (body.startsWith('[')) return table(readValues(name, whole));
   const severalLines = /^.*\}[ \t,]*\n\s*\{/.test(body);
-  const wrapper = options.inputFormat === 'jsonl' || severalLines ? null : WRAPPER.exec(body);
-  if (wrapper && !/"id"\s*:/i.test(wrapper[1])) {
-    options.note(`${name}: the rows are taken from the list under ${wrapper[2]}`);
-    return table(readValues(name, whole, head.length - body.length + wrapper[0].length));
+  if (severalLines) return table(readLines(whole));
+  const oneALine = options.inputFormat === 'jsonl';
+  const list = oneALine ? undefined : findInnerList(body);
+  if (list) {
+    options.note(`${name}: the rows are taken from the list under ${describe(list.path)}`);
+    return table(readValues(name, whole, { ...list, start: head.length - body.length + list.start }));
   }
-  return table(!severalLines && /^\{.*\n[ \t"]/.test(body) ? readValues(name, whole, 0) : readLines(whole));
+  const [first, rows] = await peek(/^\{.*\n[ \t"]/.test(body) ? readValues(name, whole) : readLines(whole), 2);
+  const [only, ...others] = first.flat();
+  const unfolded = only && others.length === 0 && !oneALine ? unfoldTable(only) : undefined;
+  if (!unfolded) return table(rows);
+  options.note(`${name}: is read as one table, from ${unfolded.layout}; --input-format jsonl reads it as one row`);
+  return { name, unit: 'row', rows: Readable.from([unfolded.rows.map((row, i) => ({ ...row, line: i + 1 }))]) };
 }
 
 /** `JSON.parse`, but a whole number that a double would round becomes a string of its digits. */
@@ -82,10 +87,11 @@ async function* readLines(text: AsyncIterable<string>): AsyncGenerator<Row[]> {
 }
 
 /**
- * Finds where each row starts and ends by counting brackets, and leaves its inside to `JSON.parse`. With a `start`,
- * the rows are the list that opens there, within an object.
+ * Finds where each row starts and ends by counting brackets, and leaves its inside to `JSON.parse`. With `list`, the rows
+ * are that list within an object.
  */
-async function* readValues(name: string, text: AsyncIterable<string>, start: number): AsyncGenerator<Row[]> {
+async function* readValues(name: string, text: AsyncIterable<string>, list?: InnerList): AsyncGenerator<Row[]> {
+  const start = list?.start ?? 0;
   let [line, rowLine, depth, offset] = [1, 1, 0, 0];
   let [inList, inString, escaped, inRemark] = [false, false, false, false];
   let held = '';
@@ -130,7 +136,8 @@ async function* readValues(name: string, text: AsyncIterable<string>, start: num
   }
   if (depth > 0) throw fileError(`${name}, line ${rowLine}`, 'this object is never closed; is the file cut short?');
   if (inList) throw fileError(`${name}, line ${line}`, 'the list is never closed; is the file cut short?');
-  if (afterList !== undefined && /\[\s*\{|\}\s*\{|"id"\s*:/.test(afterList)) {
+  const moreRows = list?.usual ? /\}\s*\{|"id"\s*:/ : /\[\s*\{|\}\s*\{|"id"\s*:/;
+  if (afterList !== undefined && moreRows.test(afterList)) {
     throw fileError(`${name}, line ${line}`, 'more rows follow the list; expected one list, or --input-format jsonl');
   }
 }
@@ -153,7 +160,7 @@ function toRow(line: number, raw: string): Row {
       return index === undefined ? badRow(line, raw, reason) : faultAt(index, reason);
     }
   }
-  if (typeof value !== 'object' || value === null || Array.isArray(value)) {
+  if (!isRecord(value)) {
     return badRow(line, raw, `expected an object, got ${describe(value)}`, 1);
   }
   return { line, names: Object.keys(value), values: Object.values(value), raw };

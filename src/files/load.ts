@@ -6,10 +6,12 @@ import { BadRows } from './bad-rows.ts';
 import { writeInBatches } from './batches.ts';
 import type { ColumnOptions } from './columns.ts';
 import type { Entry } from './entry.ts';
+import { sourcesAt } from './folders.ts';
+import type { KnownFeatures } from './layouts.ts';
 import { readPairs } from './pair-file.ts';
-import { type KnownFeatures, PointFiles } from './point-files.ts';
-import { fileError, formatPlace } from './row.ts';
-import { Source } from './source.ts';
+import { PointFiles } from './point-files.ts';
+import { fileError, formatPlace, type Table } from './row.ts';
+import type { Source } from './source.ts';
 
 /** The graph that files are loaded into. */
 export interface LoadTarget extends KnownFeatures, Pick<Engine, 'upsertPoints' | 'judgePairs'> {
@@ -39,9 +41,14 @@ export interface LoadReport {
   skipped: number;
 }
 
+/** A folder gives a source for each of its part files. */
 export async function openSources(paths: readonly string[]): Promise<Source[]> {
+  checkOneStdin(paths);
+  return sourcesAt(paths);
+}
+
+function checkOneStdin(paths: readonly (string | undefined)[]): void {
   if (paths.filter((path) => path === '-').length > 1) throw fileError('stdin', 'can be read only once');
-  return Promise.all(paths.map((path) => Source.open(path)));
 }
 
 /** Loads points and then judgements. When it fails, the batches that `onProgress` was told of stay written. */
@@ -51,8 +58,9 @@ export async function loadFiles(
   options: LoadOptions,
 ): Promise<LoadReport> {
   const { pairs, signal, note } = options;
-  const sources = await openSources(pairs === undefined ? paths : [...paths, pairs]);
-  const files = await PointFiles.survey(sources.slice(0, paths.length), target, options);
+  checkOneStdin([...paths, pairs]);
+  const [sources, pairSources] = [await openSources(paths), await openSources(pairs === undefined ? [] : [pairs])];
+  const files = await PointFiles.survey(sources, target, options);
   for (const { name, columns } of files.numbered) {
     if (!target.empty) {
       throw fileError(
@@ -61,7 +69,7 @@ export async function loadFiles(
       );
     }
     const listed = columns.slice(0, 5).map(describe).join(', ') + (columns.length > 5 ? ', …' : '');
-    const advice = `--id names one of its columns (${listed}), and --header-line the line that has them`;
+    const advice = `--id names one of its columns (${listed}), --header-line the line that has them, and --columns those of a file with no header`;
     note(`${name} has no id column, so its ids are its name and a row number; ${advice}`);
   }
 
@@ -90,8 +98,8 @@ export async function loadFiles(
       },
     };
     await writeInBatches(files.entries(), points, badRows);
-    if (pairs !== undefined) {
-      const entries = readPairs(sources[paths.length], { note, encoding: options.encoding });
+    for (const source of pairSources) {
+      const entries = readPairs(source, { note, encoding: options.encoding });
       const onWritten = (written: Entry<unknown>[]) => {
         judgements += written.length;
         progress();
@@ -103,6 +111,11 @@ export async function loadFiles(
   }
   if (ids.repeats > 0)
     note(`${ids.firstRepeat}; duplicate ids in all: ${ids.repeats}, and the last row with an id wins`);
+  if (ids.firstClash) note(`${ids.firstClash}; if the files hold different things, --prefix-ids keeps their ids apart`);
+  if (ids.distinct > 0 && [...target.features, ...files.inferred].every(({ type }) => type === 'payload')) {
+    const advice = files.hasLabels ? '; --no-label reads the column of labels as a feature' : '';
+    note(`no column can be compared, so no point has a neighbor${advice}`);
+  }
   if (badRows.count > 0 && ids.distinct + judgements === 0) {
     throw new KithError('BAD_USER_INPUT', `no row could be loaded; ${options.skipBadRows} has the reasons`);
   }
@@ -124,17 +137,22 @@ class IdTally {
   distinct = 0;
   repeats = 0;
   firstRepeat = '';
-  // One Set holds at most 2^24 entries.
-  readonly #seen = Array.from({ length: 16 }, () => new Set<string>());
+  /** The first repeat that replaces a row of another file. */
+  firstClash = '';
+  // One Map holds at most 2^24 entries.
+  readonly #seen = Array.from({ length: 16 }, () => new Map<string, Table>());
 
   add({ table, row, item }: Entry<PointInput>): void {
     const id = item?.id ?? '';
     const seen = this.#seen[hashText(id, 0) % this.#seen.length];
-    if (!seen.has(id)) {
-      seen.add(id);
+    const earlier = seen.get(id);
+    if (!earlier) {
+      seen.set(id, table);
       this.distinct++;
-    } else if (this.repeats++ === 0) {
-      this.firstRepeat = `${formatPlace(table, row.line)}: the id ${describe(id)} is repeated`;
+      return;
     }
+    const place = () => `${formatPlace(table, row.line)}: the id ${describe(id)}`;
+    if (this.repeats++ === 0) this.firstRepeat = `${place()} is repeated`;
+    if (earlier.name !== table.name) this.firstClash ||= `${place()} replaces a row of ${earlier.name}`;
   }
 }

@@ -56,8 +56,8 @@ export class Output {
 }
 
 /** Writes every chunk, or leaves the file as it was. */
-export async function writeOutput(path: string, chunks: AsyncIterable<string | Uint8Array>): Promise<void> {
-  const output = await Output.open(path);
+export async function writeOutput(target: string | Output, chunks: AsyncIterable<string | Uint8Array>): Promise<void> {
+  const output = typeof target === 'string' ? await Output.open(target) : target;
   try {
     for await (const chunk of chunks) await output.write(chunk);
     await output.finish();

@@ -1,17 +1,21 @@
 import type { JudgementInput } from '../engine/engine.ts';
 import { describe } from '../engine/errors.ts';
-import { CellError } from './cells/text.ts';
+import { CellError, Missing } from './cells/text.ts';
 import { type Entry, readId } from './entry.ts';
 import { fileError, foldName, type ReadOptions, type Row, type Table } from './row.ts';
-import type { Source } from './source.ts';
+import { dropPointZero } from './shapes/whole-numbers.ts';
+import { peek, type Source } from './source.ts';
 import { openTable } from './table-reader.ts';
 
 const COLUMNS = ['a', 'b', 'similar'];
+const SURVEYED_ROWS = 50_000;
 
 /** The judgements in a file with the columns `a`, `b` and `similar`. Other columns are passed over. */
 export async function* readPairs(source: Source, options: ReadOptions): AsyncGenerator<Entry<JudgementInput>[]> {
   const table = await openTable(source, true, new Set(COLUMNS), options);
-  for await (const rows of table.rows) yield rows.map((row) => toJudgement(table, row));
+  const [first, chunks] = await peek(table.rows, SURVEYED_ROWS);
+  const reshape = dropPointZero({ table, rows: first.flat(), missing: new Missing([]), options });
+  for await (const rows of chunks) yield rows.map((row) => ({ ...toJudgement(table, reshape?.(row) ?? row), row }));
 }
 
 function toJudgement(table: Table, row: Row): Entry<JudgementInput> {

@@ -4,10 +4,19 @@ import { type FileHandle, mkdtemp, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { type AsyncBuffer, parquetMetadataAsync, parquetRead, parquetSchema } from 'hyparquet';
+import {
+  type AsyncBuffer,
+  type FileMetaData,
+  parquetMetadataAsync,
+  parquetReadObjects,
+  parquetSchema,
+} from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
-import { KithError } from '../engine/errors.ts';
-import { fileError, type Row, type Table } from './row.ts';
+import { z } from 'zod';
+import { describe, KithError } from '../engine/errors.ts';
+import { parseJsonCell } from './cells/lists.ts';
+import { takeOverDecimals } from './parquet-decimals.ts';
+import { fileError, isIgnored, type ReadOptions, type Row, type Table } from './row.ts';
 import { describeFailure, type Source } from './source.ts';
 
 const PARQUET_MAGIC = 'PAR1';
@@ -15,14 +24,13 @@ const ROWS_AT_ONCE = 1_000;
 const parsers = { dateFromDays: (days: number) => new Date(days * 86_400_000).toISOString().split('T')[0] };
 
 /** Reads one row group at a time. The index is at the end, so a pipe or a gzipped file is first copied to disk. */
-export function openParquet(source: Source, bytes: AsyncIterable<Buffer>): Table {
+export function openParquet(source: Source, bytes: AsyncIterable<Buffer>, options: ReadOptions): Table {
+  const spelled = new Set<string>();
   async function* rows() {
     let handle: FileHandle | undefined;
     try {
       handle = await openSeekable(source, bytes);
-      yield* readGroups(await asBuffer(handle), (fraction) => {
-        source.position = Math.round(fraction * (source.size ?? 0));
-      });
+      yield* readGroups(source, await asBuffer(handle), spelled, options);
     } catch (error) {
       if (error instanceof KithError) throw error;
       throw fileError(source.name, `cannot be read as Parquet: ${describeFailure(error)}`);
@@ -30,7 +38,7 @@ export function openParquet(source: Source, bytes: AsyncIterable<Buffer>): Table
       await handle?.close();
     }
   }
-  return { name: source.name, unit: 'row', rows: rows() };
+  return { name: source.name, unit: 'row', spelled, rows: rows() };
 }
 
 async function openSeekable(source: Source, bytes: AsyncIterable<Buffer>): Promise<FileHandle> {
@@ -64,36 +72,56 @@ async function asBuffer(handle: FileHandle): Promise<AsyncBuffer> {
   };
 }
 
-async function* readGroups(file: AsyncBuffer, onProgress: (fraction: number) => void): AsyncGenerator<Row[]> {
+/** Adds the columns that hold decimals to `spelled`. */
+async function* readGroups(source: Source, file: AsyncBuffer, spelled: Set<string>, options: ReadOptions) {
   const metadata = await parquetMetadataAsync(file, { parsers });
-  const names = parquetSchema(metadata)
-    .children.map(({ element }) => element.name)
-    .filter((name) => !/^__index_level_\d+__$/.test(name));
+  const stored = parquetSchema(metadata)
+    .children.map((node) => ({ name: node.element.name, convert: takeOverDecimals(node) }))
+    .filter(({ name }) => !/^__index_level_[1-9]\d*__$/.test(name));
+  for (const { name, convert } of stored) if (convert) spelled.add(name);
+  const range = namedRange(metadata);
+  const names = [
+    ...stored.map(({ name }) => (name === '__index_level_0__' ? '' : name)),
+    ...(range ? [range.name] : []),
+  ];
+
+  async function readColumn({ name, convert }: (typeof stored)[number], rowStart: number, rowEnd: number) {
+    const request = { file, metadata, columns: [name], rowStart, rowEnd, compressors, parsers, utf8: false };
+    try {
+      const cells = (await parquetReadObjects(request)).map((row) => row[name]);
+      return convert ? cells.map(convert) : cells;
+    } catch (error) {
+      if (isIgnored(name, options)) return [];
+      const reason = `cannot be read as Parquet: ${describeFailure(error)}; --ignore leaves the column out`;
+      throw fileError(`${source.name}, column ${describe(name)}`, reason);
+    }
+  }
+
   let rowStart = 0;
   for (const group of metadata.row_groups) {
-    const rowEnd = rowStart + Number(group.num_rows);
-    let cells: unknown[][] = [];
-    const onComplete = (result: unknown[][]) => {
-      cells = result;
-    };
-    await parquetRead({
-      file,
-      metadata,
-      columns: names,
-      rowStart,
-      rowEnd,
-      compressors,
-      parsers,
-      utf8: false,
-      onComplete,
-    });
-    for (let at = 0; at < cells.length; at += ROWS_AT_ONCE) {
-      onProgress((rowStart + at) / Number(metadata.num_rows));
-      const line = rowStart + at + 1;
-      yield cells.slice(at, at + ROWS_AT_ONCE).map((row, i) => ({ line: line + i, names, values: row.map(toJson) }));
+    const count = Number(group.num_rows);
+    const columns: unknown[][] = [];
+    for (const column of stored) columns.push(await readColumn(column, rowStart, rowStart + count));
+    for (let first = 0; first < count; first += ROWS_AT_ONCE) {
+      source.position = Math.round(((rowStart + first) / Number(metadata.num_rows)) * (source.size ?? 0));
+      yield Array.from({ length: Math.min(ROWS_AT_ONCE, count - first) }, (_, i): Row => {
+        const values = columns.map((cells) => toJson(cells[first + i]));
+        if (range) values.push(range.start + range.step * (rowStart + first + i));
+        return { line: rowStart + first + i + 1, names, values };
+      });
     }
-    rowStart = rowEnd;
+    rowStart += count;
   }
+}
+
+const pandasRange = z.object({ name: z.string(), start: z.int(), stop: z.int(), step: z.int() });
+
+/** pandas stores an index of evenly spaced numbers only in its metadata. One that has a name is a column. */
+function namedRange({ key_value_metadata: entries, num_rows }: FileMetaData): z.infer<typeof pandasRange> | undefined {
+  const pandas = parseJsonCell(entries?.find(({ key }) => key === 'pandas')?.value ?? '');
+  const range = z.object({ index_columns: z.tuple([pandasRange]) }).safeParse(pandas).data?.index_columns[0];
+  // A program that has filtered or split the rows may have copied the metadata as it was.
+  return range && Math.ceil((range.stop - range.start) / range.step) === Number(num_rows) ? range : undefined;
 }
 
 function toJson(value: unknown): unknown {

@@ -1,25 +1,17 @@
 import { basename } from 'node:path';
 import type { Feature, FeatureTypeName } from '../engine/config.ts';
 import type { PointInput } from '../engine/engine.ts';
-import { describe, suggest } from '../engine/errors.ts';
+import { suggest } from '../engine/errors.ts';
 import { inferFeatures } from '../engine/features/infer.ts';
 import { trim } from './cells/text.ts';
 import { type ColumnSample, guessReading } from './column-guess.ts';
-import { type ColumnOptions, Columns, expectedNames } from './columns.ts';
-import { type Entry, weigh } from './entry.ts';
+import { type ColumnOptions, type Columns, expectedNames } from './columns.ts';
+import type { Entry } from './entry.ts';
+import { type KnownFeatures, type Layout, originOf, surveyLayouts } from './layouts.ts';
 import { nestedFeatures, toPoint } from './point-row.ts';
-import { fileError, foldName, formatPlace, type Row } from './row.ts';
+import { fileError, formatPlace, type Row } from './row.ts';
 import type { Source } from './source.ts';
 import { openTable } from './table-reader.ts';
-
-/** How much of the files is looked at, in all, before any row is written. */
-const SURVEY = { rows: 50_000, bytes: 1 << 23, leastRowsAFile: 200 };
-
-/** The features that a graph has, and whether it refuses others. */
-export interface KnownFeatures {
-  features: readonly Feature[];
-  closed: boolean;
-}
 
 interface Part {
   columns: Columns;
@@ -30,7 +22,7 @@ interface Part {
 export class PointFiles {
   /** The features that the graph does not have yet. A column that is empty in the first rows is added when it fills. */
   readonly inferred: Feature[] = [];
-  readonly #files: { source: Source; columns: Columns; numbered: boolean }[] = [];
+  readonly #files: Layout[] = [];
   readonly #types: Map<string, FeatureTypeName>;
   readonly #known: KnownFeatures;
   readonly #options: ColumnOptions;
@@ -44,20 +36,9 @@ export class PointFiles {
 
   static async survey(sources: readonly Source[], known: KnownFeatures, options: ColumnOptions): Promise<PointFiles> {
     const files = new PointFiles(known, options);
-    const featureNames = new Set(files.#types.keys());
-    const parts: Part[] = [];
-    for (const source of sources) {
-      const table = await openTable(source, false, expectedNames(options, known.features), options);
-      const rows = await firstRows(table.rows, 1 / sources.length);
-      if (rows.length === 0) options.note(`${source.name} has no rows`);
-      const columns = new Columns(table, new Set(rows.flatMap((row) => row.names)), featureNames, options);
-      const numbered = columns.names.length > 0 && !columns.has('id');
-      if (numbered && options.id !== undefined) throw noSuchColumn('--id', options.id, [columns]);
-      files.#files.push({ source, columns, numbered });
-      parts.push({ columns, rows });
-    }
-    checkNamedColumns(parts, options);
-    files.#learn(parts);
+    const surveyed = await surveyLayouts(sources, known, options);
+    files.#files.push(...surveyed.map(({ layout }) => layout));
+    files.#learn(surveyed.map(({ layout, rows }) => ({ columns: layout.columns, rows })));
     return files;
   }
 
@@ -68,6 +49,10 @@ export class PointFiles {
       .map(({ source, columns }) => ({ name: source.name, columns: columns.names }));
   }
 
+  get hasLabels(): boolean {
+    return this.#files.some(({ columns }) => columns.has('label'));
+  }
+
   /** How far `entries` has got, by bytes. It stays 0 while a pipe is among the files. */
   get fraction(): number {
     const sources = this.#files.map(({ source }) => source);
@@ -75,17 +60,34 @@ export class PointFiles {
     return read / sources.reduce((sum, { size }) => sum + (size ?? Infinity), 0) || 0;
   }
 
+  /** Each entry has its row as the file holds it, and the point that the row stands for. */
   async *entries(): AsyncGenerator<Entry<PointInput>[]> {
     const expected = expectedNames(this.#options, this.#known.features);
-    for (const { source, columns, numbered } of this.#files) {
-      const namesakes = this.#files.filter((file) => basename(file.source.name) === basename(source.name));
-      const prefix = namesakes.length > 1 ? source.name : basename(source.name);
+    const paths = this.#files.map(({ source }) => source.name);
+    const origins = [...new Set(this.#files.map(({ source }) => originOf(source)))];
+    for (const { source, shape, columns, numbered } of this.#files) {
+      const [file, origin] = [shortName(source.name, paths), shortName(originOf(source), origins)];
       let count = 0;
       this.#opened++;
-      for await (const rows of (await openTable(source, true, expected, this.#options)).rows) {
+      for await (const typed of (await openTable(source, true, expected, this.#options)).rows) {
+        const rows = typed.map(shape.reshape);
         this.#learn([{ columns, rows }]);
-        yield rows.map((row) => toPoint(row, columns, numbered ? `${prefix}:${++count}` : undefined));
+        yield rows.map((row, i) => {
+          const entry = toPoint(row, columns, numbered ? `${file}:${++count}` : undefined);
+          if (entry.item && this.#options.prefixIds && !numbered) this.#prefixIds(entry.item, `${origin}:`);
+          entry.row = typed[i];
+          return entry;
+        });
       }
+    }
+  }
+
+  /** Links are taken to name points of the same file. */
+  #prefixIds(point: PointInput, prefix: string): void {
+    point.id = prefix + point.id;
+    for (const [name, value] of Object.entries(point.features)) {
+      if (this.#types.get(name) === 'links' && Array.isArray(value))
+        point.features[name] = value.map((id) => prefix + id);
     }
   }
 
@@ -130,18 +132,9 @@ export class PointFiles {
   }
 }
 
-async function firstRows(chunks: AsyncIterable<Row[]>, share: number): Promise<Row[]> {
-  const rows: Row[] = [];
-  let bytes = 0;
-  for await (const chunk of chunks) {
-    for (const row of chunk) {
-      rows.push(row);
-      bytes += weigh(row);
-      const enough = rows.length >= SURVEY.rows * share || bytes >= SURVEY.bytes * share;
-      if (enough && rows.length >= SURVEY.leastRowsAFile) return rows;
-    }
-  }
-  return rows;
+/** A path's last part, unless another of the paths ends the same. */
+function shortName(path: string, all: string[]): string {
+  return all.filter((other) => basename(other) === basename(path)).length > 1 ? path : basename(path);
 }
 
 /** The values in each feature column that has no reader yet. */
@@ -154,7 +147,7 @@ function sampleUnread({ columns, rows }: Part): ColumnSample[] {
       const { role, read } = columns.get(name);
       const value = row.values[at];
       if (read || role !== 'feature' || value === null) continue;
-      if (table.delimiter !== undefined && missing.inText(trim(String(value)))) continue;
+      if (table.delimiter !== undefined && typeof value === 'string' && missing.inText(trim(value))) continue;
       const sample = samples.get(name) ?? { table, name, values: [], lines: [] };
       samples.set(name, sample);
       sample.values.push(value);
@@ -162,21 +155,4 @@ function sampleUnread({ columns, rows }: Part): ColumnSample[] {
     }
   }
   return [...samples.values()];
-}
-
-/** A misspelled option must not pass for one that had nothing to do. JSON may hold a key back until a later row. */
-function checkNamedColumns(parts: Part[], { label, ignore = [], note }: ColumnOptions): void {
-  const all = parts.map(({ columns }) => columns).filter(({ names }) => names.length > 0);
-  const present = new Set(all.flatMap(({ names }) => names.map(foldName)));
-  for (const [flag, name] of [['--label', label], ...ignore.map((name) => ['--ignore', name])] as const) {
-    if (!name || all.length === 0 || present.has(foldName(name))) continue;
-    const error = noSuchColumn(String(flag), name, all);
-    if (all.every(({ table }) => table.delimiter !== undefined)) throw error;
-    note(error.message);
-  }
-}
-
-function noSuchColumn(flag: string, name: string, all: Columns[]): Error {
-  const names = all.flatMap((columns) => columns.names);
-  return fileError(all[0].table.name, `${flag} names no column: ${describe(name)}${suggest(name, names)}`);
 }

@@ -3,16 +3,14 @@ import { describe } from '../engine/errors.ts';
 import { CellError, markedText, plainText, trim } from './cells/text.ts';
 import type { Columns } from './columns.ts';
 import { type Entry, readId } from './entry.ts';
-import { fileError, formatPlace, type Row } from './row.ts';
+import { fileError, formatPlace, isRecord, type Row } from './row.ts';
 import { Ambiguity } from './value-reader.ts';
 
 /** The features of a row that has the API's shape, `{ id, label, features }`. They are taken just as they are. */
 export function nestedFeatures({ names, values }: Row): Features | undefined {
   const features = names.length <= 3 ? values[names.indexOf('features')] : undefined;
-  if (typeof features !== 'object' || features === null || Array.isArray(features)) return undefined;
-  return names.every((name) => name === 'id' || name === 'label' || name === 'features')
-    ? (features as Features)
-    : undefined;
+  if (!isRecord(features)) return undefined;
+  return names.every((name) => name === 'id' || name === 'label' || name === 'features') ? features : undefined;
 }
 
 /** The point in a row. `numberedId` is its id in a file that has no id column. */

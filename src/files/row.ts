@@ -2,7 +2,7 @@ import { KithError } from '../engine/errors.ts';
 import type { DateFormat } from './cells/dates.ts';
 import type { DecimalMark } from './cells/numbers.ts';
 
-export const inputFormats = ['csv', 'tsv', 'json', 'jsonl', 'parquet'] as const;
+export const inputFormats = ['csv', 'tsv', 'json', 'jsonl', 'parquet', 'xlsx', 'postgres'] as const;
 export type InputFormat = (typeof inputFormats)[number];
 
 /** What a user may say about a file. Whatever is left out is worked out from the file. */
@@ -11,6 +11,12 @@ export interface ReadOptions {
   encoding?: string;
   delimiter?: string;
   headerLine?: number;
+  /** Names for the columns of a file that has no header. With `headerLine`, they replace those on that line. */
+  columns?: readonly string[];
+  /** The sheet of a workbook. Default: the first that has cells. */
+  sheet?: string;
+  /** Columns to leave out. They stay in the rows, but it is no fault when one cannot be read. */
+  ignore?: readonly string[];
   decimal?: DecimalMark;
   dateFormat?: DateFormat;
   /** The cells that stand for no value, besides the empty one. */
@@ -20,7 +26,7 @@ export interface ReadOptions {
 }
 
 export interface Row {
-  /** Where the row starts, from 1. In Parquet, its row number. */
+  /** Where the row starts, from 1. In a format that has no lines, its row number. */
   line: number;
   names: readonly string[];
   values: readonly unknown[];
@@ -39,8 +45,10 @@ export interface RowFault {
 /** A file opened for one reading. */
 export interface Table {
   name: string;
-  /** Set for CSV and TSV, where every value is a string whatever it stands for. */
+  /** Set for CSV, TSV and worksheets, where a string may stand for a value of any type. */
   delimiter?: string;
+  /** In other formats, the columns of which that is true: decimals too long for a double, and the names of folders. */
+  spelled?: ReadonlySet<string>;
   unit: 'line' | 'row';
   rows: AsyncIterable<Row[]>;
 }
@@ -56,6 +64,14 @@ export function fileError(place: string, reason: string): KithError {
 
 export function badRow(line: number, raw: string, reason: string, column?: string | number): Row {
   return { line, names: [], values: [], raw, fault: { column, reason } };
+}
+
+export function isIgnored(name: string, { ignore = [] }: Pick<ReadOptions, 'ignore'>): boolean {
+  return ignore.some((ignored) => foldName(ignored) === foldName(name));
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 /** Column names that differ only in case, spacing or the composition of accents fold to one string. */

@@ -8,6 +8,8 @@ import { fileError } from './row.ts';
 const CHUNK_BYTES = 1 << 18;
 const ENDED = Promise.resolve({ done: true, value: undefined } as const);
 
+type Origin = Partial<Pick<Source, 'folder' | 'partition'>>;
+
 /** A file, a pipe or standard input (`-`), whose start can be read more than once. */
 export class Source {
   readonly name: string;
@@ -15,21 +17,27 @@ export class Source {
   readonly size: number | null;
   /** How many bytes the latest reading has taken, before any unzipping. */
   position = 0;
+  /** The folder that the user named, if this file is one of its parts. */
+  readonly folder: string | undefined;
+  /** The columns that the file's folders give it, as `country=FR` does. */
+  readonly partition: ReadonlyMap<string, string>;
   readonly #path: string;
   #pipe: AsyncIterator<Buffer> | undefined;
   readonly #reads: Promise<IteratorResult<Buffer>>[] = [];
 
-  private constructor(path: string, size: number | null) {
+  private constructor(path: string, size: number | null, { folder, partition = new Map() }: Origin) {
+    this.folder = folder;
+    this.partition = partition;
     this.name = path === '-' ? 'stdin' : path;
     this.size = size;
     this.#path = path;
   }
 
-  static async open(path: string): Promise<Source> {
-    if (path === '-') return new Source(path, null);
+  static async open(path: string, origin: Origin = {}): Promise<Source> {
+    if (path === '-') return new Source(path, null, origin);
     const stats = await stat(path).catch((error) => Promise.reject(fileError(path, describeFailure(error))));
-    if (stats.isDirectory()) throw fileError(path, 'is a folder; name the files in it');
-    return new Source(path, stats.isFile() ? stats.size : null);
+    if (stats.isDirectory()) throw fileError(path, 'is a folder; name a file in it');
+    return new Source(path, stats.isFile() ? stats.size : null, origin);
   }
 
   /** The content from its start, unzipped. A pipe keeps what it has read in memory until the `last` reading. */

@@ -1,22 +1,15 @@
 import { stringify } from 'csv-stringify/sync';
+import { type Rows, Spelled } from './cells/spelled.ts';
 import { guardText } from './cells/text.ts';
 
-export const tableFormats = ['csv', 'tsv', 'jsonl', 'json'] as const;
+export const tableFormats = ['csv', 'tsv', 'jsonl', 'json', 'xlsx', 'parquet'] as const;
 export type TableFormat = (typeof tableFormats)[number];
-
-/** A cell that is already spelled as it must be in CSV. */
-export class Spelled {
-  readonly text: string;
-
-  constructor(text: string) {
-    this.text = text;
-  }
-}
+/** The formats that can be written a line at a time. */
+export type TextFormat = Exclude<TableFormat, 'xlsx' | 'parquet'>;
 
 export interface TableWriter {
   header: string;
-  /** Undefined and null are empty cells. */
-  format(rows: readonly (readonly unknown[])[]): string;
+  format(rows: Rows): string;
 }
 
 export function tableFormatOf(path: string): TableFormat | undefined {
@@ -24,7 +17,7 @@ export function tableFormatOf(path: string): TableFormat | undefined {
   return extension === 'ndjson' ? 'jsonl' : tableFormats.find((format) => format === extension);
 }
 
-export function tableWriter(format: TableFormat, columns: readonly string[]): TableWriter {
+export function tableWriter(format: TextFormat, columns: readonly string[]): TableWriter {
   if (format === 'jsonl' || format === 'json') {
     const line = (row: readonly unknown[]) =>
       JSON.stringify(Object.fromEntries(columns.map((name, i) => [name, row[i]])));
@@ -34,17 +27,20 @@ export function tableWriter(format: TableFormat, columns: readonly string[]): Ta
   const options = { delimiter: format === 'tsv' ? '\t' : ',', quoted_match: /[,;\t]/ };
   const formatRows: TableWriter['format'] = (rows) =>
     stringify(
-      rows.map((row) => row.map(toCell)),
+      rows.map((row) => row.map(csvCell)),
       options,
     );
   return { header: formatRows([columns]), format: formatRows };
 }
 
+/** The content of a file that holds this table, for `writeOutput`. */
 export async function* tableText(
   format: TableFormat,
   columns: readonly string[],
-  chunks: AsyncIterable<readonly (readonly unknown[])[]>,
-): AsyncGenerator<string> {
+  chunks: AsyncIterable<Rows>,
+): AsyncGenerator<string | Uint8Array> {
+  if (format === 'xlsx') return yield* (await import('./workbook-writer.ts')).workbookBytes(columns, chunks);
+  if (format === 'parquet') return yield* (await import('./parquet-writer.ts')).parquetBytes(columns, chunks);
   const writer = tableWriter(format, columns);
   async function* lines() {
     let header = writer.header;
@@ -68,7 +64,7 @@ export async function* asJsonList(lines: AsyncIterable<string>): AsyncGenerator<
   yield opened ? '\n]\n' : '[]\n';
 }
 
-function toCell(value: unknown): string {
+export function csvCell(value: unknown): string {
   if (value instanceof Spelled) return value.text;
   if (typeof value === 'string') return guardText(value);
   const json = value == null ? '' : JSON.stringify(value);

@@ -1,8 +1,9 @@
 import type { FeatureTypeName } from '../engine/config.ts';
 import { describe } from '../engine/errors.ts';
 import { type DateFormat, hasShortYear, isDate, parseCount, parseDate } from './cells/dates.ts';
-import { isBracketed, parseJsonCell, parseList, parsePlace, parseVector } from './cells/lists.ts';
+import { isBracketed, parseJsonCell, parseList, parseVector } from './cells/lists.ts';
 import { type DecimalMark, isCode, isJsonNumber, PLAIN_NUMBER, parseNumber } from './cells/numbers.ts';
+import { parsePlace, toPlace } from './cells/places.ts';
 import { CellError, hasEntities, type Missing, markedText, plainText, trim } from './cells/text.ts';
 
 /** How one column of one file spells its values. */
@@ -36,9 +37,9 @@ const readers: Record<FeatureTypeName, CellReader> = {
   // What is not a list of numbers may be base64, which the engine checks.
   vector: (cell) => parseVector(cell) ?? (isBracketed(cell) ? refuse('a list of numbers', cell) : cell),
   geo: (cell) => parsePlace(cell) ?? refuse('a place such as "48.86, 2.35"', cell),
-  set: (cell) => parseList(cell.normalize('NFC')),
-  links: (cell) => parseList(cell).map((id) => (typeof id === 'number' ? String(id) : id)),
-  buckets: parseList,
+  set: (cell) => withoutGaps(parseList(cell.normalize('NFC'))),
+  links: (cell) => withoutGaps(parseList(cell)).map((id) => (typeof id === 'number' ? String(id) : id)),
+  buckets: (cell) => withoutGaps(parseList(cell)),
 };
 
 export function valueReader(type: FeatureTypeName, notation: Notation): ValueReader {
@@ -50,7 +51,9 @@ export function valueReader(type: FeatureTypeName, notation: Notation): ValueRea
     if (typeof value !== 'string') {
       if (type === 'time' && typeof value === 'number' && notation.dates)
         return parseCount(value, notation.dates) ?? value;
-      if (type === 'set' && Array.isArray(value)) return value.map(compose);
+      if (type === 'number' && typeof value === 'number') return finite(value, notation);
+      if (type === 'geo') return toPlace(value) ?? value ?? undefined;
+      if (listed && Array.isArray(value)) return withoutGaps(type === 'set' ? value.map(compose) : value);
       return listed && typeof value === 'number' ? [value] : (value ?? undefined);
     }
     if (wordy && delimiter === undefined) return type === 'payload' ? value : compose(value);
@@ -72,6 +75,16 @@ function compose(value: unknown): unknown {
   return typeof value === 'string' ? value.normalize('NFC') : value;
 }
 
+function withoutGaps(list: unknown[]): unknown[] {
+  return list.includes(null) ? list.filter((element) => element !== null) : list;
+}
+
+function finite(number: number, { note }: Notation): number | undefined {
+  if (Number.isFinite(number)) return number;
+  note('an infinite number cannot be compared, and is read as no value');
+  return undefined;
+}
+
 function refuse(expected: string, cell: string, advice = ''): never {
   throw new CellError(`expected ${expected}, got ${describe(cell)}${advice}`);
 }
@@ -82,7 +95,7 @@ function readText(cell: string, { note }: Notation): string {
   return text;
 }
 
-function readNumber(cell: string, notation: Notation): number {
+function readNumber(cell: string, notation: Notation): number | undefined {
   const { decimal } = notation;
   const number = decimal ? parseNumber(cell, decimal) : readEitherWay(cell, notation);
   if (number !== undefined && isCode(cell)) {
@@ -93,7 +106,7 @@ function readNumber(cell: string, notation: Notation): number {
   if (decimal && notation.borrowed && number !== undefined && /[.,]/.test(cell) && otherwise() !== undefined) {
     notation.note(`numbers are read with a decimal ${mark}, as in other columns; --decimal settles it`);
   }
-  if (number !== undefined) return Number.isFinite(number) ? number : refuse('a finite number', cell);
+  if (number !== undefined) return finite(number, notation);
   if (decimal && otherwise() !== undefined) refuse(`a number with a decimal ${mark}`, cell, '; see --decimal');
   return refuse('a number', cell);
 }

@@ -1,6 +1,9 @@
+import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { asyncBufferFromFile, parquetReadObjects } from 'hyparquet';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import iconv from 'iconv-lite';
+import { readSheet } from 'read-excel-file/node';
 import { expect, test } from 'vitest';
 import { folderWith, shops } from './processes.ts';
 
@@ -11,6 +14,21 @@ const jsonLines = (text) =>
     .split('\n')
     .map((line) => JSON.parse(line));
 const byId = (points) => points.toSorted((a, b) => (a.id < b.id ? -1 : 1));
+
+test('a load warns when nothing is compared or one file replaces rows of another, and its flags mend that', async () => {
+  const folder = folderWith({
+    'a.csv': 'id,label\n1.0,red mug\n2.0,blue pot\n',
+    'b.csv': 'id,title\n1,red mug\n',
+    'c.csv': 'id,label\n1,cup\n',
+  });
+  const { stderr } = await folder.run('build a.csv c.csv --out -');
+  expect(stderr).toMatch(/c\.csv, line 2: the id .*1.* replaces a row of a\.csv; .*--prefix-ids/);
+  expect(stderr).toMatch(/no column can be compared.*--no-label/);
+  await folder.ok('build a.csv b.csv --map label=title --prefix-ids --out edges.parquet --skip-bad-rows bad.xlsx');
+  const edges = await parquetReadObjects({ file: await asyncBufferFromFile(join(folder.cwd, 'edges.parquet')) });
+  expect(edges).toContainEqual({ source: 'a.csv:1', target: 'b.csv:1', score: expect.any(Number) });
+  expect(await readSheet(join(folder.cwd, 'bad.xlsx'))).toEqual([['file', 'line', 'column', 'reason', 'row']]);
+});
 
 test('a file as a spreadsheet saves it gives the same graph as a clean one', async () => {
   const saved = `Shops;;;;\n\n${shops

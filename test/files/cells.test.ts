@@ -92,6 +92,12 @@ describe('numbers', () => {
     expect((await readCells(['007'], { types: { x: 'number' } })).notes).toMatch('lose leading zeros');
   });
 
+  test('an infinite number is no value, which is told', async () => {
+    const infinite = { values: [1.5, undefined], notes: expect.stringContaining('infinite') };
+    expect(await readCells(['1.5', '-inf'])).toMatchObject(infinite);
+    expect((await read('{"id":1,"x":Infinity}\n{"id":2,"x":1}\n')).column('x')).toEqual([undefined, 1]);
+  });
+
   test('--missing replaces the usual words', async () => {
     expect((await readCells(['NA', 'DE', '?'], { missing: ['?'] })).values).toEqual(['NA', 'DE', undefined]);
   });
@@ -196,6 +202,16 @@ describe('lists in a cell', () => {
       ['007', '1.10'],
       ['9007199254740993', '12'],
     ]);
+  });
+
+  test.each(['{red,NULL,"NULL"}', "['red', None, nan, 'NULL']", '["red", null, "NULL"]', 'c("red", NA, "NULL")'])(
+    'a missing element is left out of the set %s',
+    async (cell) => expect(await readCells([cell])).toMatchObject({ type: 'set', values: [['red', 'NULL']] }),
+  );
+
+  test('a missing element does not shorten a vector', async () => {
+    const { type, faults } = await readCells(['[0.5, 1.5]', '[0.5, nan]', '[2.5, 1]']);
+    expect([type, faults]).toMatchObject(['vector', [{ line: 3 }]]);
   });
 
   test('a vector that NumPy shortened is a bad row', async () => {

@@ -114,8 +114,20 @@ describe('headers', () => {
     expect(JSON.stringify(points)).toBe('[{"id":"__proto__","features":{"__proto__":"a","constructor":"b"}}]');
   });
 
-  test('are refused when they repeat a name, or lack one that an option or the configuration needs', async () => {
-    await expect(read('id,a,a\n1,2,3\n')).rejects.toThrow('line 1: two columns are named "a"');
+  test('may repeat a name, and the later column gets one that is free', async () => {
+    const { points, notes } = await read('id,a,a,a_2\n1,2,3,4\n');
+    expect(points[0].features).toEqual({ a: 2, a_3: 3, a_2: 4 });
+    expect(notes).toMatch('line 1: two columns are named "a", so the later is read as "a_3"');
+  });
+
+  test('can be given for a file that has none, or in place of those it has', async () => {
+    const content = 'Ann Lee;ann@example.com\nBo, Jr.;bo@example.com\n';
+    expect((await read(content)).notes).toMatch('if this line is data, --columns');
+    expect((await read(content, { columns: ['name', 'email'] })).column('name')).toEqual(['Ann Lee', 'Bo, Jr.']);
+    expect((await read(content, { columns: ['name', 'email'], headerLine: 1 })).column('name')).toEqual(['Bo, Jr.']);
+  });
+
+  test('are refused when they lack a name that an option or the configuration needs', async () => {
     await expect(read('rec_id,a\n1,2\n', { id: 'recid' })).rejects.toThrow(/--id names no column.*"rec_id"/);
     await expect(read('id,kind\n1,2\n', { label: 'kinds' })).rejects.toThrow(/--label names no column.*"kind"/);
     await expect(read('id,titel\n1,x\n', { types: { title: 'text' } })).rejects.toThrow(
@@ -174,6 +186,29 @@ describe('encodings', () => {
     expect((await read(bytes, { encoding: 'windows-1251' })).column('a')[0]).toBe('Привет большой мир');
   });
 
+  test.each([
+    ['windows-1251', 'Ольга Смирнова', 'Казань'],
+    ['koi8-r', 'Ольга Смирнова', 'Казань'],
+    ['ibm866', 'Ольга Смирнова', 'Казань'],
+    ['windows-1253', 'Νίκος Παπαδάκης', 'Αθήνα'],
+    ['windows-1255', 'דוד כהן', 'ירושלים'],
+    ['windows-1256', 'محمد علي', 'القاهرة'],
+    ['windows-874', 'สมชาย ใจดี', 'เชียงใหม่'],
+    ['shift_jis', '鈴木一郎', '横浜市'],
+    ['shift_jis', 'スズキ', 'トヨタ'],
+    ['euc-kr', '김민준', '서울특별시'],
+    ['gb18030', '王小明', '北京市朝阳区'],
+    ['big5', '陳大文', '臺北市'],
+  ])('%s is among the suggestions for %s, with the text as it reads it', async (encoding, name, city) => {
+    const bytes = iconv.encode(`id,name,city\n1,${name},${city}\n`, encoding);
+    await expect(read(bytes)).rejects.toThrow(`${encoding} reads "${name}"`);
+  });
+
+  test('bytes that cannot be decoded do no harm in a column that is left out', async () => {
+    const bytes = Buffer.concat([Buffer.from('id,a,b\n1,Zoë,x\n2,Zoë,'), Buffer.of(0xeb, 10)]);
+    expect((await read(bytes, { ignore: ['b'] })).column('a')).toEqual(['Zoë', 'Zoë']);
+  });
+
   test('a stray byte in UTF-8 makes its row a bad one', async () => {
     const { points, faults } = await read(Buffer.concat([Buffer.from('id,a\n1,Zoë\n2,Zo'), Buffer.of(0xeb, 10)]));
     expect(points).toEqual([{ id: '1', features: { a: 'Zoë' } }]);
@@ -192,9 +227,19 @@ describe('encodings', () => {
 
   test('what is not a table is refused by name', async () => {
     await expect(read(Buffer.from('PK\x03\x04rest'))).rejects.toThrow('Excel workbook');
+    await expect(read(Buffer.from('ARROW1\0\0\xff\xff', 'latin1'))).rejects.toThrow('Arrow or Feather');
     await expect(read(gzipSync(clean).subarray(0, 60))).rejects.toThrow('gzip data is damaged or cut short');
     await expect(readPaths(['/no/such.csv'])).rejects.toThrow('/no/such.csv: no such file or directory');
   });
+});
+
+test("the escapes of Postgres's COPY are read where its \\N shows them, or a flag does", async () => {
+  const content = 'id\ta\n1\tone\\ntwo\\tC:\\\\new\n';
+  expect((await read(`${content}2\t\\N\n\\.\n`)).column('a')).toEqual(['one\ntwo\tC:\\new', undefined]);
+  expect((await read(content, { inputFormat: 'postgres' })).column('a')).toEqual(['one\ntwo\tC:\\new']);
+  const path = await read('id\ta\n1\tC:\\new\n');
+  expect([path.column('a'), path.notes]).toEqual([['C:\\new'], expect.stringContaining('--input-format postgres')]);
+  expect((await read('id\ta\n1\tC:\\new\\Users\n2\t\\N\n')).column('a')[0]).toBe('C:\\new\\Users');
 });
 
 test('quotes in TSV are still quotes when the rows are very long', async () => {

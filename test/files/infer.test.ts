@@ -19,6 +19,7 @@ test.each([
   ['text', ['Internationalize', 'd41d8cd98f00b204e9800998ecf8427e']],
   ['text', [Buffer.from('some words, in base64...').toString('base64')]],
   ['category', repeat(['red', 'blue'], 100)],
+  ['text', repeat(['red', 'RED', 'blue'], 100)],
   ['category', [true]],
   ['number', [1, null, 2.5]],
   ['time', ['2025-04-03', '2025-04-03T10:00:00Z']],
@@ -46,6 +47,36 @@ test('a name can say that digits are a code, or that a list holds links', () => 
     'text',
     'number',
     'links',
+  ]);
+});
+
+test('whole numbers are codes where their values show it, or their values and their name together', () => {
+  const series = (first, step) => Array.from({ length: 30 }, (_, i) => first + step * i);
+  for (const [type, values, name] of [
+    ['text', [4155550123, 2065550188]],
+    ['text', series(40_012_345, 977)],
+    ['text', [52_001, 52_002], 'invoice_no'],
+    ['text', [75_011], 'zip5'],
+    ['number', [3, 12], 'track_number'],
+    ['number', series(41_237, 977)],
+    ['number', series(12_000_000, 50_000)],
+    ['number', series(1_700_000_123, 977)],
+    ['number', series(1_700_000_123_456, 977)],
+    ['number', series(20_240_101, 1)],
+    ['number', [8_336_817, 1_411_778_724, 331_449_281]],
+  ]) {
+    expect(infer(values, name), `${name} ${values}`).toBe(type);
+  }
+});
+
+test('lists of whole numbers that never repeat an element are sets, given enough evidence', () => {
+  const pairs = (step) => Array.from({ length: 400 }, (_, i) => [i % 9, (i + step(i)) % 9]);
+  const [distinct, independent] = [pairs((i) => 1 + (i % 8)), pairs((i) => i % 8)];
+  expect([infer(distinct), infer(independent), infer(distinct.slice(0, 3))]).toEqual(['set', 'vector 2', 'vector 2']);
+  expect([infer([[340, 112]]), infer([[3, 1]], 'tag_ids'), infer([[255, 128, 0]], 'rgb')]).toEqual([
+    'set',
+    'set',
+    'vector 3',
   ]);
 });
 

@@ -13,6 +13,8 @@ const points = [
   { id: '8', features: { name: 'NA', tags: [] } },
 ];
 const lines = rows.map((row) => `${JSON.stringify(row)}\n`).join('');
+const byColumn = (hold) =>
+  Object.fromEntries(Object.keys(rows[0]).map((name) => [name, hold(rows.map((row) => row[name]))]));
 
 describe('JSON gives the same points', () => {
   test.each(
@@ -24,6 +26,11 @@ describe('JSON gives the same points', () => {
       'as an indented list with a last comma': JSON.stringify(rows, null, 2).replace(/\n]$/, ',\n]'),
       'as indented objects': rows.map((row) => JSON.stringify(row, null, 2)).join('\n'),
       'as a list within an object': JSON.stringify({ count: 2, people: rows, next: null }, null, 1),
+      'as a list deep within an object': JSON.stringify({ errors: [], data: { total: 2, items: rows } }),
+      'as a list between other lists': JSON.stringify({ fields: [{ name: 'id' }], data: rows, links: [{ to: 2 }] }),
+      'as an object for each row': JSON.stringify({ ...rows }, null, 2),
+      'as an object for each row, within another': JSON.stringify({ people: { a: rows[0], b: rows[1] } }),
+      'as an object for each column': JSON.stringify(byColumn((cells) => ({ ...cells }))),
       "with Python's NaN": lines.replace('null', 'NaN'),
       'with "n/a" for a number': lines.replace('null', '"n/a"'),
       'with decomposed accents': lines.normalize('NFD'),
@@ -34,6 +41,28 @@ describe('JSON gives the same points', () => {
     expect(result).toMatchObject({ faults: [], types: { name: 'text', price: 'number', tags: 'set' } });
     expect(result.points).toEqual(points);
   });
+});
+
+test.each([
+  '{"columns":["name","age"],"index":["a","b"],"data":[["Ann",30],["Bo",41]]}',
+  '{"name":{"a":"Ann","b":"Bo"},"age":{"a":30,"b":41}}',
+  '{"a":{"name":"Ann","age":30},"b":{"name":"Bo","age":41}}',
+  '{"id":["a","b"],"name":["Ann","Bo"],"age":[30,41]}',
+])('the table %s is two rows', async (content) => {
+  expect((await read(content, { name: 'a.json' })).points).toEqual([
+    { id: 'a', features: { name: 'Ann', age: 30 } },
+    { id: 'b', features: { name: 'Bo', age: 41 } },
+  ]);
+});
+
+test('one record is not taken for a table', async () => {
+  for (const content of [
+    '{"person":{"name":"Ann"},"home":{"city":"Oslo"}}',
+    '{"id":1,"items":[{"a":"x"},{"a":"y"}]}',
+  ]) {
+    expect((await read(content, { name: 'a.json' })).points).toHaveLength(1);
+  }
+  expect((await read('{"a":[1,2],"b":[3,4]}', { name: 'a.jsonl' })).points).toHaveLength(1);
 });
 
 test('a number too large for JSON is refused as an id, and keeps its digits as a code', async () => {
@@ -52,7 +81,9 @@ test('a number too large for JSON is refused as an id, and keeps its digits as a
 });
 
 test('__proto__ is a key like any other', async () => {
-  const { points } = await read('{"id":"a","__proto__":{"polluted":true}}\n');
+  const content = '{"id":"a","__proto__":{"polluted":true}}\n';
+  expect((await read(content)).points[0].features).toEqual({ '__proto__.polluted': true });
+  const { points } = await read(content, { types: { ['__proto__']: 'payload' } });
   expect(JSON.stringify(points[0].features)).toBe('{"__proto__":{"polluted":true}}');
   expect(points[0].features.polluted).toBeUndefined();
 });
@@ -129,6 +160,66 @@ describe('Parquet', () => {
       Buffer.from(parquetWriteBuffer({ columnData: [{ name: 'v', data, type: 'BYTE_ARRAY' }] })),
     );
     expect(types).toEqual({ v: 'vector' });
+  });
+
+  const decimal = { type: 'FIXED_LEN_BYTE_ARRAY', type_length: 16, converted_type: 'DECIMAL', precision: 38 };
+
+  test('keeps every digit of a decimal, also within a list', async () => {
+    const schema = [
+      { name: 'root', num_children: 3 },
+      { name: 'id', repetition_type: 'REQUIRED', ...decimal, scale: 0 },
+      { name: 'share', repetition_type: 'OPTIONAL', ...decimal, scale: 18 },
+      { name: 'codes', repetition_type: 'OPTIONAL', converted_type: 'LIST', num_children: 1 },
+      { name: 'list', repetition_type: 'REPEATED', num_children: 1 },
+      { name: 'element', repetition_type: 'OPTIONAL', ...decimal, scale: 0 },
+    ];
+    const columnData = [
+      { name: 'id', data: [12345678901234567891n, 7n] },
+      { name: 'share', data: [333333333333333333n, -1500000000000000000n] },
+      { name: 'codes', data: [[98765432109876543211n, 5n], null] },
+    ];
+    const content = Buffer.from(parquetWriteBuffer({ schema, columnData }));
+    expect((await read(content)).points).toEqual([
+      { id: '12345678901234567891', features: { share: 1 / 3, codes: ['98765432109876543211', 5] } },
+      { id: '7', features: { share: -1.5 } },
+    ]);
+    const asText = await read(content, { types: { share: 'text', codes: 'set' } });
+    expect(asText.column('share')[0]).toBe('0.333333333333333333');
+  });
+
+  test("takes ids from pandas's index, whether it is stored or only described", async () => {
+    const name = { name: 'name', data: ['Ann', 'Bo'] };
+    const idsOf = async (options) => (await read(Buffer.from(parquetWriteBuffer(options)))).points.map(({ id }) => id);
+    const range = (stop) => [
+      {
+        key: 'pandas',
+        value: JSON.stringify({ index_columns: [{ kind: 'range', name: 'id', start: 10, stop, step: 5 }] }),
+      },
+    ];
+    expect(await idsOf({ columnData: [name], kvMetadata: range(20) })).toEqual(['10', '15']);
+    expect(await idsOf({ columnData: [name], kvMetadata: range(100) })).toEqual(['data.csv:1', 'data.csv:2']);
+    expect(await idsOf({ columnData: [name, { name: '__index_level_0__', data: ['a', 'b'] }] })).toEqual(['a', 'b']);
+  });
+
+  test('names a column that it cannot read, which --ignore leaves out', async () => {
+    const schema = [
+      { name: 'root', num_children: 2 },
+      { name: 'id', repetition_type: 'REQUIRED', type: 'INT32' },
+      {
+        name: 'wait',
+        repetition_type: 'REQUIRED',
+        type: 'FIXED_LEN_BYTE_ARRAY',
+        type_length: 12,
+        converted_type: 'INTERVAL',
+      },
+    ];
+    const columnData = [
+      { name: 'id', data: [1] },
+      { name: 'wait', data: [new Uint8Array(12)] },
+    ];
+    const content = Buffer.from(parquetWriteBuffer({ schema, columnData }));
+    await expect(read(content)).rejects.toThrow(/column "wait": .*interval.*--ignore/);
+    expect((await read(content, { ignore: ['wait'] })).points).toEqual([{ id: '1', features: {} }]);
   });
 
   test('is refused when it is cut short', async () => {

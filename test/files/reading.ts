@@ -2,8 +2,8 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
+import { openSources } from '../../src/files/load.ts';
 import { PointFiles } from '../../src/files/point-files.ts';
-import { Source } from '../../src/files/source.ts';
 
 const root = mkdtempSync(join(tmpdir(), 'kith-files-'));
 afterAll(() => rmSync(root, { recursive: true, force: true }));
@@ -18,13 +18,13 @@ export function fileOf(content, name = 'data.csv') {
   return path;
 }
 
-/** Reads files as a first load would. `types` is a configuration, from feature name to type. */
-export async function readPaths(paths, { types, ...options } = {}) {
+/** Reads files as a first load would. `types` is a configuration, from feature name to type, or with `closed: false` a store's types. */
+export async function readPaths(paths, { types, closed = types !== undefined, ...options } = {}) {
   const notes = new Set();
   const features = Object.entries(types ?? {}).map(([name, type]) => ({ name, type }));
-  const sources = await Promise.all(paths.map((path) => Source.open(path)));
+  const sources = await openSources(paths);
   const note = (message) => notes.add(message);
-  const files = await PointFiles.survey(sources, { features, closed: types !== undefined }, { ...options, note });
+  const files = await PointFiles.survey(sources, { features, closed }, { ...options, note });
   const [points, faults] = [[], []];
   for await (const entries of files.entries()) {
     for (const { item, row, fault } of entries) {

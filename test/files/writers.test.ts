@@ -2,10 +2,12 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
+import { asyncBufferFromFile, parquetMetadataAsync, parquetReadObjects } from 'hyparquet';
 import { expect, test } from 'vitest';
 import { writeEdges } from '../../src/files/graph-writer.ts';
 import { writeOutput } from '../../src/files/output.ts';
 import { pointText } from '../../src/files/point-writer.ts';
+import { tableText } from '../../src/files/table-writer.ts';
 import { fileOf, readPaths, scratchPath } from './reading.ts';
 
 async function* pagesOf(items) {
@@ -26,6 +28,8 @@ const pieces = [
   'null',
   'true',
   '007',
+  '7.0',
+  '_x000B_',
   '&amp;',
   'e\u0301',
   '31/01/2024',
@@ -71,19 +75,31 @@ const point = fc.record({
   ),
 });
 
+async function expectRoundTrip(format, points) {
+  const result = await readPaths([await exported(format, types, points)], { types });
+  expect(result.faults).toEqual([]);
+  expect(result.points.map(({ id, label = null, features }) => ({ id, label, features }))).toEqual(points);
+}
+
 test.each(['jsonl', 'json', 'csv', 'tsv'])('points exported as %s read back exactly', async (format) => {
-  const property = fc.asyncProperty(fc.array(point, { maxLength: 12 }), async (points) => {
-    const result = await readPaths([await exported(format, types, points)], { types });
-    expect(result.faults).toEqual([]);
-    expect(result.points.map(({ id, label = null, features }) => ({ id, label, features }))).toEqual(points);
-  });
+  const property = fc.asyncProperty(fc.array(point, { maxLength: 12 }), (points) => expectRoundTrip(format, points));
   await fc.assert(property, { seed: 1, numRuns: 200 });
+});
+
+test('points exported as xlsx read back exactly', async () => {
+  for (const count of [0, 1, 1_000]) await expectRoundTrip('xlsx', fc.sample(point, { seed: 1, numRuns: count }));
+});
+
+test('points exported as parquet read back exactly, if their text is composed and their times are ISO 8601', async () => {
+  const tidy = point.filter((own) => !/\u0301|03 10:00/.test(JSON.stringify(own)) && own.label !== '');
+  const property = fc.asyncProperty(fc.array(tidy, { maxLength: 12 }), (points) => expectRoundTrip('parquet', points));
+  await fc.assert(property, { seed: 1, numRuns: 50 });
 });
 
 test('JSON Lines are flat, and need no configuration to read back, even with a feature named id', async () => {
   const plain = [{ id: 'a', label: null, features: { t: '12' } }];
   expect(readFileSync(await exported('jsonl', { t: 'text' }, plain), 'utf8')).toBe('{"id":"a","t":"12"}\n');
-  for (const features of [{ t: '03/04/2025' }, { t: '[1, 2]' }, { id: 'inner', Label: 'inner' }]) {
+  for (const features of [{ t: '03/04/2025' }, { t: '[1, 2]' }, { id: 'inner', Label: 'inner' }, { t: { a: 'x' } }]) {
     const own = Object.fromEntries(Object.keys(features).map((name) => [name, 'text']));
     const { points } = await readPaths([await exported('jsonl', own, [{ id: 'a', label: null, features }])]);
     expect(points).toEqual([{ id: 'a', features }]);
@@ -156,4 +172,18 @@ test('an export that fails leaves the file as it was', async () => {
 
 test.runIf(existsSync('/dev/full'))('a full disk is an error', async () => {
   await expect(writeOutput('/dev/full', pagesOf('text'))).rejects.toThrow('cannot write /dev/full: no space left');
+});
+
+test('a Parquet column gets the type that holds all its values, however late they come', async () => {
+  const path = scratchPath('table.parquet');
+  const rows = [...Array(250_000).fill([1, 1, null, []]), [2, 0.5, 'late', ['a']]];
+  await writeOutput(path, tableText('parquet', ['whole', 'fraction', 'text', 'list'], pagesOf(rows)));
+  const file = await asyncBufferFromFile(path);
+  const { schema, row_groups } = await parquetMetadataAsync(file);
+  expect(schema.flatMap(({ type }) => type ?? [])).toEqual(['INT64', 'DOUBLE', 'BYTE_ARRAY', 'BYTE_ARRAY']);
+  expect(row_groups.length).toBeGreaterThan(1);
+  expect(await parquetReadObjects({ file, rowStart: 249_999 })).toEqual([
+    { whole: 1n, fraction: 1, text: null, list: [] },
+    { whole: 2n, fraction: 0.5, text: 'late', list: ['a'] },
+  ]);
 });

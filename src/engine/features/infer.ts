@@ -13,7 +13,12 @@ interface Column<Value = unknown> {
 const SAMPLE_SIZE = 5_000;
 const MIN_CATEGORY_ROWS = 50;
 const ISO_TIME = /^\d{4}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])([T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d(:?\d\d)?)?)?$/;
-const CODE_WORDS = /(^| )(id|code|zip|zipcode|postcode|phone|telephone|mobile|fax|sku|isbn|issn|ean|upc|gtin|ssn)$/;
+const CODE_WORDS =
+  /(^| )(id|code|barcode|zip|zipcode|post(al)?code|plz|tel|phone|telephone|mobile|fax|sku|isbn|issn|ean|upc|gtin|ssn) ?\d*$/;
+/** These also end the names of small counts and positions, such as `track_number`. */
+const NUMBERING_WORDS = /(^| )(no|nr|num|nbr|number|key|ref|account|acct|pin|cep|postal)$/;
+const ID_LIST_WORDS = /(^| )(id|code|sku|key)s$/;
+const VECTOR_WORDS = /(^| )(v|vec|vector|emb|embed|embedding|dim|latent|coord|coordinate|rgb|colou?r)s?$/;
 const LINK_WORDS = /(^| )(links?|cites|citations|refs|references|friends|follows|neighbou?rs|related)( ids)?$/;
 
 /**
@@ -39,15 +44,21 @@ export function inferFeatures(points: readonly Sampled[], known: ReadonlySet<str
 
 /** True for names such as `zip` or `customerId`, whose digits spell a code and measure nothing. */
 export function namesCode(name: string): boolean {
-  return CODE_WORDS.test(words(name));
+  return CODE_WORDS.test(wordsOfName(name));
+}
+
+/** True for names such as `embedding`, whose numbers are the coordinates of a vector. */
+export function namesVector(name: string): boolean {
+  return VECTOR_WORDS.test(wordsOfName(name));
 }
 
 /** True for names such as `cites` or `related_ids`, whose lists hold the ids of points. */
 export function namesLinks(name: string): boolean {
-  return LINK_WORDS.test(words(name));
+  return LINK_WORDS.test(wordsOfName(name));
 }
 
-function words(name: string): string {
+/** A column's name as lower-case words, so that `firstName` and `FIRST_NAME` both give `first name`. */
+export function wordsOfName(name: string): string {
   return name
     .replace(/([a-z])([A-Z])/g, '$1 $2')
     .replace(/[^\p{L}\p{N}]+/gu, ' ')
@@ -62,14 +73,49 @@ function inferType(column: Column, points: readonly Sampled[]): FeatureConfig | 
   if (values.some(isList)) return inferList(column, points);
   if (values.every((value) => typeof value === 'boolean')) return { type: 'category' };
   if (values.every((value) => typeof value === 'number')) {
-    return { type: namesCode(name) && values.every(Number.isInteger) ? 'text' : 'number' };
+    return { type: values.every(Number.isInteger) && areCodes(name, sample(values)) ? 'text' : 'number' };
   }
   if (!values.every((value) => typeof value === 'string')) return { type: 'text' };
   if (values.every((value) => ISO_TIME.test(value))) return { type: 'time' };
   const strings = sample(values);
   const dimensions = packedDimensions(strings);
   if (dimensions !== null) return { type: 'vector', dimensions };
-  return { type: isFewValued(strings) ? 'category' : 'text' };
+  return { type: isFewValued(strings) && !differByCase(values) ? 'category' : 'text' };
+}
+
+/**
+ * Whether whole numbers name things, as phone and account numbers do. Quantities differ in their count of digits, and
+ * large ones are often round, so long numbers of one length are codes under any name, unless they could be times.
+ */
+function areCodes(name: string, numbers: number[]): boolean {
+  if (namesCode(name)) return true;
+  if (numbers.some((number) => number < 0)) return false;
+  const digits = [...new Set(numbers)].map(String);
+  const [length, share] = commonest(digits.map((text) => text.length));
+  if (length >= 4 && NUMBERING_WORDS.test(wordsOfName(name))) return true;
+  const enough = digits.length >= (length >= 10 ? 2 : 20);
+  const round = digits.filter((text) => text.endsWith('00')).length >= digits.length / 4;
+  return length >= 8 && share >= 0.9 && enough && !round && !digits.every(couldBeTime);
+}
+
+/** Unix time from 1998 to 2039, in seconds or a smaller unit, or a date written as 20250403 with or without a time. */
+function couldBeTime(digits: string): boolean {
+  return /^(9\d{8}|(1\d|2[01])\d{8})(\d{3})*$|^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d(\d\d)*$/.test(digits);
+}
+
+/**
+ * Whether lists of whole numbers, of one length, are sets of ids. A set never repeats an element. That counts as evidence
+ * where the numbers are large, or where coordinates with the same values would often have been equal.
+ */
+function listsIds(name: string, lists: unknown[][]): boolean {
+  if (namesVector(name) || lists.some((list) => new Set(list).size < list.length)) return false;
+  const elements = lists.flat() as number[];
+  if (ID_LIST_WORDS.test(wordsOfName(name))) return true;
+  if (elements.filter((element) => element >= 100).length > elements.length / 2) return true;
+  const squares = (values: unknown[]) => [...tally(values).values()].reduce((sum, count) => sum + count ** 2, 0);
+  const inOnePosition = lists[0].reduce((sum: number, _, at) => sum + squares(lists.map((list) => list[at])), 0);
+  const expectedRepeats = (squares(elements) - inOnePosition) / 2 / lists.length;
+  return expectedRepeats >= 10;
 }
 
 /** Strings or numbers among the lists do not change the type: they are then refused by their place. */
@@ -86,7 +132,8 @@ function inferList(column: Column, points: readonly Sampled[]): FeatureConfig | 
     const measured = lists.some((list) => list.some((element) => !Number.isInteger(element) || Number(element) < 0));
     const someEmpty = column.values.some((value) => isList(value) && value.length === 0);
     const regular = dimensions > 1 && !someEmpty && share >= (dimensions < 16 ? 1 : 0.9);
-    if (measured ? share >= 0.5 : regular && !named) return { type: 'vector', dimensions };
+    if (measured ? share >= 0.5 : regular && !named && !listsIds(column.name, lists))
+      return { type: 'vector', dimensions };
   }
   const elements = {
     name: column.name,
@@ -140,6 +187,12 @@ function isFewValued(strings: string[]): boolean {
   return distinct.every((text) => text.length <= 24 && text.split(' ').length <= 2 && !/^0\d/.test(text));
 }
 
+/** Categories are compared exactly, so `Boston` beside `BOSTON` needs text. */
+function differByCase(strings: string[]): boolean {
+  const distinct = [...new Set(strings)];
+  return new Set(distinct.map((text) => text.trim().toLowerCase())).size < distinct.length;
+}
+
 function isList(value: unknown): value is ArrayLike<unknown> {
   return Array.isArray(value) || value instanceof Float32Array || value instanceof Float64Array;
 }
@@ -159,9 +212,13 @@ function sample<Item>(items: Item[]): Item[] {
   return Array.from({ length: SAMPLE_SIZE }, (_, i) => items[Math.floor((i * items.length) / SAMPLE_SIZE)]);
 }
 
+function tally<Value>(values: Value[]): Map<Value, number> {
+  const counts = new Map<Value, number>();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return counts;
+}
+
 function commonest(numbers: number[]): [value: number, share: number] {
-  const counts = new Map<number, number>();
-  for (const number of numbers) counts.set(number, (counts.get(number) ?? 0) + 1);
-  const [value, count] = [...counts].reduce((best, entry) => (entry[1] > best[1] ? entry : best));
+  const [value, count] = [...tally(numbers)].reduce((best, entry) => (entry[1] > best[1] ? entry : best));
   return [value, count / numbers.length];
 }

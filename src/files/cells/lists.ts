@@ -3,6 +3,8 @@ import { isJsonNumber, PLAIN_NUMBER } from './numbers.ts';
 import { CellError } from './text.ts';
 
 const BRACKETED = /^(?:\[(.*)\]|\{(.*)\}|c?\((.*)\)|array\(\[(.*)\].*\))$/s;
+/** How Postgres, Python, pandas and R write a missing element. In quotes, these are words. */
+const NO_ELEMENT = /^(NULL|null|None|nan|NaN|NA|<NA>|NaT|np\.nan)$/;
 const QUOTED = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'/gs;
 
 /** A JSON list or object in a cell. */
@@ -17,7 +19,7 @@ export function parseJsonCell(cell: string): object | undefined {
 
 /**
  * The elements of a list as JSON, Python, NumPy, R or Postgres writes it, or with only `|`, `;` or `,` between them.
- * Numbers may also have only spaces between them.
+ * Numbers may also have only spaces between them. A missing element within brackets is null.
  */
 export function parseList(cell: string): unknown[] {
   const json = parseJsonCell(cell);
@@ -27,13 +29,15 @@ export function parseList(cell: string): unknown[] {
   if (inside !== undefined && /(^|[\s,])\.\.\.([\s,]|$)/.test(body.replace(QUOTED, ''))) {
     throw new CellError('the list was cut short with "..." when it was written');
   }
+  const toElement = (text: string) => (inside !== undefined && NO_ELEMENT.test(text) ? null : spelledNumber(text));
   if (inside !== undefined && /(^|,)\s*["']/.test(body)) {
     const elements = body.match(new RegExp(`${QUOTED.source}|[^,\\s][^,]*`, 'gs')) ?? [];
     return elements.map((element) => (/^(["']).*\1$/s.test(element) ? unquote(element) : toElement(element.trim())));
   }
   const separator = ['|', ';', ','].find((mark) => body.includes(mark));
   const parts = separator ? body.split(separator) : body.split(/\s+/);
-  if (!separator && !parts.every((part) => PLAIN_NUMBER.test(part))) return body === '' ? [] : [body];
+  if (!separator && !parts.every((part) => PLAIN_NUMBER.test(part) || toElement(part) === null))
+    return body === '' ? [] : [body];
   return parts
     .map((part) => part.trim())
     .filter((part) => part !== '')
@@ -49,17 +53,6 @@ export function parseVector(cell: string): number[] | undefined {
     return text !== undefined && PLAIN_NUMBER.test(text) ? Number(text) : element;
   });
   return numbers.every((number) => typeof number === 'number') ? numbers : undefined;
-}
-
-/** A place as a JSON or Python object, as `lat, lon`, or as WKT's `POINT(lon lat)`. */
-export function parsePlace(cell: string): unknown {
-  const object = parseJsonCell(cell.replaceAll("'", '"'));
-  if (object && !Array.isArray(object)) return object;
-  const wkt = /^POINT ?(\(.*\))$/i.exec(cell)?.[1];
-  const numbers = parseVector(wkt ?? cell);
-  if (numbers?.length !== 2) return undefined;
-  const [lat, lon] = wkt ? numbers.toReversed() : numbers;
-  return { lat, lon };
 }
 
 /** True for a list that its brackets, and what follows the first of them, set apart from text. */
@@ -79,7 +72,7 @@ export function isBracketed(cell: string): boolean {
 }
 
 /** Digits become a number only where the number is spelled the same. */
-function toElement(text: string): string | number {
+function spelledNumber(text: string): string | number {
   return isJsonNumber(text) ? Number(text) : text;
 }
 

@@ -1,6 +1,7 @@
 export type DecimalMark = '.' | ',';
 
 export const PLAIN_NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+export const POINT_ZERO = /^-?\d+\.0$/;
 const CURRENCY = /(?:[A-Z]{1,2}\$|\p{Sc}|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|BRL|kr\.?|zł|Kč|Rs\.?)/u;
 const DRESSED = new RegExp(`^([+-]?) ?(${CURRENCY.source})? ?([+-]?)([\\d.,].*?) ?(${CURRENCY.source}|%)?$`, 'u');
 
@@ -39,6 +40,15 @@ export function isCode(cell: string): boolean {
 /** True where JSON would spell the number just as the cell does. */
 export function isJsonNumber(cell: string): boolean {
   return PLAIN_NUMBER.test(cell) && String(Number(cell)) === cell && !isCode(cell);
+}
+
+/** A decimal as a number, or as it is spelled where a number would lose digits. */
+export function exactNumber(text: string): number | string {
+  const whole = /^-?\d+$/.test(text);
+  const fits = whole
+    ? Number.isSafeInteger(Number(text))
+    : text.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '').length <= 15;
+  return fits || (String(Number(text)) === text && !whole) ? Number(text) : text;
 }
 
 /** The decimal marks under which every one of the cells is a number. */

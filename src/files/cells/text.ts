@@ -67,11 +67,16 @@ export function namesTotals(cell: string): boolean {
 
 /** A cell that no spreadsheet takes for a formula, and that reads back as exactly this text. */
 export function guardText(text: string): string {
-  const survives = text === plainText(trim(text)) && !text.includes('\r') && text.isWellFormed();
-  if (survives && FORMULA.test(text)) return `'${text}`;
-  return survives && !USUAL.inText(text) && !isRoundedId(text) && markedText(text) === undefined
-    ? text
-    : markText(text);
+  if (isTidy(text) && FORMULA.test(text)) return `'${text}`;
+  return readsAsTyped(text) ? text : markText(text);
+}
+
+export function readsAsTyped(text: string): boolean {
+  return isTidy(text) && !USUAL.inText(text) && !isRoundedId(text) && markedText(text) === undefined;
+}
+
+function isTidy(text: string): boolean {
+  return text === plainText(trim(text)) && !text.includes('\r') && text.isWellFormed();
 }
 
 /** An apostrophe and then the text as a JSON string, which no reading changes. */
