@@ -1,10 +1,20 @@
-// Starting the nodes of a cluster as real servers, and reading what they use from /proc.
+// Starting the nodes of a cluster as real servers, writing to them, and reading what they use from /proc.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { bodyOf } from '../speed/client.mjs';
 
+const UPSERT = 'mutation ($points: [PointInput!]!) { upsertPoints(points: $points) { count } }';
 const cli = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+
+export function upsertOf(points) {
+  const packed = points.map(({ id, features: { embedding, year } }) => ({
+    id,
+    features: { embedding: Buffer.from(embedding.buffer).toString('base64'), year },
+  }));
+  return bodyOf(UPSERT, { points: packed });
+}
 
 /** Seconds of CPU, in user and kernel mode, that a process has taken so far. */
 export function cpuSeconds(pid) {

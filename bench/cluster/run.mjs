@@ -10,13 +10,12 @@ import { hasNatsServer, noNatsServer, startNatsCluster } from '../../deploy/nats
 import { bodyOf, post } from '../speed/client.mjs';
 import { chunks, rate, residentMiB } from '../speed/measure.mjs';
 import { batchesOf, loadWorkload } from '../speed/workloads.mjs';
-import { cpuSeconds, withNodes } from './nodes.mjs';
+import { cpuSeconds, upsertOf, withNodes } from './nodes.mjs';
 import { reportOf } from './report.mjs';
 
 const [size = 1_000_000, liveSize = 40_000] = process.argv.slice(2).map(Number);
 const BATCH = 1_000;
 const LANES = 8;
-const UPSERT = 'mutation ($points: [PointInput!]!) { upsertPoints(points: $points) { count } }';
 const ONE = 'query ($id: ID!) { neighbors(point: { id: $id }) { point { id } score } }';
 const MANY = 'query ($points: [PointRef!]!) { neighborhoods(points: $points) { point { id } score } }';
 
@@ -28,14 +27,6 @@ const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.
 function noted(name, figures) {
   console.error(name, JSON.stringify(figures));
   return figures;
-}
-
-function upsertOf(points) {
-  const packed = points.map(({ id, features: { embedding, year } }) => ({
-    id,
-    features: { embedding: Buffer.from(embedding.buffer).toString('base64'), year },
-  }));
-  return bodyOf(UPSERT, { points: packed });
 }
 
 /** Sends each item to the next node in turn, and returns how many were done a second. */

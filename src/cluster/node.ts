@@ -1,8 +1,10 @@
 import type { EngineOptions } from '../engine/options.ts';
+import type { Shard } from '../engine/points/shard.ts';
 import type { Shards } from './gateway/shards.ts';
-import type { Views } from './gateway/views.ts';
+import type { ShardedViews } from './gateway/views.ts';
 import type { Nats, NatsOptions } from './nats/connection.ts';
-import type { Replica, Shard } from './replica/replica.ts';
+import type { History } from './replica/history.ts';
+import type { Replica } from './replica/replica.ts';
 
 export interface ClusterOptions extends Omit<EngineOptions, 'data' | 'load' | 'onTiming'> {
   nats: NatsOptions;
@@ -20,6 +22,7 @@ export interface Node {
   readonly liveGraph: boolean;
   readonly nats: Nats;
   readonly replica: Replica;
+  readonly history: History;
   readonly shards: Shards;
-  readonly views: Views;
+  readonly views: ShardedViews;
 }

@@ -1,39 +1,29 @@
-import { availableParallelism } from 'node:os';
-import { parseConfig } from '../engine/config.ts';
+import { type CheckedOptions, checkOptions } from '../engine/check-options.ts';
 import type { Engine } from '../engine/engine.ts';
-import { readModelFile } from '../engine/epoch/epochs.ts';
-import { chooseKernel } from '../engine/index/addon.ts';
-import type { SharedPointTable } from '../engine/points/point-table.ts';
-import type { Reader } from '../engine/reading/reader.ts';
-import { checkCount } from '../engine/reading/requests.ts';
+import { Epochs } from '../engine/epoch/epochs.ts';
+import { WHOLE_GRAPH } from '../engine/points/shard.ts';
 import { blankEpoch, restore } from '../engine/restore.ts';
-import { readSignature } from '../engine/scoring/onnx-reader.ts';
-import { loadRuntime } from '../engine/scoring/runtime.ts';
-import { Generations } from '../engine/state/generations.ts';
-import type { GraphState } from '../engine/state/graph-state.ts';
-import { Snapshots } from '../engine/state/snapshots.ts';
-import { Pool } from '../engine/threads/pool.ts';
-import { closedError, startThread } from '../engine/threads/thread.ts';
+import { openState } from '../engine/state/open-state.ts';
+import { Lifetime, pause } from '../engine/threads/lifetime.ts';
+import { Watches } from '../engine/watching/watches.ts';
 import { Writes } from '../engine/writing/writes.ts';
 import { clusterEngine } from './cluster-engine.ts';
 import { groupOf, Shards } from './gateway/shards.ts';
-import { Views } from './gateway/views.ts';
-import { ClusterWatches } from './gateway/watches.ts';
+import { ShardedViews } from './gateway/views.ts';
 import { LogWriter } from './gateway/writes.ts';
+import { EpochAnnouncer } from './holder/epochs.ts';
 import { seekLease } from './holder/holder.ts';
 import { Calls } from './nats/calls.ts';
 import { connectTo, type Nats, provision, streams } from './nats/connection.ts';
 import { Log } from './nats/log.ts';
 import type { ClusterOptions, Node } from './node.ts';
-import { patiently, pause } from './patience.ts';
+import { patiently } from './patience.ts';
 import { loadCheckpoint } from './replica/checkpoint.ts';
 import { History } from './replica/history.ts';
 import { blankLedger, Ledger } from './replica/ledger.ts';
 import { Replica } from './replica/replica.ts';
-import { Run } from './run.ts';
 import { agreeOnSettings, type Settings } from './settings.ts';
 import { EdgeService } from './shard/edge-service.ts';
-import type { Searcher } from './shard/searcher.ts';
 import { ShardService } from './shard/shard-service.ts';
 
 /** A node that is closing gives up the lease in good order if that takes no longer than this. */
@@ -41,54 +31,45 @@ const HANDOVER_MS = 3_000;
 
 /** Joins a cluster as a replica of one shard. It resolves once the node has caught up and every shard has a replica. */
 export async function openCluster(options: ClusterOptions): Promise<Engine> {
-  options.signal?.throwIfAborted();
-  parseConfig(options.config);
-  if (options.model !== undefined) readSignature(await readModelFile(options.model));
-  loadRuntime();
-  const run = new Run(options);
-  options.signal?.addEventListener('abort', run.stop);
-  try {
-    const engine = await start(options, run);
-    if (run.stopped.aborted) throw closedError();
-    run.ready = true;
-    return engine;
-  } catch (error) {
-    run.stop();
-    await run.close();
-    throw options.signal?.aborted ? options.signal.reason : (run.failure ?? error);
-  } finally {
-    options.signal?.removeEventListener('abort', run.stop);
-  }
+  const checked = await checkOptions(options);
+  // A node must not go on answering once its state is in doubt.
+  const onFatal = (error: Error, lifetime: Lifetime) => {
+    void lifetime.close();
+    checked.onFatal(error);
+  };
+  return Lifetime.start(options.signal, onFatal, (lifetime) => start(options, checked, lifetime));
 }
 
-async function start(options: ClusterOptions, run: Run): Promise<Engine> {
-  const { log, stopped, fail } = run;
+async function start(options: ClusterOptions, checked: CheckedOptions, lifetime: Lifetime): Promise<Engine> {
+  const [{ stopped, fail }, { log }] = [lifetime, checked];
   const connection = await connectTo(options.nats);
-  run.onClose(() => connection.close());
+  lifetime.onClose(() => connection.close());
   void connection.closed().then((error) => fail(error ?? new Error('the connection to NATS was closed')));
   const nats = await provision(connection, stopped, log);
   const settings = await agreeOnSettings(nats, options, log);
-  const { replica, searchers } = await restoreReplica(options, settings, nats, run);
+  const replica = await restoreReplica(options, checked, settings, nats, lifetime);
   const { state, shard } = replica;
 
   const calls = new Calls(nats);
   const history = new History(state, nats, calls);
   const shards = new Shards(calls, shard);
-  const views = new Views(replica, history, shards, stopped);
-  const node: Node = { options, liveGraph: settings.liveGraph, nats, replica, shards, views };
-  const edges = new EdgeService(state, history, views);
-  const watches = new ClusterWatches(state, views, stopped);
-  const writes = new LogWriter(replica, views);
-  run.onClose(() => Promise.all([edges.close(), watches.close()]));
-  run.onClose(run.stop);
-  calls.serve('shard', new ShardService(replica, history, searchers, nats));
+  const views = new ShardedViews(replica, history, shards, stopped);
+  const node: Node = { options, liveGraph: settings.liveGraph, nats, replica, history, shards, views };
+  const edges = new EdgeService(node);
+  const watches = new Watches(views);
+  // These only study the corpus. Each term of the lease has its own for fitting.
+  const epochs = new Epochs(views, new EpochAnnouncer(node), {});
+  const writes = new LogWriter(node);
+  lifetime.onClose(() => Promise.all([edges.close(), watches.close(), epochs.close()]));
+  lifetime.onClose(lifetime.stop);
+  calls.serve('shard', new ShardService(node));
   calls.serve('edges', edges);
   const leaveGroup = calls.join(groupOf(shard));
   const resign = seekLease(node);
-  run.onClose(async () => {
+  lifetime.onClose(async () => {
     await writes.close();
     leaveGroup();
-    const timer = setTimeout(run.stop, HANDOVER_MS);
+    const timer = setTimeout(lifetime.stop, HANDOVER_MS);
     await resign();
     clearTimeout(timer);
   });
@@ -99,44 +80,35 @@ async function start(options: ClusterOptions, run: Run): Promise<Engine> {
     told = news;
     await pause(200, stopped);
   }
-  return clusterEngine(node, new Writes(state, writes), watches, () => run.close());
+  return clusterEngine(node, { writes: new Writes(state, writes), watches, epochs, close: lifetime.close });
 }
 
 /** Loads the newest checkpoint, replays the log after it, and indexes the points. */
-async function restoreReplica(options: ClusterOptions, settings: Settings, nats: Nats, run: Run) {
-  const { log, stopped, fail } = run;
-  const { shard = { index: 0, count: 1 } } = options;
-  const threads = checkCount(options.threads ?? availableParallelism(), 'threads', 0, 256);
-  const kernel = chooseKernel(options.kernel ?? process.env.KITH_KERNEL, log);
+async function restoreReplica(
+  options: ClusterOptions,
+  { threads, kernel, log }: CheckedOptions,
+  settings: Settings,
+  nats: Nats,
+  lifetime: Lifetime,
+) {
+  const { stopped, fail } = lifetime;
+  const { shard = WHOLE_GRAPH } = options;
   const reporting = (stage: string) => (fraction: number) => {
-    if (stopped.aborted) throw closedError();
+    lifetime.checkRunning();
     options.onProgress?.({ stage, fraction });
   };
   const empty = restore(null, settings.config);
   const { points, ledger: saved } = await loadCheckpoint(nats, shard, reporting('loading the snapshot'));
   const ledger = new Ledger(saved ?? blankLedger(empty.catalog.features, blankEpoch(empty, kernel)));
-  const { catalog, judgements, revision } = ledger;
-
-  const inline = threads === 0;
-  const thread = { module: '../cluster/shard/searcher', setup: points.table.shared, inline, onDeath: fail };
-  const pool = Array.from({ length: Math.max(1, threads) }, () => startThread<Searcher, SharedPointTable>(thread));
-  const searchers = new Pool(pool);
-  const readers = searchers as Pool<Reader>;
-  const generations = new Generations(points, catalog, readers, kernel, fail);
-  run.onClose(() => searchers.each((searcher) => searcher.close()).then(() => generations.destroy()));
-  const generation = await generations.open(ledger.epoch);
-  const first = { moment: { revision, slots: points.slots }, size: points.slots, catalog, generation };
-  const snapshots = new Snapshots(points, generations, first);
-  generations.release(generation);
-  const parts = { config: empty.config, kernel, inline, log, points, judgements, readers, generations, snapshots };
-  const state: GraphState = { ...parts, listeners: new Set(), fail };
+  const { judgements } = ledger;
+  const state = await openState({ config: empty.config, kernel, log, points, judgements }, ledger, threads, lifetime);
 
   const replica = new Replica(state, ledger, shard, new Log(nats, streams.writes), stopped);
-  run.onClose(() => replica.close());
+  lifetime.onClose(() => replica.close());
   replica.follow().catch(fail);
   const catchUp = () => patiently(stopped, () => replica.catchUp(), Infinity);
   await catchUp();
   await replica.startIndexing(reporting('indexing'));
   await catchUp();
-  return { replica, searchers };
+  return replica;
 }

@@ -1,5 +1,5 @@
-import { setTimeout } from 'node:timers/promises';
-import { KithError } from '../engine/errors.ts';
+import { isUnavailable, KithError } from '../engine/errors.ts';
+import { pause } from '../engine/threads/lifetime.ts';
 import { closedError } from '../engine/threads/thread.ts';
 
 /** How long a request is retried, which covers an election in NATS followed by a change of lease holder. */
@@ -19,12 +19,9 @@ export class Damage extends KithError {
   }
 }
 
-export const isUnavailable = (error: unknown) =>
-  error instanceof KithError && error.code === 'UNAVAILABLE' && !(error instanceof Damage);
-
-/** Rejects when the node stops. */
-export function pause(ms: number, stopped: AbortSignal): Promise<void> {
-  return setTimeout(ms, undefined, { signal: stopped }).catch(() => Promise.reject(closedError()));
+/** Resolves with undefined when the work fails because some part of the cluster is away. */
+export function unlessUnavailable<Result>(work: Promise<Result>): Promise<Result | undefined> {
+  return work.catch((error) => (isUnavailable(error) ? undefined : Promise.reject(error)));
 }
 
 /** Runs a task again after each setback, until the time is up. */
@@ -50,7 +47,7 @@ export async function patiently<Result>(
 export async function overNats<Result>(doing: string, work: () => Promise<Result>, ms = 10_000): Promise<Result> {
   let timer: NodeJS.Timeout | undefined;
   const silence = new Promise<never>((_, reject) => {
-    timer = globalThis.setTimeout(() => reject(new Error('timeout')), ms).unref();
+    timer = setTimeout(() => reject(new Error('timeout')), ms).unref();
   });
   try {
     return await Promise.race([work(), silence]);

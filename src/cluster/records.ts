@@ -1,8 +1,9 @@
 // How points travel between nodes: their records, end to end. Each starts with its own length.
-import type { Features, Point } from '../engine/engine.ts';
+import type { Point } from '../engine/engine.ts';
 import { hashText } from '../engine/hash.ts';
 import type { Catalog } from '../engine/points/catalog.ts';
-import { memoryFor, readFeatures } from '../engine/points/record.ts';
+import { CopiedPoint } from '../engine/points/points.ts';
+import { memoryFor } from '../engine/points/record.ts';
 
 export interface Stored {
   id: string;
@@ -30,16 +31,6 @@ export function bareRecord(id: string): Uint32Array {
   return record;
 }
 
-export function pack(records: readonly Uint32Array[]): Uint32Array {
-  const packed = new Uint32Array(records.reduce((words, record) => words + record.length, 0));
-  let at = 0;
-  for (const record of records) {
-    packed.set(record, at);
-    at += record.length;
-  }
-  return packed;
-}
-
 /** The records are views of the argument. */
 export function unpack(packed: Uint32Array): Uint32Array[] {
   const records: Uint32Array[] = [];
@@ -47,26 +38,10 @@ export function unpack(packed: Uint32Array): Uint32Array[] {
   return records;
 }
 
-export function toParcel(points: readonly Omit<Stored, 'id'>[]): Parcel {
-  return { records: pack(points.map(({ record }) => record)), labels: points.map(({ label }) => label) };
+export function toPoint({ record, label }: Stored, catalog: Catalog): Point {
+  return new CopiedPoint(memoryFor(record), 0, label, catalog);
 }
 
 export function fromParcel({ records, labels }: Parcel): Stored[] {
   return unpack(records).map((record, i) => ({ id: idOf(record), record, label: labels[i] }));
-}
-
-export function toPoint({ id, record, label }: Stored, catalog: Catalog): Point {
-  let features: Features | undefined;
-  return {
-    id,
-    label,
-    get features() {
-      features ??= readFeatures(memoryFor(record), 0, catalog);
-      return features;
-    },
-  };
-}
-
-export function* piecesOf<Item>(items: readonly Item[], size: number): Generator<Item[]> {
-  for (let at = 0; at < items.length; at += size) yield items.slice(at, at + size);
 }

@@ -52,3 +52,7 @@ export function suggest(name: string, known: Iterable<string>): string {
   }
   return best === undefined ? '' : `; did you mean ${JSON.stringify(best)}?`;
 }
+
+/** Whether the request failed for a cause that may pass, such as a lost node or an engine that is closing. */
+export const isUnavailable = (error: unknown): error is KithError =>
+  error instanceof KithError && error.code === 'UNAVAILABLE';

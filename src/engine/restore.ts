@@ -1,5 +1,6 @@
 import { type Config, type ConfigInput, type Feature, parseConfig } from './config.ts';
 import { Corpus } from './epoch/corpus.ts';
+import { noDrift } from './epoch/drift.ts';
 import { type EpochData, shareEpoch } from './epoch/epoch-data.ts';
 import { fitStatistics } from './epoch/fit-statistics.ts';
 import { KithError } from './errors.ts';
@@ -37,7 +38,7 @@ export function restore(store: Store | null, configInput: ConfigInput | undefine
     requests = [...store.readRequests()].sort(([, a], [, b]) => a.revision - b.revision);
   }
   const catalog = reconcile(new Catalog(stored?.features ?? []), config.features, points);
-  const drift = stored?.drift ?? { points: 0, labels: 0, judgements: 0 };
+  const drift = stored?.drift ?? noDrift();
   return {
     config,
     catalog,

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { LocalSource } from '../../src/engine/tracking/source.ts';
+import { LocalSource } from '../../src/engine/tracking/local-source.ts';
 import { open, times } from '../engine/world.ts';
 import { byDistance, campaigns, expectCampaignsWhole, expectHistoryEqualsBatch } from './campaigns.ts';
 

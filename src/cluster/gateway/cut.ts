@@ -1,46 +1,43 @@
-import type { Lists, Retrieved } from '../shard/searcher.ts';
+import { type Lists, startOf } from '../../engine/points/lists.ts';
+import { handleOf, type Shard, slotOf } from '../../engine/points/shard.ts';
+import type { Retrieved } from '../../engine/reading/reader.ts';
 
-export interface Cut {
-  /** For each shard, the start of each of its lists that made the cut. */
-  shares: (Lists & { dots: Uint32Array })[];
-  /** For each point, the shard that each of its candidates came from, best first. */
-  orders: number[][];
-  /** For each point, the dot product of its last candidate, or 0 when there were too few to cut. */
-  floors: number[];
+/** Merges the shards' lists into lists of handles, as one index would rank them: by falling dot product, then by hash. */
+export function cut(offers: Retrieved[], limit: number): Required<Lists> {
+  const { length: count } = offers;
+  const most = offers.reduce((sum, offer) => sum + offer.slots.length, 0);
+  const [slots, dots] = [new Uint32Array(most), new Uint32Array(most)];
+  let kept = 0;
+  const ends = offers[0].ends.map((_, list) => {
+    const next = offers.map((offer) => startOf(offer, list));
+    for (const end = kept + limit; kept < end; kept++) {
+      let [index, dot, hash] = [-1, 0, 0];
+      for (let shard = 0; shard < count; shard++) {
+        const [offer, at] = [offers[shard], next[shard]];
+        if (at === offer.ends[list] || (offer.dots[at] - dot || hash - offer.hashes[at]) < 0) continue;
+        index = shard;
+        dot = offer.dots[at];
+        hash = offer.hashes[at];
+      }
+      if (index < 0) break;
+      slots[kept] = handleOf(offers[index].slots[next[index]++], { index, count });
+      dots[kept] = dot;
+    }
+    return kept;
+  });
+  return { ends, slots: slots.slice(0, kept), dots: dots.slice(0, kept) };
 }
 
-/** Merges the shards' lists as one index would have ranked them: by falling dot product, then by rising id hash. */
-export function cut(offers: Retrieved[], limit: number): Cut {
-  const kept = offers.map(() => ({ ends: [] as number[], slots: [] as number[], dots: [] as number[] }));
-  const [orders, floors]: [number[][], number[]] = [[], []];
-  for (let list = 0; list < offers[0].ends.length; list++) {
-    const next = offers.map(({ ends }) => (list === 0 ? 0 : ends[list - 1]));
-    const order: number[] = [];
-    let dot = 0;
-    while (order.length < limit) {
-      let [best, hash] = [-1, 0];
-      dot = 0;
-      for (let shard = 0; shard < offers.length; shard++) {
-        const { ends, dots, hashes } = offers[shard];
-        const at = next[shard];
-        if (at === ends[list] || dots[at] < dot || (dots[at] === dot && hashes[at] > hash)) continue;
-        best = shard;
-        dot = dots[at];
-        hash = hashes[at];
-      }
-      if (best < 0) break;
-      order.push(best);
-      kept[best].slots.push(offers[best].slots[next[best]++]);
-      kept[best].dots.push(dot);
+/** The part of each list of handles that lies on one shard, by its slots. */
+export function shareOf(lists: Lists, { index, count }: Shard): Lists {
+  const [slots, dots]: number[][] = [[], []];
+  const ends = lists.ends.map((end, list) => {
+    for (let at = startOf(lists, list); at < end; at++) {
+      if (lists.slots[at] % count !== index) continue;
+      slots.push(slotOf(lists.slots[at], count));
+      if (lists.dots) dots.push(lists.dots[at]);
     }
-    for (const { ends, slots } of kept) ends.push(slots.length);
-    orders.push(order);
-    floors.push(dot);
-  }
-  const shares = kept.map(({ ends, slots, dots }) => ({
-    ends: new Uint32Array(ends),
-    slots: new Uint32Array(slots),
-    dots: new Uint32Array(dots),
-  }));
-  return { shares, orders, floors };
+    return slots.length;
+  });
+  return { ends, slots: new Uint32Array(slots), dots: lists.dots && new Uint32Array(dots) };
 }

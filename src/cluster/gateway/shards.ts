@@ -1,7 +1,8 @@
 import { KithError } from '../../engine/errors.ts';
-import { type Calls, Vacancy } from '../nats/calls.ts';
+import type { Shard } from '../../engine/points/shard.ts';
+import { type Calls, type Remote, Vacancy } from '../nats/calls.ts';
 import { Setback } from '../patience.ts';
-import type { Shard } from '../replica/replica.ts';
+import type { ShardService } from '../shard/shard-service.ts';
 
 /** A shard that has been empty for this long is out, and not merely reconnecting. */
 const GRACE_MS = 3_000;
@@ -44,5 +45,27 @@ export class Shards {
     const answers = async (index: number) => this.calls.ping(await this.replicaOf(index));
     const live = await Promise.all(this.indexes.map((index) => answers(index).catch(() => false)));
     return this.indexes.filter((index) => !live[index]);
+  }
+}
+
+/** One replica of each shard, picked when it is first asked. It is never replaced, because replicas' slots differ. */
+export class Replicas {
+  readonly indexes: number[];
+  readonly #shards: Shards;
+  readonly #nodes: (string | Promise<string>)[];
+
+  constructor(shards: Shards, nodes: string[] = []) {
+    this.indexes = shards.indexes;
+    this.#shards = shards;
+    this.#nodes = nodes;
+  }
+
+  async nodeOf(index: number): Promise<string> {
+    this.#nodes[index] ??= this.#shards.replicaOf(index);
+    return this.#nodes[index];
+  }
+
+  shard(index: number): Remote<ShardService> {
+    return this.#shards.calls.on<ShardService>(() => this.nodeOf(index), 'shard');
   }
 }

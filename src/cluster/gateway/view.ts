@@ -1,62 +1,56 @@
-import type { Neighbor } from '../../engine/engine.ts';
-import type { EpochData } from '../../engine/epoch/epoch-data.ts';
+import type { Neighbor, Page, Point } from '../../engine/engine.ts';
+import type { Target } from '../../engine/epoch/generation.ts';
 import { compareIds, hashText } from '../../engine/hash.ts';
-import type { Catalog } from '../../engine/points/catalog.ts';
-import type { Query } from '../../engine/reading/query.ts';
+import type { Members, Selection } from '../../engine/points/listing.ts';
+import { concatenate, type Lists } from '../../engine/points/lists.ts';
+import { handleOf, slotOf } from '../../engine/points/shard.ts';
+import { neighborsIn, type Query, type Ranking, slotsIn } from '../../engine/reading/query.ts';
 import type { ModelName } from '../../engine/reading/scorers.ts';
 import type { Snapshot } from '../../engine/state/snapshots.ts';
+import { piecesOf } from '../../engine/threads/pieces.ts';
+import type { Sample, View } from '../../engine/views/view.ts';
 import type { Remote } from '../nats/calls.ts';
-import { patiently } from '../patience.ts';
-import { fromParcel, pack, piecesOf, type Stored, shardOf, toPoint } from '../records.ts';
+import { fromParcel, type Stored, shardOf, toPoint } from '../records.ts';
 import type { Hold } from '../replica/history.ts';
-import type { Selection, ShardService } from '../shard/shard-service.ts';
-import { type Cut, cut } from './cut.ts';
-import type { Shards } from './shards.ts';
+import type { ShardService } from '../shard/shard-service.ts';
+import { cut, shareOf } from './cut.ts';
+import { gatherSample } from './sample.ts';
+import type { Replicas } from './shards.ts';
+import type { ShardedViews } from './views.ts';
 
-/** A point's candidates in the index's order. */
-export interface Candidates {
-  ids: string[];
-  dots: Uint32Array;
-  scores: Float32Array;
-}
+type Found = Stored & { handle: number };
 
-export interface Neighborhood {
-  neighbors: Neighbor[];
-  /** The dot product of the last candidate, or 0 when there were too few to cut. */
-  floor: number;
-}
+const POINTS_A_CALL = 2_000;
 
-const IDS_A_CALL = 1_000;
-/** One part of a read is tried on other replicas for this long. After that the whole read must start over. */
-const FAILOVER_MS = 8_000;
-
-/** The whole graph at one revision, which every node keeps until the view is disposed of. */
-export class View implements Disposable {
+/** The whole graph at one revision, as one replica of each shard has it. Every node keeps the revision meanwhile. */
+export class ShardedView implements View {
   readonly snapshot: Snapshot;
   readonly revision: number;
-  readonly catalog: Catalog;
-  readonly epoch: EpochData;
+  readonly replicas: Replicas;
+  readonly #views: ShardedViews;
+  readonly #count: number;
   readonly #hold: Hold;
-  readonly #shards: Shards;
-  readonly #stopped: AbortSignal;
 
-  constructor(hold: Hold, shards: Shards, stopped: AbortSignal) {
+  constructor(views: ShardedViews, hold: Hold, replicas: Replicas) {
     this.snapshot = hold.snapshot;
     this.revision = hold.snapshot.moment.revision;
-    this.catalog = hold.snapshot.catalog;
-    this.epoch = hold.snapshot.generation.shared.epoch;
+    this.replicas = replicas;
+    this.#views = views;
+    this.#count = views.shard.count;
     this.#hold = hold;
-    this.#shards = shards;
-    this.#stopped = stopped;
   }
 
   [Symbol.dispose](): void {
-    this.#hold.release();
+    this.#hold[Symbol.dispose]();
   }
 
-  /** Runs a task on one replica of each shard. */
+  latest(): ShardedView {
+    return this.#views.current(this.replicas);
+  }
+
+  /** Runs a task for each shard. */
   everywhere<Result>(task: (shard: Remote<ShardService>, index: number) => Promise<Result>): Promise<Result[]> {
-    return Promise.all(this.#shards.indexes.map((index) => this.#ask(index, (shard) => task(shard, index))));
+    return Promise.all(this.replicas.indexes.map((index) => task(this.replicas.shard(index), index)));
   }
 
   async size(): Promise<number> {
@@ -64,32 +58,50 @@ export class View implements Disposable {
     return sizes.reduce((sum, size) => sum + size);
   }
 
-  /** Those of the ids that name a point. Only their shards are asked. */
-  async points(ids: readonly string[]): Promise<Map<string, Stored>> {
-    const { indexes } = this.#shards;
-    const byShard = indexes.map((): string[] => []);
-    for (const id of new Set(ids)) byShard[shardOf(id, indexes.length)].push(id);
-    const found = new Map<string, Stored>();
-    const fetch = async (index: number) => {
-      for (const piece of piecesOf(byShard[index], IDS_A_CALL)) {
-        const parcel = await this.#ask(index, (shard) => shard.call('points', this.revision, piece));
-        for (const point of fromParcel(parcel)) found.set(point.id, point);
+  /** Looks up ids or handles, asking only the shards that they lie on. With `bare`, the records have no features. */
+  async find(keys: readonly (string | number)[], bare = false): Promise<(Found | null)[]> {
+    const count = this.#count;
+    const found = keys.map((): Found | null => null);
+    const homes = keys.map((key) => (typeof key === 'string' ? shardOf(key, count) : key % count));
+    const localKey = (key: string | number) => (typeof key === 'string' ? key : slotOf(key, count));
+    await this.everywhere(async (shard, index) => {
+      const positions = [...homes.keys()].filter((at) => homes[at] === index);
+      for (const piece of piecesOf(positions, POINTS_A_CALL)) {
+        const wanted = piece.map((at) => localKey(keys[at]));
+        const { slots, parcel } = await shard.call('find', this.revision, wanted, bare);
+        const points = fromParcel(parcel).values();
+        for (const [i, slot] of slots.entries()) {
+          if (slot >= 0)
+            found[piece[i]] = { ...(points.next().value as Stored), handle: handleOf(slot, { index, count }) };
+        }
       }
-    };
-    await Promise.all(indexes.map(fetch));
+    });
     return found;
   }
 
+  /** Those of the ids that name a point. */
+  async existing(ids: readonly string[]): Promise<Found[]> {
+    return (await this.find(ids)).filter((point) => point !== null);
+  }
+
+  async targets(ids: readonly string[]): Promise<(Target | null)[]> {
+    return (await this.find(ids)).map((point) => point?.record ?? null);
+  }
+
+  async points(keys: readonly (string | number)[]): Promise<(Point | null)[]> {
+    return (await this.find(keys)).map((point) => point && toPoint(point, this.snapshot.catalog));
+  }
+
   /** The selected points, by the hash of their ids. Each shard is asked for `pageSize` at a time. */
-  async *walk(selection: Selection, pageSize = IDS_A_CALL * 4): AsyncGenerator<Stored> {
+  async *walk(selection: Selection, pageSize = POINTS_A_CALL): AsyncGenerator<Stored> {
     const pageOf = async (index: number, after: string | null) => {
-      const list = (shard: Remote<ShardService>) =>
-        shard.call('list', this.revision, { ...selection, after }, pageSize);
-      const { parcel, more } = await this.#ask(index, list);
+      const { parcel, more } = await this.replicas
+        .shard(index)
+        .call('list', this.revision, { ...selection, after }, pageSize);
       const points = fromParcel(parcel);
       return { index, more, points, hashes: points.map(({ id }) => hashText(id)), at: 0 };
     };
-    const pages = await Promise.all(this.#shards.indexes.map((index) => pageOf(index, selection.after)));
+    const pages = await this.everywhere((_, index) => pageOf(index, selection.after));
     const head = ({ hashes, at }: (typeof pages)[number]) => hashes[at] ?? Infinity;
     for (;;) {
       const page = pages.reduce((best, other) => (head(other) < head(best) ? other : best));
@@ -100,90 +112,81 @@ export class View implements Disposable {
     }
   }
 
-  async neighborhoods(records: Uint32Array[], query: Query): Promise<Neighborhood[]> {
-    const { unit } = this.snapshot.generation.embedder;
-    const { shares, floors, answers } = await this.#search(records, query, (shard, packed, { ends, slots }) =>
-      shard.call('rank', this.revision, packed, { ends, slots }, query.k),
+  async list(selection: Selection, first: number): Promise<Page<Point>> {
+    const items: Point[] = [];
+    for await (const point of this.walk(selection, Math.min(first + 1, POINTS_A_CALL))) {
+      if (items.length === first) return { items, hasNextPage: true };
+      items.push(toPoint(point, this.snapshot.catalog));
+    }
+    return { items, hasNextPage: false };
+  }
+
+  /** Every shard offers its best candidates for each record, and they are cut as one list. */
+  async candidates(records: Uint32Array, query: Query): Promise<Required<Lists>> {
+    return cut(
+      await this.everywhere((shard) => shard.call('retrieve', this.revision, records, query)),
+      query.candidates,
     );
-    const lists = records.map((): Neighbor[] => []);
-    for (const [index, answer] of answers.entries()) {
-      if (!answer) continue;
-      const { ends, dots } = shares[index];
-      let list = 0;
-      for (const [i, point] of fromParcel(answer.parcel).entries()) {
-        const at = answer.best[i];
-        while (at >= ends[list]) list++;
-        const score = answer.scores[at];
-        if (score >= query.minScore)
-          lists[list].push({ point: toPoint(point, this.catalog), score, overlap: dots[at] / unit });
+  }
+
+  /** Each record against its list of handles, scored by the shards that they lie on. The scores come end to end. */
+  async scores(records: Uint32Array, lists: Lists, model: ModelName): Promise<Float32Array> {
+    const count = this.#count;
+    const scores = await this.everywhere((shard, index) =>
+      shard.call('score', this.revision, records, shareOf(lists, { index, count }), model),
+    );
+    const next = scores.map(() => 0);
+    return new Float32Array(lists.slots.length).map(
+      (_, at) => scores[lists.slots[at] % count][next[lists.slots[at] % count]++],
+    );
+  }
+
+  /** Its targets are records, here and in `targets`. Each shard ranks those of its own candidates that make the cut. */
+  async neighborhoods(targets: Uint32Array[], query: Query): Promise<Neighbor[][]> {
+    const records = concatenate(targets);
+    const lists = await this.candidates(records, query);
+    const shares = await this.everywhere(async (shard, index) => {
+      const share = shareOf(lists, { index, count: this.#count });
+      if (share.slots.length === 0) return [];
+      const { rankings, parcel } = await shard.call('rank', this.revision, records, query, share);
+      const points = fromParcel(parcel).values();
+      return rankings.map((ranking) =>
+        neighborsIn(ranking, () => toPoint(points.next().value as Stored, this.snapshot.catalog)),
+      );
+    });
+    const byScore = (a: Neighbor, b: Neighbor) => b.score - a.score || compareIds(a.point.id, b.point.id);
+    return targets.map((_, i) =>
+      shares
+        .flatMap((share) => share[i] ?? [])
+        .sort(byScore)
+        .slice(0, query.k),
+    );
+  }
+
+  async neighborsOf(rankings: Ranking[]): Promise<Neighbor[][]> {
+    const points = (await this.points(slotsIn(rankings))).values();
+    return rankings.map((ranking) => neighborsIn(ranking, () => points.next().value as Point));
+  }
+
+  async *members(): AsyncGenerator<Members> {
+    for (const index of this.replicas.indexes) {
+      for (let page = 0; ; page++) {
+        const members = await this.replicas.shard(index).call('members', this.revision, page);
+        if (!members) break;
+        yield { ...members, slots: members.slots.map((slot) => handleOf(slot, { index, count: this.#count })) };
       }
     }
-    return lists.map((list, i) => ({
-      neighbors: list.sort((a, b) => b.score - a.score || compareIds(a.point.id, b.point.id)).slice(0, query.k),
-      floor: floors[i],
-    }));
   }
 
-  async candidates(records: Uint32Array[], query: Query, model: ModelName): Promise<Candidates[]> {
-    const { shares, orders, answers } = await this.#search(records, query, (shard, packed, { ends, slots }) =>
-      shard.call('identify', this.revision, packed, { ends, slots }, model),
-    );
-    const next = shares.map(() => 0);
-    return orders.map((order) => {
-      const found: Candidates = {
-        ids: [],
-        dots: new Uint32Array(order.length),
-        scores: new Float32Array(order.length),
-      };
-      for (const [i, index] of order.entries()) {
-        const [at, { ids, scores }] = [next[index]++, answers[index] as NonNullable<(typeof answers)[number]>];
-        found.ids.push(ids[at]);
-        found.dots[i] = shares[index].dots[at];
-        found.scores[i] = scores[at];
-      }
-      return found;
-    });
+  async changesSince(from: ShardedView, ids: string[]) {
+    const versions = await Promise.all([from.existing(ids), this.existing(ids)]);
+    const [left, joined] = versions.map((points) => Uint32Array.from(points, ({ handle }) => handle));
+    const [before, after] = versions.map((points) => concatenate(points.map(({ record }) => record)));
+    const changes = { left, joined, records: { left: before, joined: after } };
+    return { changes, joinedIds: versions[1].map(({ id }) => id) };
   }
 
-  /** Each record against its list of ids. The lists' scores come end to end. */
-  async scores(records: Uint32Array[], lists: string[][], model: ModelName): Promise<Float32Array> {
-    const count = this.#shards.indexes.length;
-    const packed = pack(records);
-    const answers = await this.everywhere(async (shard, index) => {
-      const ids: string[] = [];
-      const ends = Uint32Array.from(lists, (list) => ids.push(...list.filter((id) => shardOf(id, count) === index)));
-      return (await shard.call('score', this.revision, packed, ends, ids, model)).values();
-    });
-    return Float32Array.from(lists.flat(), (id) => answers[shardOf(id, count)].next().value as number);
-  }
-
-  /** Every shard offers its best candidates, they are cut as one list, and each shard finishes those of its own that stay. */
-  #search<Answer>(
-    records: Uint32Array[],
-    query: Query,
-    finish: (shard: Remote<ShardService>, packed: Uint32Array, share: Cut['shares'][number]) => Promise<Answer>,
-  ): Promise<Cut & { answers: (Answer | null)[] }> {
-    const packed = pack(records);
-    return this.#withFailover(async () => {
-      const replicas = await Promise.all(this.#shards.indexes.map((index) => this.#replicaOf(index)));
-      const offers = await Promise.all(replicas.map((shard) => shard.call('retrieve', this.revision, packed, query)));
-      const kept = cut(offers, query.candidates);
-      const answers = kept.shares.map((share, i) =>
-        share.slots.length > 0 ? finish(replicas[i], packed, share) : null,
-      );
-      return { ...kept, answers: await Promise.all(answers) };
-    });
-  }
-
-  #ask<Result>(index: number, task: (shard: Remote<ShardService>) => Promise<Result>): Promise<Result> {
-    return this.#withFailover(async () => task(await this.#replicaOf(index)));
-  }
-
-  #withFailover<Result>(task: () => Promise<Result>): Promise<Result> {
-    return patiently(this.#stopped, task, FAILOVER_MS);
-  }
-
-  async #replicaOf(index: number): Promise<Remote<ShardService>> {
-    return this.#shards.calls.on<ShardService>(await this.#shards.replicaOf(index), 'shard');
+  sample(wanted: string[], onProgress: (fraction: number) => void): Promise<Sample> {
+    return gatherSample(this, wanted, onProgress);
   }
 }

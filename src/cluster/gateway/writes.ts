@@ -2,26 +2,23 @@ import type { WriteResult } from '../../engine/engine.ts';
 import { closedError } from '../../engine/threads/thread.ts';
 import { replay } from '../../engine/writing/request-ids.ts';
 import type { Write, WriteSink } from '../../engine/writing/writes.ts';
+import type { Node } from '../node.ts';
 import { Setback } from '../patience.ts';
-import type { Replica } from '../replica/replica.ts';
 import { Proposal } from './proposal.ts';
-import type { Views } from './views.ts';
 
 /**
  * Checks each write as the embedded engine would, against the points that it names, and puts the outcome in the log. If
  * a write through another node got to those points first, the entry does not count and this starts over.
  */
 export class LogWriter implements WriteSink {
-  readonly #replica: Replica;
-  readonly #views: Views;
+  readonly #node: Node;
   /** The latest write under way here for each id. Writes to one point go in the order they were made. */
   readonly #latest = new Map<string, Promise<unknown>>();
   readonly #underWay = new Set<Promise<unknown>>();
   #closed = false;
 
-  constructor(replica: Replica, views: Views) {
-    this.#replica = replica;
-    this.#views = views;
+  constructor(node: Node) {
+    this.#node = node;
   }
 
   /** Refuses new writes, and finishes the accepted ones. */
@@ -47,13 +44,13 @@ export class LogWriter implements WriteSink {
 
   async #propose(write: Write, ids: string[]): Promise<WriteResult> {
     const [request, { reliance }] = [await write.request(), write];
-    return this.#views.read(async (view) => {
-      const earlier = request && this.#replica.ledger.receiptOf(request.id);
+    return this.#node.views.read(async (view) => {
+      const earlier = request && this.#node.replica.ledger.receiptOf(request.id);
       if (earlier) return replay(earlier, request);
-      const proposal = new Proposal(view, reliance ? (await view.points(ids)).values() : []);
+      const proposal = new Proposal(view.snapshot, reliance ? await view.existing(ids) : []);
       await write.stage(proposal);
       const relied = { unchanged: [], kept: [], ...(reliance && { [reliance]: ids }) };
-      const result = await this.#replica.submit(proposal.toEntry(request, relied));
+      const result = await this.#node.replica.submit(proposal.toEntry(request, relied));
       if (!result) throw new Setback('other writes keep changing the same points; this one was not applied');
       return result;
     });

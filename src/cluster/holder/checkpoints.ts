@@ -1,8 +1,10 @@
 import { randomUUID } from 'node:crypto';
+import { isUnavailable } from '../../engine/errors.ts';
+import { pause } from '../../engine/threads/lifetime.ts';
 import { encode } from '../nats/codec.ts';
 import { deleteObjects, putObject } from '../nats/objects.ts';
 import type { Node } from '../node.ts';
-import { isUnavailable, overNats, pause } from '../patience.ts';
+import { overNats } from '../patience.ts';
 import { ledgerName, MANIFEST, type Manifest, readManifest } from '../replica/checkpoint.ts';
 
 const LEAST_LOG_BYTES = 2 ** 26;
@@ -22,15 +24,14 @@ export async function keepCheckpoints(node: Node, ended: AbortSignal): Promise<v
     } catch (error) {
       if (ended.aborted) return;
       if (!isUnavailable(error)) throw error;
-      if (!failing)
-        replica.state.log.warn(`Could not take a snapshot, and will try again: ${(error as Error).message}`);
+      if (!failing) replica.state.log.warn(`Could not take a snapshot, and will try again: ${error.message}`);
       failing = true;
     }
   }
 }
 
 async function takeCheckpoint({ nats, replica, views }: Node, last: Manifest | null, version: number): Promise<void> {
-  using view = views.at();
+  using view = views.current();
   const ledger = replica.ledger.toData();
   const { position, logged } = ledger;
   const folder = `snapshot/${position}/${randomUUID()}`;

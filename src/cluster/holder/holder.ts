@@ -1,80 +1,15 @@
-import { setMaxListeners } from 'node:events';
-import type { Epoch, Status } from '../../engine/engine.ts';
-import { startAutoRefresh } from '../../engine/epoch/auto-refresh.ts';
-import { type Insights, openInsights } from '../../engine/graph/insights/insights.ts';
-import { HOLDERS } from '../gateway/remote-graph.ts';
+import type { Epoch } from '../../engine/engine.ts';
+import { isUnavailable } from '../../engine/errors.ts';
+import type { Upkeep } from '../../engine/facade.ts';
 import { type Candidate, Lease } from '../nats/lease.ts';
 import type { Node } from '../node.ts';
-import { isUnavailable, patiently, Setback } from '../patience.ts';
-import { keepCheckpoints } from './checkpoints.ts';
-import { ClusterIds } from './cluster-ids.ts';
-import { EdgeRelay, type GraphStatus } from './edge-relay.ts';
-import { ClusterEpochs } from './epochs.ts';
-import { GraphService } from './graph-service.ts';
-
-export type HolderStatus = Partial<GraphStatus> & Pick<Status, 'fitting'>;
+import { Setback } from '../patience.ts';
+import { Term } from './term.ts';
 
 /** What other nodes may ask of the lease holder. */
-export interface HolderService extends Omit<GraphService, 'close'> {
+export interface HolderService {
   refresh(retrain: boolean): Promise<Epoch>;
-  /** With a revision, first waits until the live graph reflects it. */
-  status(settledAt: number | null): Promise<HolderStatus>;
-}
-
-/** The work that one node does for all, for as long as it holds the lease. */
-class Term {
-  readonly epochs: ClusterEpochs;
-  live: { insights: Insights; relay: EdgeRelay; service: GraphService } | undefined;
-  readonly #node: Node;
-  readonly #ending = new AbortController();
-  readonly #stops: (() => void)[] = [];
-  readonly #tasks: Promise<void>[] = [];
-
-  constructor(node: Node, lease: Lease) {
-    const { signal } = this.#ending;
-    setMaxListeners(0, signal);
-    this.#node = node;
-    this.epochs = new ClusterEpochs(node, signal);
-    this.#start(this.#begin(lease));
-    this.#start(keepCheckpoints(node, signal));
-  }
-
-  get over(): boolean {
-    return this.#ending.signal.aborted;
-  }
-
-  async end(): Promise<void> {
-    this.#ending.abort();
-    for (const stop of this.#stops) stop();
-    this.live?.service.close();
-    await Promise.all([...this.#tasks, this.epochs.close(), this.live?.relay.close(), this.live?.insights.close()]);
-  }
-
-  #start(task: Promise<void>): void {
-    this.#tasks.push(task.catch((error) => (this.over ? undefined : this.#node.replica.state.fail(error))));
-  }
-
-  async #begin(lease: Lease): Promise<void> {
-    const { nats, replica, shards, liveGraph } = this.#node;
-    const { config, kernel, inline, log, fail } = replica.state;
-    const { signal } = this.#ending;
-    const memory = new ClusterIds(nats, () => lease.valid);
-    if (liveGraph) await patiently(signal, () => memory.load(), Infinity);
-    await patiently(signal, () => replica.catchUp(), Infinity);
-    if (this.over) return;
-    if (liveGraph) {
-      const insights = openInsights({ config, kernel, memory, inline, onDeath: fail, log });
-      const relay = new EdgeRelay(this.#node, insights, signal);
-      this.live = { insights, relay, service: new GraphService(insights.graph, shards.calls) };
-    }
-    const resuming = this.epochs.resume();
-    if (config.refresh === 'auto') this.#stops.push(startAutoRefresh(replica.state, replica.ledger, this.epochs));
-    this.#stops.push(shards.calls.join(HOLDERS));
-    await resuming.catch((error) => (isUnavailable(error) ? undefined : Promise.reject(error)));
-    await this.epochs.adoptModel().catch((error) => {
-      if (!this.over) log.error(`Could not put --model in service; the last epoch goes on serving: ${error.message}`);
-    });
-  }
+  upkeep(settled: boolean): Promise<Upkeep>;
 }
 
 /** Has this node seek the lease, and do the holder's work whenever it has it. Returns the function that stops both. */
@@ -101,28 +36,29 @@ export function seekLease(node: Node): () => Promise<void> {
   const lease: Lease = new Lease(nats, shards.calls.self, candidate, node.options.leaseMs);
 
   /** A call that the end of the term cuts short is for the next holder to answer. */
-  async function inTerm<Result>(task: (term: Term) => Promise<Result>): Promise<Result> {
+  async function inTerm<Result>(task: (term: Term) => Promise<Result>, needsLease = true): Promise<Result> {
     const current = term;
     const gone = () => new Setback('the lease holder is changing');
-    if (!current || !lease.valid || (node.liveGraph && !current.live)) throw gone();
+    if (!current || (needsLease && !lease.valid) || (node.liveGraph && !current.live)) throw gone();
     return task(current).catch((error) => Promise.reject(current.over ? gone() : error));
   }
-  const onGraph = <Result>(task: (service: GraphService) => Promise<Result>) =>
-    inTerm(({ live }) => task(live?.service as GraphService));
 
   shards.calls.serve('holder', {
-    refresh: (retrain) => inTerm(({ epochs }) => epochs.refresh(retrain)),
-    status: (settledAt) =>
+    refresh: (retrain) => inTerm(({ epochs, resumed }) => resumed.then(() => epochs.refresh(retrain))),
+    upkeep: (settled) =>
       inTerm(async ({ epochs, live }) => {
-        if (settledAt !== null) await replica.catchUp().then(() => live?.relay.settled(settledAt));
-        return { ...live?.relay.status, fitting: epochs.progress };
+        if (settled) await replica.catchUp().then(() => live?.feed.settled());
+        return { ...live?.feed.status, fitting: epochs.progress };
       }),
-    query: (...request) => onGraph((service) => service.query(...request)),
-    open: (...request) => onGraph((service) => service.open(...request)),
-    // A stream is only a reader of what this node has, so it may outlast a lapse in the lease that ends no term.
-    next: async (name) => term?.live?.service.next(name) ?? Promise.reject(new Setback('the lease holder has changed')),
-    leave: async (name) => term?.live?.service.leave(name),
   } satisfies HolderService);
+  shards.calls.forward('graph', (method, args) => {
+    const ask = async ({ live }: Term) =>
+      live?.insights
+        .use((service) => service.call(method as never, ...(args as never)))
+        .catch((error) => Promise.reject(isUnavailable(error) ? new Setback(error.message) : error));
+    // A stream is only a reader of what this node has, so it may outlast a lapse in the lease that ends no term.
+    return inTerm(ask, method !== 'next' && method !== 'unwatch');
+  });
   lease.seek().catch(fail);
 
   return async () => {

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { type Msg, RequestError, TimeoutError } from '@nats-io/transport-node';
-import { type ErrorCode, type Fault, KithError } from '../../engine/errors.ts';
+import { KithError } from '../../engine/errors.ts';
+import { type Methods, reviveError, type SentError, sendableError } from '../../engine/threads/messages.ts';
 import { closedError, type Thread } from '../../engine/threads/thread.ts';
 import { Setback } from '../patience.ts';
 import { decode, encode } from './codec.ts';
@@ -12,10 +13,9 @@ export type Remote<Service> = Pick<Thread<Service>, 'call'>;
 /** Nobody is in the group. */
 export class Vacancy extends Setback {}
 
-type Failure = { setback: string } | { code: ErrorCode; message: string; faults: readonly Fault[] } | { bug: string };
+type Failure = { setback: string } | SentError;
 type Request = [service: string, method: string, args: unknown[]];
 type Reply = { result: unknown } | Failure;
-type Methods = Record<string, (...args: unknown[]) => unknown>;
 
 // A request or reply goes as one or more messages, each led by a byte of these flags and the number of the call.
 const [REPLY, LAST, HEADER] = [1, 2, 5];
@@ -28,16 +28,12 @@ const MEMBER_MS = 100;
 
 function failureOf(error: unknown): Failure {
   if (error instanceof Setback) return { setback: error.message };
-  if (error instanceof KithError) return { code: error.code, message: error.message, faults: error.faults };
-  return { bug: String((error as Error)?.stack ?? error) };
+  return sendableError(error instanceof KithError ? error : `on another node: ${(error as Error)?.stack ?? error}`);
 }
 
 function resultOf(reply: Reply): unknown {
   if ('result' in reply) return reply.result;
-  if ('setback' in reply) throw new Setback(reply.setback);
-  throw 'bug' in reply
-    ? new Error(`on another node: ${reply.bug}`)
-    : new KithError(reply.code, reply.message, reply.faults);
+  throw 'setback' in reply ? new Setback(reply.setback) : reviveError(reply);
 }
 
 /**
@@ -48,7 +44,7 @@ function resultOf(reply: Reply): unknown {
 export class Calls {
   readonly self = randomUUID();
   readonly #nats: Nats;
-  readonly #services = new Map<string, object>();
+  readonly #services = new Map<string, (method: string, args: unknown[]) => unknown>();
   readonly #members = new Map<string, { node: string; until: number }>();
   readonly #awaited = new Map<number, (reply: Reply) => void>();
   /** These two go by sender and call number. */
@@ -69,7 +65,12 @@ export class Calls {
   }
 
   serve(name: string, service: object): void {
-    this.#services.set(name, service);
+    this.forward(name, (method, args) => (service as Methods)[method](...args));
+  }
+
+  /** Serves every call to a name with one function. */
+  forward(name: string, answer: (method: string, args: unknown[]) => unknown): void {
+    this.#services.set(name, answer);
   }
 
   /** Returns the function that stops listening. */
@@ -95,9 +96,11 @@ export class Calls {
     return known.node;
   }
 
-  on<Service>(node: string, service: string): Remote<Service> {
+  /** `find` is asked for the node at each call. */
+  on<Service>(find: () => string | Promise<string>, service: string): Remote<Service> {
     const call = async (method: string, ...args: unknown[]) => {
       const request: Request = [service, method, args];
+      const node = await find();
       try {
         return await (node === this.self ? this.#run(request) : this.#call(node, request));
       } catch (error) {
@@ -135,9 +138,9 @@ export class Calls {
   }
 
   async #run([service, method, args]: Request): Promise<unknown> {
-    const methods = this.#services.get(service) as Methods | undefined;
-    if (!methods) throw new Setback(`the node does not serve ${service}`);
-    return methods[method](...args);
+    const answer = this.#services.get(service);
+    if (!answer) throw new Setback(`the node does not serve ${service}`);
+    return answer(method, args);
   }
 
   async #call(node: string, request: Request): Promise<unknown> {

@@ -1,4 +1,5 @@
-import { overNats, pause, Setback } from '../patience.ts';
+import { pause } from '../../engine/threads/lifetime.ts';
+import { overNats, Setback } from '../patience.ts';
 import type { Nats } from './connection.ts';
 
 const KEY = 'lease';

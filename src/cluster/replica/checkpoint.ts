@@ -1,11 +1,11 @@
 // A checkpoint is a snapshot of the whole cluster at one log position: the ledger, and each shard's points in parts.
 import { Points } from '../../engine/points/points.ts';
+import type { Shard } from '../../engine/points/shard.ts';
 import type { Nats } from '../nats/connection.ts';
 import { getObject } from '../nats/objects.ts';
 import { overNats, patiently } from '../patience.ts';
 import { fromParcel, type Parcel, shardOf } from '../records.ts';
 import type { LedgerData } from './ledger.ts';
-import type { Shard } from './replica.ts';
 
 /** Names the newest whole checkpoint. It is kept in JSON under `MANIFEST`, and is part of the stored format. */
 export interface Manifest {

@@ -1,10 +1,8 @@
 // What the write log holds. These shapes are part of the stored format.
 import type { Feature } from '../../engine/config.ts';
 import type { JudgementInput, LabelInput } from '../../engine/engine.ts';
+import type { Drift } from '../../engine/epoch/drift.ts';
 import type { EpochData } from '../../engine/epoch/epoch-data.ts';
-import type { Head } from '../../engine/storage/store.ts';
-
-export type Drift = Head['drift'];
 
 /**
  * A write that one node has checked against the graph at revision `base`. It counts only if what the check relied on

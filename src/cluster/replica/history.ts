@@ -1,14 +1,13 @@
 import type { GraphState } from '../../engine/state/graph-state.ts';
 import type { Snapshot } from '../../engine/state/snapshots.ts';
-import { Milestone } from '../milestone.ts';
+import { Watermark } from '../../engine/threads/watermark.ts';
 import type { Calls } from '../nats/calls.ts';
 import type { Nats } from '../nats/connection.ts';
 import { Setback } from '../patience.ts';
 
-/** A snapshot that stays whole until it is released. */
-export interface Hold {
+/** A snapshot that stays whole until it is disposed of. */
+export interface Hold extends Disposable {
   readonly snapshot: Snapshot;
-  release(): void;
 }
 
 const SUBJECT = 'kith.revisions';
@@ -27,11 +26,11 @@ export class History {
   onExpiry: (revision: number) => void = () => {};
   readonly #state: GraphState;
   readonly #kept = new Map<number, { snapshot: Snapshot; holds: number; named: number; beats: number }>();
-  readonly #revision: Milestone;
+  readonly #revision: Watermark;
 
   constructor(state: GraphState, { connection, stopped }: Nats, calls: Calls) {
     this.#state = state;
-    this.#revision = new Milestone(-1, stopped);
+    this.#revision = new Watermark(-1, stopped);
     this.#keepCurrent();
     state.listeners.add(() => this.#keepCurrent());
     calls.listen(SUBJECT, (message) => {
@@ -61,17 +60,13 @@ export class History {
       if (everywhere) kept.named += step;
     };
     count(1);
-    return { snapshot: kept.snapshot, release: () => count(-1) };
+    return { snapshot: kept.snapshot, [Symbol.dispose]: () => count(-1) };
   }
 
   async read<Result>(revision: number, task: (snapshot: Snapshot) => Result | Promise<Result>): Promise<Result> {
     await this.reached(revision);
-    const hold = this.hold(revision, false);
-    try {
-      return await task(hold.snapshot);
-    } finally {
-      hold.release();
-    }
+    using hold = this.hold(revision, false);
+    return await task(hold.snapshot);
   }
 
   #keepCurrent(): void {

@@ -1,10 +1,11 @@
 import type { Judgement, JudgementInput } from '../../engine/engine.ts';
+import { type Drift, noDrift, shiftDrift } from '../../engine/epoch/drift.ts';
 import { type EpochData, shareEpoch } from '../../engine/epoch/epoch-data.ts';
 import { Catalog, type NumberedFeature } from '../../engine/points/catalog.ts';
 import { Judgements } from '../../engine/points/judgements.ts';
 import type { Receipt } from '../../engine/storage/store.ts';
 import { REMEMBERED_REQUESTS } from '../../engine/writing/request-ids.ts';
-import type { Drift, EpochEntry, WriteEntry } from './entries.ts';
+import type { EpochEntry, WriteEntry } from './entries.ts';
 
 /** A ledger as a snapshot holds it. */
 export interface LedgerData {
@@ -35,7 +36,7 @@ const applied = (entry: string) => `e${entry}`;
 
 export function blankLedger(features: readonly NumberedFeature[], epoch: EpochData): LedgerData {
   const tables = JSON.stringify({ requests: [[], []], marks: [[], []], judgements: [] } satisfies Tables);
-  const drift = { points: 0, labels: 0, judgements: 0 };
+  const drift = noDrift();
   return { position: 0, revision: 0, logged: 0, features, drift, epoch, announced: null, horizon: 0, tables };
 }
 
@@ -101,7 +102,7 @@ export class Ledger {
   write(entry: WriteEntry, ids: readonly string[], catalog: Catalog): JudgementInput[] {
     const revision = ++this.revision;
     this.catalog = catalog;
-    this.#shiftDrift(entry.drift, 1);
+    this.drift = shiftDrift(this.drift, entry.drift, 1);
     if (entry.requestId !== null) {
       if (this.#requests[0].size >= REMEMBERED_REQUESTS) this.#requests = [new Map(), this.#requests[0]];
       this.#requests[0].set(entry.requestId, { revision, count: entry.count, digest: entry.digest });
@@ -131,11 +132,6 @@ export class Ledger {
     this.revision++;
     this.epoch = epoch;
     this.announced = null;
-    this.#shiftDrift(absorbed, -1);
-  }
-
-  #shiftDrift(by: Drift, sign: number): void {
-    const shifted = (kind: keyof Drift) => this.drift[kind] + sign * by[kind];
-    this.drift = { points: shifted('points'), labels: shifted('labels'), judgements: shifted('judgements') };
+    this.drift = shiftDrift(this.drift, absorbed, -1);
   }
 }

@@ -1,23 +1,18 @@
 import type { WriteResult } from '../../engine/engine.ts';
-import { KithError } from '../../engine/errors.ts';
+import { isUnavailable, KithError } from '../../engine/errors.ts';
+import type { Shard } from '../../engine/points/shard.ts';
 import { type GraphState, publishGeneration } from '../../engine/state/graph-state.ts';
+import { NextGeneration } from '../../engine/state/next-generation.ts';
 import { Pacer } from '../../engine/threads/pacer.ts';
 import { Turns } from '../../engine/threads/turns.ts';
+import { Watermark } from '../../engine/threads/watermark.ts';
 import { Draft } from '../../engine/writing/draft.ts';
 import { isRetry } from '../../engine/writing/request-ids.ts';
-import { Milestone } from '../milestone.ts';
 import type { Log, Logged } from '../nats/log.ts';
-import { isUnavailable, PATIENCE_MS, Setback } from '../patience.ts';
+import { PATIENCE_MS, Setback } from '../patience.ts';
 import { idOf, shardOf, unpack } from '../records.ts';
 import type { Entry, EpochEntry, WriteEntry } from './entries.ts';
 import type { Ledger } from './ledger.ts';
-import { NextGeneration } from './next-generation.ts';
-
-/** A node holds shard `index` of `count`. */
-export interface Shard {
-  index: number;
-  count: number;
-}
 
 /** What came of an entry. Null when it did not count. */
 type Verdict = WriteResult | null;
@@ -36,7 +31,7 @@ export class Replica {
   readonly ledger: Ledger;
   readonly shard: Shard;
   readonly log: Log<Entry>;
-  readonly #position: Milestone;
+  readonly #position: Watermark;
   readonly #stopped: AbortSignal;
   readonly #turns = new Turns();
   /** For the entries that this node has sent, by id. */
@@ -50,7 +45,7 @@ export class Replica {
     this.ledger = ledger;
     this.shard = shard;
     this.log = log;
-    this.#position = new Milestone(ledger.position, stopped);
+    this.#position = new Watermark(ledger.position, stopped);
   }
 
   /** Runs until the node stops, or the log proves damaged. */
@@ -71,12 +66,10 @@ export class Replica {
   /** Until this is called, entries are replayed without being indexed, so that each point is indexed once. */
   startIndexing(onProgress: (fraction: number) => void): Promise<void> {
     return this.#turns.take(async () => {
-      const { generations, points, snapshots } = this.state;
-      const { generation, moment } = snapshots.current;
-      const slots = points.table.visibleSlots(moment);
-      await generations.fill(generation, slots, (done) => onProgress(done / slots.length));
+      const { generation, moment } = this.state.snapshots.current;
+      await this.state.generations.fill(generation, moment, onProgress);
       this.#indexing = true;
-      if (this.ledger.announced) this.#next = new NextGeneration(this.state, this.ledger.announced.epoch);
+      this.#indexAnnounced();
     });
   }
 
@@ -91,7 +84,7 @@ export class Replica {
     } catch (error) {
       if (!isUnavailable(error)) throw error;
       const advice = 'The write may or may not be applied; sending it again with the same requestId is safe';
-      throw new KithError('UNAVAILABLE', `${(error as Error).message}. ${advice}`);
+      throw new KithError('UNAVAILABLE', `${error.message}. ${advice}`);
     } finally {
       this.#verdicts.delete(entry.id);
     }
@@ -161,9 +154,15 @@ export class Replica {
   #announce(entry: EpochEntry): Verdict {
     const { ledger } = this;
     if (!ledger.announce(entry)) return null;
-    this.#next?.drop().catch(this.state.fail);
-    if (this.#indexing && ledger.announced) this.#next = new NextGeneration(this.state, ledger.announced.epoch);
+    if (this.#indexing) this.#indexAnnounced();
     return { revision: ledger.revision, count: 0 };
+  }
+
+  #indexAnnounced(): void {
+    const { state, ledger } = this;
+    this.#next?.drop().catch(state.fail);
+    this.#next = ledger.announced ? new NextGeneration(state, ledger.announced.epoch) : undefined;
+    this.#next?.nearlyDone.catch(state.fail);
   }
 
   async #stageSwitch(announced: EpochEntry): Promise<() => Verdict> {

@@ -1,101 +1,51 @@
-import type { GraphState } from '../../engine/state/graph-state.ts';
-import type { Snapshot } from '../../engine/state/snapshots.ts';
-import { startThread, type Thread } from '../../engine/threads/thread.ts';
+import { randomUUID } from 'node:crypto';
+import { OwnEdges, type ShardEdges } from '../../engine/graph/shard-edges.ts';
 import { Turns } from '../../engine/threads/turns.ts';
-import type { View } from '../gateway/view.ts';
-import type { Views } from '../gateway/views.ts';
+import type { PointChanges } from '../../engine/tracking/source.ts';
+import { Replicas, type Shards } from '../gateway/shards.ts';
+import type { ShardedView } from '../gateway/view.ts';
+import type { Node } from '../node.ts';
 import { Setback } from '../patience.ts';
-import { idOf, unpack } from '../records.ts';
-import type { History } from '../replica/history.ts';
-import type { NamedNeighborhoods, ShardEdges, ShardEdgesHost, ShardEdgesSetup } from './edge-lists.ts';
-
-export interface EdgePart extends NamedNeighborhoods {
-  /** How many sources are still to be taken in this step. */
-  left: number;
-}
 
 interface Session {
   name: string;
-  thread: Thread<ShardEdges>;
-  /** Where the last whole step ended. The lease holder has every node keep that revision. */
-  reached: Snapshot;
-  /** The slots whose neighborhoods have to be told, as they are gathered and then as they are taken. */
-  changed: Set<number>;
-  queue: number[] | null;
+  edges: OwnEdges;
+  replicas: Replicas;
+  /** The revision at which the last whole step ended. The lease holder has every node keep it. */
+  reached: number;
 }
 
-const PAIRS_A_PART = 12_000;
-
-/**
- * Keeps the edges of this shard's points for the lease holder, which picks one replica of each shard and leads them
- * through the same steps: `start` or any number of `advance`, then `take` until nothing is left.
- */
+/** Keeps the edges of this shard's points for the lease holder. A session lasts from one rebuild to the next. */
 export class EdgeService {
-  readonly #state: GraphState;
-  readonly #history: History;
-  readonly #views: Views;
+  readonly #node: Node;
   readonly #turns = new Turns();
   #session: Session | undefined;
-  /** Of the call under way. */
-  #view!: View;
 
-  constructor(state: GraphState, history: History, views: Views) {
-    this.#state = state;
-    this.#history = history;
-    this.#views = views;
-    history.onExpiry = (revision) => {
-      if (this.#session?.reached.moment.revision === revision) this.#end().catch(state.fail);
+  constructor(node: Node) {
+    this.#node = node;
+    node.history.onExpiry = (revision) => {
+      if (this.#session?.reached === revision) this.#end().catch(node.views.state.fail);
     };
   }
 
-  /** Ends any session before it, and begins with every point to be told. */
-  start(name: string, revision: number): Promise<void> {
-    const { config, points, inline, fail } = this.#state;
-    return this.#turns.take(() =>
-      this.#history.read(revision, async (reached) => {
-        await this.#end();
-        const { generation, catalog, moment } = reached;
-        const thread = startThread<ShardEdges, ShardEdgesSetup, never, ShardEdgesHost>({
-          module: '../cluster/shard/edge-lists',
-          setup: {
-            table: points.table.shared,
-            generation: generation.shared,
-            features: catalog.features,
-            graph: config.graph,
-          },
-          host: {
-            candidates: (...request) => this.#view.candidates(...request),
-            scores: (...request) => this.#view.scores(...request),
-          },
-          inline,
-          onDeath: fail,
-        });
-        const queue = Array.from(points.table.visibleSlots(moment));
-        this.#session = { name, thread, reached, changed: new Set(), queue };
-      }),
-    );
-  }
-
-  /** Takes the old and the new records of some of the points, on any shard, that differ at this revision. */
-  advance(name: string, revision: number, removed: Uint32Array, added: Uint32Array): Promise<void> {
-    const { ids } = this.#state.points;
-    const own = (records: Uint32Array, at: number) =>
-      unpack(records).flatMap((record) => [ids.find(idOf(record), at)].filter((slot) => slot >= 0));
-    return this.#during(name, revision, async ({ thread, reached, changed }, view) => {
-      if (view.catalog !== reached.catalog) await thread.call('setFeatures', view.catalog.features);
-      const affected = await thread.call('advance', own(removed, reached.moment.revision), removed, added);
-      for (const slot of [...affected, ...own(added, revision)]) changed.add(slot);
+  /** Takes over the worker of any session before it. `nodes` are the replicas whose slots the handles stand for. */
+  async reset(name: string, revision: number, nodes: string[]): Promise<void> {
+    await this.#turns.take(() => {
+      const edges = this.#session?.edges ?? new OwnEdges(this.#node.views);
+      const replicas = new Replicas(this.#node.shards, [...nodes]);
+      this.#session = { name, edges, replicas, reached: revision };
     });
+    return this.#during(name, revision, ({ edges }, view) => edges.reset(view));
   }
 
-  take(name: string, revision: number): Promise<EdgePart> {
-    const { table } = this.#state.points;
-    const { k, candidates } = this.#state.config.graph;
+  advance(name: string, revision: number, changes: PointChanges, share: number) {
+    return this.#during(name, revision, ({ edges }, view) => edges.advance(view, changes, share));
+  }
+
+  take(name: string, revision: number) {
     return this.#during(name, revision, async (session, view) => {
-      session.queue ??= [...session.changed].filter((slot) => table.isVisible(slot, revision));
-      const owners = new Uint32Array(session.queue.splice(-Math.ceil(PAIRS_A_PART / Math.max(k, candidates))));
-      const part = { ...(await session.thread.call('take', owners)), left: session.queue.length };
-      if (part.left === 0) Object.assign(session, { reached: view.snapshot, changed: new Set(), queue: null });
+      const part = await session.edges.take(view);
+      if (part.due === 0) session.reached = revision;
       return part;
     });
   }
@@ -105,22 +55,34 @@ export class EdgeService {
   }
 
   /** Runs a task with both ends of the step held. */
-  #during<Result>(name: string, revision: number, task: (session: Session, view: View) => Promise<Result>) {
+  #during<Result>(name: string, revision: number, task: (session: Session, view: ShardedView) => Promise<Result>) {
     return this.#turns.take(async () => {
-      await this.#history.reached(revision);
+      await this.#node.history.reached(revision);
       const session = this.#session;
       if (session?.name !== name) throw new Setback('a replica has stopped keeping edges');
-      return this.#history.read(session.reached.moment.revision, async () => {
-        using view = this.#views.at(revision);
-        this.#view = view;
-        return await task(session, view);
-      });
+      using _from = this.#node.history.hold(session.reached, false);
+      using view = this.#node.views.at(revision, session.replicas);
+      return await task(session, view);
     });
   }
 
   async #end(): Promise<void> {
     const session = this.#session;
     this.#session = undefined;
-    await session?.thread.close();
+    await session?.edges.close();
   }
+}
+
+/** The lease holder's side: a new session with the edge service of each of a view's replicas. */
+export async function remoteEdges({ calls }: Shards, { replicas }: ShardedView): Promise<ShardEdges[]> {
+  const session = randomUUID();
+  const nodes = await Promise.all(replicas.indexes.map((index) => replicas.nodeOf(index)));
+  return nodes.map((node) => {
+    const { call } = calls.on<EdgeService>(() => node, 'edges');
+    return {
+      reset: (to: ShardedView) => call('reset', session, to.revision, nodes),
+      advance: (to: ShardedView, changes, share) => call('advance', session, to.revision, changes, share),
+      take: (to: ShardedView) => call('take', session, to.revision),
+    };
+  });
 }

@@ -1,131 +1,83 @@
-import type { Condition } from '../../engine/engine.ts';
-import { compileFilter } from '../../engine/points/filter.ts';
-import type { Query } from '../../engine/reading/query.ts';
+import type { Target } from '../../engine/epoch/generation.ts';
+import { membersIn, type Selection, selectSlots } from '../../engine/points/listing.ts';
+import { concatenate, type Lists } from '../../engine/points/lists.ts';
+import type { Points } from '../../engine/points/points.ts';
+import { type Query, slotsIn } from '../../engine/reading/query.ts';
+import type { Reader } from '../../engine/reading/reader.ts';
 import type { ModelName } from '../../engine/reading/scorers.ts';
-import { Pacer } from '../../engine/threads/pacer.ts';
-import type { Pool } from '../../engine/threads/pool.ts';
+import type { Snapshot } from '../../engine/state/snapshots.ts';
+import type { Thread } from '../../engine/threads/thread.ts';
 import { encode } from '../nats/codec.ts';
-import type { Nats } from '../nats/connection.ts';
 import { putObject } from '../nats/objects.ts';
-import { bareRecord, idOf, type Parcel, toParcel, unpack } from '../records.ts';
+import type { Node } from '../node.ts';
+import { bareRecord, idOf, type Parcel, unpack } from '../records.ts';
 import { partName } from '../replica/checkpoint.ts';
 import type { History } from '../replica/history.ts';
-import type { Replica } from '../replica/replica.ts';
-import type { Lists, Retrieved, Searcher } from './searcher.ts';
-
-/** Which points to list. */
-export interface Selection {
-  after: string | null;
-  where?: Condition[];
-  labelled?: boolean;
-  /** Leaves the features out. */
-  bare?: boolean;
-}
 
 /** A page of points, or a part of a checkpoint, ends once it has this many words. */
 const PARCEL_WORDS = 2 ** 20;
 
 /** What other nodes may ask of this one's shard. Each call is answered at the revision that it names. */
 export class ShardService {
-  readonly #replica: Replica;
+  readonly #node: Node;
   readonly #history: History;
-  readonly #searchers: Pool<Searcher>;
-  readonly #nats: Nats;
+  readonly #points: Points;
 
-  constructor(replica: Replica, history: History, searchers: Pool<Searcher>, nats: Nats) {
-    this.#replica = replica;
-    this.#history = history;
-    this.#searchers = searchers;
-    this.#nats = nats;
+  constructor(node: Node) {
+    this.#node = node;
+    this.#history = node.history;
+    this.#points = node.replica.state.points;
   }
 
   size(revision: number): Promise<number> {
     return this.#history.read(revision, ({ size }) => size);
   }
 
-  /** Those of the ids that name a point. */
-  points(revision: number, ids: string[]): Promise<Parcel> {
-    return this.#history.read(revision, () =>
-      this.#parcelOf(
-        revision,
-        this.#slotsOf(ids, revision).filter((slot) => slot >= 0),
-      ),
-    );
+  /** The slot of each id or slot, or -1 for an unknown id, and the points that were found. */
+  find(revision: number, keys: (string | number)[], bare: boolean): Promise<{ slots: number[]; parcel: Parcel }> {
+    return this.#history.read(revision, () => {
+      const slots = keys.map((key) => (typeof key === 'number' ? key : this.#points.ids.find(key, revision)));
+      const found = slots.filter((slot) => slot >= 0);
+      return { slots, parcel: this.#parcelOf(revision, found, bare) };
+    });
   }
 
   /** At most `first` points, by the hash of their ids. */
   list(revision: number, selection: Selection, first: number): Promise<{ parcel: Parcel; more: boolean }> {
-    const { ids, table, labels } = this.#replica.state.points;
-    return this.#history.read(revision, async ({ catalog }) => {
-      const accept = compileFilter(selection.where ?? [], catalog, table);
-      const slots: number[] = [];
-      const pacer = new Pacer();
-      let words = 0;
-      for (const slot of ids.inOrder(revision, selection.after)) {
-        if (pacer.due) await pacer.pause();
-        if ((selection.labelled && labels.at(slot, revision) === null) || (accept && !accept(slot))) continue;
-        slots.push(slot);
-        words += table.recordOf(slot).length;
-        if (slots.length === first || words >= PARCEL_WORDS) break;
-      }
-      return {
-        parcel: this.#parcelOf(revision, slots, selection.bare),
-        more: slots.length === first || words >= PARCEL_WORDS,
-      };
+    return this.#history.read(revision, async (snapshot) => {
+      const { slots, more } = await selectSlots(this.#points, snapshot, selection, first, PARCEL_WORDS);
+      return { parcel: this.#parcelOf(revision, slots), more };
     });
   }
 
-  /** This shard's best candidates for each record. The slots mean something to this replica only. */
-  retrieve(revision: number, records: Uint32Array, query: Query): Promise<Retrieved> {
-    return this.#history.read(revision, ({ generation, moment }) => {
-      const selves = this.#slotsOf(unpack(records).map(idOf), revision);
-      return this.#searchers.run((thread) =>
-        thread.call('retrieve', generation.shared.id, moment, records, selves, query),
-      );
+  members(revision: number, page: number) {
+    return this.#history.read(revision, ({ moment }) => membersIn(this.#points, moment, page));
+  }
+
+  /** This shard's best candidates for each record. */
+  retrieve(revision: number, records: Uint32Array, query: Query) {
+    return this.#onReader(revision, records, (reader, { generation, moment }, targets) =>
+      reader.call('retrieve', generation.shared.id, moment, targets, query),
+    );
+  }
+
+  /** Each record's best k among its list of this shard's candidates, and their points. */
+  rank(revision: number, records: Uint32Array, query: Query, among: Lists) {
+    return this.#onReader(revision, records, async (reader, { generation, moment }, targets) => {
+      const { rankings } = await reader.call('rank', generation.shared.id, moment, targets, query, among);
+      return { rankings, parcel: this.#parcelOf(revision, slotsIn(rankings)) };
     });
   }
 
-  /** The scores of retrieved slots, with the points of each list's best k and their positions. */
-  rank(revision: number, records: Uint32Array, lists: Lists, k: number) {
-    return this.#history.read(revision, async ({ generation }) => {
-      const { scores, best } = await this.#score(generation.shared.id, records, lists, { k, model: 'model' });
-      return {
-        scores,
-        best,
-        parcel: this.#parcelOf(
-          revision,
-          best.map((position) => lists.slots[position]),
-        ),
-      };
-    });
-  }
-
-  /** The scores and the ids of retrieved slots. */
-  identify(revision: number, records: Uint32Array, lists: Lists, model: ModelName) {
-    const { table } = this.#replica.state.points;
-    return this.#history.read(revision, async ({ generation }) => {
-      const { scores } = await this.#score(generation.shared.id, records, lists, { k: 0, model });
-      return { scores, ids: Array.from(lists.slots, (slot) => table.idOf(slot)) };
-    });
-  }
-
-  /** Each record against its list of ids. */
-  score(
-    revision: number,
-    records: Uint32Array,
-    ends: Uint32Array,
-    ids: string[],
-    model: ModelName,
-  ): Promise<Float32Array> {
-    return this.#history.read(revision, async ({ generation }) => {
-      const lists = { ends, slots: new Uint32Array(this.#slotsOf(ids, revision)) };
-      return (await this.#score(generation.shared.id, records, lists, { k: 0, model })).scores;
-    });
+  score(revision: number, records: Uint32Array, lists: Lists, model: ModelName): Promise<Float32Array> {
+    return this.#onReader(revision, records, (reader, { generation }, targets) =>
+      reader.call('scoreLists', generation.shared.id, targets, lists, model),
+    );
   }
 
   /** Stores this shard's part of a checkpoint. */
   save(revision: number, folder: string): Promise<{ parts: number; bytes: number }> {
-    const { table } = this.#replica.state.points;
+    const { table } = this.#points;
     return this.#history.read(revision, async ({ moment }) => {
       const slots = table.visibleSlots(moment);
       const saved = { parts: 0, bytes: 0 };
@@ -135,7 +87,7 @@ export class ShardService {
           part.push(slots[at]);
         }
         const bytes = encode(this.#parcelOf(revision, part));
-        await putObject(this.#nats, partName(folder, saved.parts++), bytes);
+        await putObject(this.#node.nats, partName(folder, saved.parts++), bytes);
         saved.bytes += bytes.length;
       }
       return saved;
@@ -145,20 +97,27 @@ export class ShardService {
   /** Resolves once the announced epoch is all but indexed here. */
   async prepare(revision: number): Promise<void> {
     await this.#history.reached(revision);
-    await this.#replica.prepared();
+    await this.#node.replica.prepared();
   }
 
-  #score(...request: Parameters<Searcher['scoreLists']>) {
-    return this.#searchers.run((thread) => thread.call('scoreLists', ...request));
-  }
-
-  #slotsOf(ids: string[], revision: number): number[] {
-    return ids.map((id) => this.#replica.state.points.ids.find(id, revision));
+  /** A record of one of this shard's points goes by its slot, so that a search leaves the point itself out. */
+  #onReader<Result>(
+    revision: number,
+    records: Uint32Array,
+    job: (reader: Thread<Reader>, snapshot: Snapshot, targets: Target[]) => Promise<Result>,
+  ): Promise<Result> {
+    return this.#history.read(revision, (snapshot) => {
+      const targets = unpack(records).map((record) => {
+        const slot = this.#points.ids.find(idOf(record), revision);
+        return slot < 0 ? record : slot;
+      });
+      return this.#node.replica.state.readers.run((reader) => job(reader, snapshot, targets));
+    });
   }
 
   #parcelOf(revision: number, slots: number[], bare = false): Parcel {
-    const { table, labels } = this.#replica.state.points;
-    const recordOf = (slot: number) => (bare ? bareRecord(table.idOf(slot)) : table.recordOf(slot));
-    return toParcel(slots.map((slot) => ({ record: recordOf(slot), label: labels.at(slot, revision) })));
+    const { table, labels } = this.#points;
+    const records = slots.map((slot) => (bare ? bareRecord(table.idOf(slot)) : table.recordOf(slot)));
+    return { records: concatenate(records), labels: slots.map((slot) => labels.at(slot, revision)) };
   }
 }

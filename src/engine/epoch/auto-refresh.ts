@@ -1,6 +1,5 @@
 import type { GraphState } from '../state/graph-state.ts';
-import type { Writer } from '../writing/writer.ts';
-import type { Epochs } from './epochs.ts';
+import type { EpochSink, Epochs } from './epochs.ts';
 
 const DRIFT_SHARE = 0.2;
 /** Fewer new labels or judgements than this wait until none has come for a while, because a new epoch resets the graph. */
@@ -15,18 +14,18 @@ const RETRY_MS = 30_000;
  * True once a fifth of the points, labels or judgements have changed, or a feature has appeared. Labels or judgements
  * count only when at least `leastAnswers` of them have changed.
  */
-export function isRefreshDue(state: GraphState, writer: Pick<Writer, 'drift'>, leastAnswers = 1): boolean {
+export function isRefreshDue(state: GraphState, sink: Pick<EpochSink, 'drift'>, leastAnswers = 1): boolean {
   const { generation } = state.snapshots.current;
   const { counts } = generation.shared.epoch;
   const drifted = (kind: keyof typeof counts) =>
-    writer.drift[kind] >= Math.max(kind === 'points' ? 1 : leastAnswers, DRIFT_SHARE * counts[kind]);
+    sink.drift[kind] >= Math.max(kind === 'points' ? 1 : leastAnswers, DRIFT_SHARE * counts[kind]);
   return drifted('points') || drifted('labels') || drifted('judgements') || generation.parts.some(({ late }) => late);
 }
 
 /** Starts each refresh that falls due. Returns the function that stops it. */
 export function startAutoRefresh(
   state: GraphState,
-  writer: Pick<Writer, 'drift'>,
+  sink: Pick<EpochSink, 'drift'>,
   epochs: Pick<Epochs, 'progress' | 'refresh'>,
 ): () => void {
   let timer: NodeJS.Timeout | undefined;
@@ -38,8 +37,8 @@ export function startAutoRefresh(
   let answering: NodeJS.Timeout | undefined;
   let answers = 0;
 
-  const countAnswers = () => writer.drift.labels + writer.drift.judgements;
-  const isDue = () => isRefreshDue(state, writer, answering ? ENOUGH_ANSWERS : 1);
+  const countAnswers = () => sink.drift.labels + sink.drift.judgements;
+  const isDue = () => isRefreshDue(state, sink, answering ? ENOUGH_ANSWERS : 1);
 
   function awaitQuiet(): void {
     answers = countAnswers();

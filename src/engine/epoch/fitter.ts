@@ -31,7 +31,6 @@ const REPORT_EVERY_MS = 100;
 
 export const createService: CreateService<Fitter, FitterSetup, Progress> = (setup, emit) => {
   const corpus = new Corpus(setup.corpus);
-  const open = (shared: SharedGeneration) => new Generation(shared, corpus.table, corpus.catalog.features);
   let reported = -Infinity;
   const report: Report = (stage, fraction) => {
     if (Atomics.load(setup.cancelled, 0) === 1) throw new KithError('UNAVAILABLE', 'the fit was called off');
@@ -39,6 +38,16 @@ export const createService: CreateService<Fitter, FitterSetup, Progress> = (setu
     reported = performance.now();
     emit({ stage, fraction });
   };
+
+  /** A generation comes empty when the corpus is a sample copied from shards. */
+  function open(shared: SharedGeneration): Generation {
+    const generation = new Generation(shared, corpus.table, corpus.catalog.features);
+    for (let slot = 0; setup.corpus.size !== undefined && slot < corpus.slots.length; slot++) {
+      report('indexing', slot / corpus.slots.length);
+      generation.add(slot);
+    }
+    return generation;
+  }
 
   return {
     async fit({ keep, customModel }) {

@@ -96,7 +96,7 @@ export class Generation {
   }
 
   /** Good until the next call. It is computed again each time, which takes less than keeping it would cost. */
-  embeddingOf({ record, recordAt }: Subject): Embedding {
+  embeddingOf({ record, recordAt }: Pick<Subject, 'record' | 'recordAt'>): Embedding {
     return this.embedder.embed(readId(record, recordAt), readValues(record, recordAt, this.catalog));
   }
 

@@ -1,7 +1,7 @@
 import type { JudgementInput, LabelInput } from '../engine.ts';
 
 /**
- * What the edge keeper tells the consumers. Points go by slot: a small integer that names one version of a point, and
+ * What the edge feed tells the consumers. Points go by slot, which in a cluster is a handle: a small integer that names one version of a point, and
  * that is used again once the point has left. An update makes the old slot leave and a new one join under the same id.
  *
  * A step is any number of partial deltas and then one that is not. Within a delta the fields apply in the order below.
@@ -15,6 +15,8 @@ export interface GraphDelta {
    */
   reset: boolean;
   partial: boolean;
+  /** How many parts of neighborhoods the edge worker has posted to the consumers' port. They come before this delta. */
+  posted?: number;
   left: Uint32Array;
   /** A slot joins before any neighborhood names it. */
   joined: { slots: Uint32Array; ids: string[] };
@@ -38,4 +40,17 @@ export interface Neighborhoods {
   duplicateTargets: Uint32Array;
   /** How likely the two are the same thing. Under class labels, a model of its own gives this. */
   duplicateScores: Float32Array;
+}
+
+const NONE = new Uint32Array(0);
+const NO_SCORES = new Float32Array(0);
+
+/** A partial delta that changes nothing. */
+export function emptyDelta(revision: number): GraphDelta {
+  const edges = { targets: NONE, scores: NO_SCORES, duplicateTargets: NONE, duplicateScores: NO_SCORES };
+  const [joined, neighborhoods] = [
+    { slots: NONE, ids: [] },
+    { sources: NONE, ends: NONE, ...edges },
+  ];
+  return { revision, reset: false, partial: true, left: NONE, joined, neighborhoods, labels: [], judgements: [] };
 }

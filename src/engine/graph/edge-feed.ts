@@ -1,192 +1,198 @@
-import type { JudgementInput, LabelInput, Progress } from '../engine.ts';
-import { Follower, type Step } from '../state/follower.ts';
-import type { Change, GraphState } from '../state/graph-state.ts';
-import type { Snapshot } from '../state/snapshots.ts';
-import { closedError, startThread, type Thread } from '../threads/thread.ts';
-import type { GraphDelta } from './delta.ts';
-import type { EdgeKeeper, EdgeKeeperSetup } from './edge-keeper.ts';
+import type { JudgementInput, LabelInput, Progress, Status } from '../engine.ts';
+import { isUnavailable } from '../errors.ts';
+import type { Change } from '../state/graph-state.ts';
+import { pause } from '../threads/lifetime.ts';
+import { piecesOf } from '../threads/pieces.ts';
+import { closedError } from '../threads/thread.ts';
+import { Turns } from '../threads/turns.ts';
+import { Watermark } from '../threads/watermark.ts';
+import { Follower } from '../views/follower.ts';
+import type { View, Views } from '../views/view.ts';
+import { emptyDelta, type GraphDelta } from './delta.ts';
 import type { Insights } from './insights/insights.ts';
+import type { ShardEdges } from './shard-edges.ts';
 
 /** What the feed delivers to. It takes one delta at a time, and settles at its own pace. */
 export type DeltaSink = Pick<Insights, 'take' | 'settled'>;
 
-/** Catching up costs about this many searches a written point, so past that share of the graph a rebuild is cheaper. */
-const SEARCHES_A_WRITE = 2.5;
-const POINTS_A_PART = 4096;
-/** In a rebuild, where each needs a search. */
-const SOURCES_A_PART = 512;
+export type GraphStatus = Pick<Status, 'settledRevision' | 'backlog' | 'rebuilding'>;
 
-const NONE = new Uint32Array(0);
+/** Once this share of the points has been written, a rebuild is cheaper than catching up. */
+const REBUILD_SHARE = 0.3;
+const IDS_A_PIECE = 2048;
+const RETRY_MS = 250;
 
-function emptyDelta(revision: number): GraphDelta {
-  const scores = new Float32Array(0);
-  const neighborhoods = {
-    sources: NONE,
-    ends: NONE,
-    targets: NONE,
-    scores,
-    duplicateTargets: NONE,
-    duplicateScores: scores,
-  };
-  const joined = { slots: NONE, ids: [] };
-  return { revision, reset: false, partial: true, left: NONE, joined, neighborhoods, labels: [], judgements: [] };
-}
-
-/** Drives the edge keeper from the serving thread, behind the writer, and passes what changes on as deltas. */
+/**
+ * Leads the edge worker of each shard from revision to revision, behind the writer, and tells the consumers where each
+ * step begins and ends. When a shard is lost it rebuilds, while the last results go on serving.
+ */
 export class EdgeFeed {
-  /** The last revision that the sink has taken in whole. */
-  settledRevision = 0;
-  rebuilding: Progress | null = null;
-  readonly #state: GraphState;
+  readonly #views: Views;
   readonly #sink: DeltaSink;
-  readonly #keeper: Thread<EdgeKeeper>;
+  readonly #shardsOf: (view: View) => Promise<ShardEdges[]>;
   readonly #follower: Follower;
+  readonly #closing = new AbortController();
+  /** The last revision that the sink has taken in whole. */
+  readonly #settled = new Watermark(-1, this.#closing.signal);
   readonly #labels = new Map<string, LabelInput>();
   readonly #judgements = new Map<string, JudgementInput>();
-  #waiters: { revision: number; resolve(): void; reject(error: unknown): void }[] = [];
-  /** The sink's work on the last delta, which runs beside the keeper's work on the next. */
+  readonly #deliveries = new Turns();
+  /** The sink's work on the last delta, which runs beside the workers' on the next. */
   #delivering: Promise<void> = Promise.resolve();
-  /** The id of the generation that the keeper has. */
-  #generation = 0;
+  #shards: ShardEdges[] = [];
+  #rebuilding: Progress | null = null;
+  /** The points of the step under way that are yet to be taken in. */
   #pending = 0;
-  #built = false;
-  #stale = true;
+  /** The parts that a worker has posted to the sink since the last delta. */
+  #posted = 0;
   #mayAbandon = true;
-  #running = false;
-  #due = false;
-  #closed = false;
+  #failing = false;
 
-  constructor(state: GraphState, sink: DeltaSink) {
-    this.#state = state;
+  /** `shardsOf` is asked at each rebuild. */
+  constructor(views: Views, sink: DeltaSink, shardsOf: (view: View) => Promise<ShardEdges[]>) {
+    this.#views = views;
     this.#sink = sink;
-    this.#keeper = startThread<EdgeKeeper, EdgeKeeperSetup>({
-      module: 'graph/edge-keeper',
-      setup: { table: state.points.table.shared, graph: state.config.graph },
-      inline: state.inline,
-      onDeath: state.fail,
-    });
-    this.#follower = new Follower(state, (change) => this.#onChange(change));
-    this.#wake();
+    this.#shardsOf = shardsOf;
+    this.#follower = new Follower(
+      views,
+      (change) => this.#onChange(change),
+      () => this.#step(),
+    );
+    this.#follower.wake();
   }
 
-  /** How many points the keeper has yet to take in. */
-  get backlog(): number {
-    return this.#stale ? this.#state.snapshots.current.size : this.#follower.backlog + this.#pending;
+  get status(): GraphStatus {
+    const backlog = this.#follower.isFollowing ? this.#follower.backlog + this.#pending : this.#estimatedSize;
+    return { settledRevision: Math.max(0, this.#settled.value), backlog, rebuilding: this.#rebuilding };
   }
 
-  /** Resolves once every write acknowledged so far is reflected. */
+  /** Resolves once every write that this process has seen is reflected. */
   settled(): Promise<void> {
-    const { revision } = this.#state.snapshots.current.moment;
-    return new Promise((resolve, reject) => {
-      if (this.#closed) reject(closedError());
-      else if (this.#built && this.settledRevision >= revision) resolve();
-      else this.#waiters.push({ revision, resolve, reject });
-    });
+    return this.#settled.reached(this.#views.state.snapshots.current.moment.revision);
   }
 
-  async close(): Promise<void> {
-    this.#closed = true;
-    for (const { reject } of this.#waiters.splice(0)) reject(closedError());
-    await this.#keeper.close();
-    this.#follower.close();
+  close(): Promise<void> {
+    this.#closing.abort();
+    return this.#follower.close();
+  }
+
+  get #estimatedSize(): number {
+    return this.#views.state.snapshots.current.size * this.#views.shard.count;
   }
 
   #onChange({ labels, judgements }: Change): void {
-    const { size } = this.#state.snapshots.current;
-    if (!this.#stale) {
-      for (const label of labels) this.#labels.set(label.id, label);
-      for (const judgement of judgements)
-        this.#judgements.set(JSON.stringify([judgement.a, judgement.b].sort()), judgement);
-      const notes = this.#labels.size + this.#judgements.size;
-      if (this.#follower.backlog > 64 + size / SEARCHES_A_WRITE || notes > 100_000 + size) this.#giveUp();
-    }
-    this.#wake();
+    for (const label of labels) this.#labels.set(label.id, label);
+    for (const pair of judgements) this.#judgements.set(JSON.stringify([pair.a, pair.b].sort()), pair);
+    const [size, notes] = [this.#estimatedSize, this.#labels.size + this.#judgements.size];
+    if (this.#follower.backlog > 64 + size * REBUILD_SHARE || notes > 100_000 + size) this.#startOver();
+    this.#follower.wake();
   }
 
   /** Drops the backlog, and has the next step rebuild. */
-  #giveUp(): void {
-    this.#stale = true;
-    this.#due = true;
+  #startOver(): void {
     this.#follower.forget();
-  }
-
-  #wake(): void {
-    this.#due = true;
-    if (this.#running) return;
-    this.#running = true;
-    queueMicrotask(() => this.#run().catch(this.#state.fail));
-  }
-
-  async #run(): Promise<void> {
-    while (this.#due && !this.#closed) {
-      this.#due = false;
-      if (this.#isOutdated()) this.#follower.forget();
-      await this.#follower.step((step) => (step.from ? this.#catchUp(step, step.from) : this.#rebuild(step.to)));
-    }
-    this.#running = false;
-  }
-
-  #isOutdated(): boolean {
-    return this.#stale || this.#generation !== this.#state.snapshots.current.generation.shared.id;
-  }
-
-  async #catchUp({ to, added, removed }: Step, from: Snapshot): Promise<void> {
-    const notes = this.#takeNotes();
-    this.#pending = added.length + removed.length;
-    if (from.catalog !== to.catalog) await this.#keeper.call('setFeatures', to.catalog.features);
-    const sources = this.#pending > 0 ? await this.#keeper.call('advance', added, removed, to.size) : NONE;
-    if (!sources) return this.#giveUp();
-    let delta = { ...emptyDelta(to.moment.revision), left: removed, joined: this.#join(added.slice(0, POINTS_A_PART)) };
-    for (let at = POINTS_A_PART; at < added.length; at += POINTS_A_PART) {
-      await this.#deliver(delta);
-      delta = { ...emptyDelta(to.moment.revision), joined: this.#join(added.slice(at, at + POINTS_A_PART)) };
-    }
-    for (let at = 0; at < sources.length; at += POINTS_A_PART) {
-      if (at > 0) {
-        await this.#deliver(delta);
-        delta = emptyDelta(to.moment.revision);
-      }
-      delta.neighborhoods = await this.#keeper.call('take', sources.slice(at, at + POINTS_A_PART), to.moment);
-    }
-    await this.#deliver({ ...delta, ...notes, partial: false });
-    this.#pending = 0;
-  }
-
-  async #rebuild({ moment, generation, catalog }: Snapshot): Promise<void> {
-    const { points } = this.#state;
-    const judgements = this.#state.judgements.list();
-    const slots = points.table.visibleSlots(moment);
-    const blank = emptyDelta(moment.revision);
     this.#takeNotes();
-    this.#stale = false;
-    this.#generation = generation.shared.id;
-    this.#pending = slots.length;
-    this.rebuilding = { stage: 'edges', fraction: 0 };
-    await this.#keeper.call('reset', generation.shared, catalog.features);
-    await this.#deliver({ ...blank, reset: true });
-    for (let at = 0; at < slots.length; at += POINTS_A_PART) {
-      const joined = this.#join(slots.slice(at, at + POINTS_A_PART));
-      const labelled = joined.ids.map((id, i) => ({ id, label: points.labels.at(joined.slots[i], moment.revision) }));
-      await this.#deliver({ ...blank, joined, labels: labelled.filter(({ label }) => label !== null) });
-    }
-    for (let at = 0; at < slots.length; at += SOURCES_A_PART) {
-      // A rebuild that is already out of date is abandoned, but never two in a row, or steady writes could starve all.
-      if (this.#isOutdated() && this.#mayAbandon && at < slots.length / 2) {
-        this.#mayAbandon = false;
-        return this.#giveUp();
-      }
-      const neighborhoods = await this.#keeper.call('take', slots.slice(at, at + SOURCES_A_PART), moment);
-      await this.#deliver({ ...blank, neighborhoods });
-      this.#pending = Math.max(0, slots.length - at - SOURCES_A_PART);
-      this.rebuilding = { stage: 'edges', fraction: 1 - this.#pending / slots.length };
-    }
-    this.rebuilding = { stage: 'clusters and labels', fraction: 0 };
-    await this.#deliver({ ...blank, judgements, partial: false });
-    this.#mayAbandon = true;
+    this.#follower.wake();
   }
 
-  #join(slots: Uint32Array): GraphDelta['joined'] {
-    return { slots, ids: Array.from(slots, (slot) => this.#state.points.table.idOf(slot)) };
+  async #step(): Promise<void> {
+    const { signal } = this.#closing;
+    try {
+      await this.#follower.step(({ from, to, ids }) => (from ? this.#catchUp(from, to, ids) : this.#rebuild(to)));
+      this.#failing = false;
+    } catch (error) {
+      if (signal.aborted) return;
+      if (!isUnavailable(error)) throw error;
+      if (!this.#failing) this.#views.state.log.warn(`The live graph will be rebuilt: ${error.message}`);
+      this.#failing = true;
+      this.#settled.rejectWaiters(error);
+      await pause(RETRY_MS, signal).catch(() => {});
+      this.#follower.wake();
+    }
+  }
+
+  async #catchUp(from: View, to: View, ids: string[]): Promise<void> {
+    const notes = this.#takeNotes();
+    this.#pending = ids.length;
+    for (const piece of piecesOf(ids, IDS_A_PIECE)) {
+      const { changes, joinedIds } = await to.changesSince(from, piece);
+      await this.#deliver(to, { left: changes.left, joined: { slots: changes.joined, ids: joinedIds } });
+      if (!(await this.#onShards((shard) => shard.advance(to, changes, piece.length / ids.length)))) {
+        return this.#startOver();
+      }
+    }
+    await this.#takeEdges(to, () => true);
+    await this.#finish(to, notes);
+  }
+
+  async #rebuild(view: View): Promise<void> {
+    const judgements = this.#views.state.judgements.list();
+    this.#takeNotes();
+    this.#pending = this.#estimatedSize;
+    this.#rebuilding = { stage: 'edges', fraction: 0 };
+    this.#shards = await this.#shardsOf(view);
+    await this.#onShards((shard) => shard.reset(view).then(() => true));
+    await this.#deliver(view, { reset: true });
+    let size = 0;
+    for await (const { slots, ids, labels } of view.members()) {
+      const labelled = ids.map((id, i) => ({ id, label: labels[i] })).filter(({ label }) => label !== null);
+      await this.#deliver(view, { joined: { slots, ids }, labels: labelled });
+      size += ids.length;
+    }
+    this.#pending = size;
+    const whole = await this.#takeEdges(view, (taken) => {
+      this.#pending -= taken;
+      this.#rebuilding = { stage: 'edges', fraction: 1 - this.#pending / Math.max(1, size) };
+      // A rebuild that is already out of date is abandoned, but never two in a row, or steady writes could starve all.
+      return this.#follower.isFollowing || !this.#mayAbandon || this.#pending <= size / 2;
+    });
+    this.#mayAbandon = whole;
+    if (!whole) return this.#startOver();
+    this.#rebuilding = { stage: 'clusters and labels', fraction: 0 };
+    await this.#finish(view, { judgements });
+  }
+
+  /** Has every shard give the edges that are due. Returns false if `goOn` called that off. */
+  #takeEdges(view: View, goOn: (taken: number) => boolean): Promise<boolean> {
+    return this.#onShards(async (shard, calledOff) => {
+      for (let due = 1; due > 0; ) {
+        if (calledOff()) return false;
+        const part = await shard.take(view);
+        if (part.neighborhoods) await this.#deliver(view, { neighborhoods: part.neighborhoods });
+        else this.#posted++;
+        if (!goOn(part.taken)) return false;
+        due = part.due;
+      }
+      return true;
+    });
+  }
+
+  /**
+   * Returns whether the task returned true on every shard. One that does not calls off the others. It settles only when
+   * all have, so that nothing of a broken step runs into the next.
+   */
+  async #onShards(task: (shard: ShardEdges, calledOff: () => boolean) => Promise<boolean>): Promise<boolean> {
+    const failures: unknown[] = [];
+    let going = true;
+    const run = async (shard: ShardEdges) => {
+      if (!(await task(shard, () => !going || failures.length > 0))) going = false;
+    };
+    await Promise.all(this.#shards.map((shard) => run(shard).catch((error) => failures.push(error))));
+    if (failures.length > 0) throw failures[0];
+    return going;
+  }
+
+  async #finish(view: View, notes: Partial<GraphDelta>): Promise<void> {
+    await this.#deliver(view, { ...notes, partial: false });
+    this.#pending = 0;
+    const rebuilding = this.#rebuilding;
+    const { revision } = view.snapshot.moment;
+    this.#delivering
+      .then(() => this.#sink.settled())
+      .then(() => {
+        if (this.#rebuilding === rebuilding) this.#rebuilding = null;
+        this.#settled.raise(revision);
+      }, this.#fail);
   }
 
   #takeNotes(): Pick<GraphDelta, 'labels' | 'judgements'> {
@@ -197,22 +203,17 @@ export class EdgeFeed {
   }
 
   /** Resolves when the sink has started on this delta. */
-  async #deliver(delta: GraphDelta): Promise<void> {
-    await this.#delivering;
-    if (this.#closed) throw closedError();
-    const rebuilding = this.rebuilding;
-    const { fail } = this.#state;
-    const finish = () => {
-      if (this.rebuilding === rebuilding) this.rebuilding = null;
-      this.#built = true;
-      // Two steps that settle together may be reported in either order.
-      this.settledRevision = Math.max(this.settledRevision, delta.revision);
-      const waiters = this.#waiters;
-      this.#waiters = waiters.filter(({ revision }) => revision > delta.revision);
-      for (const { revision, resolve } of waiters) if (revision <= delta.revision) resolve();
-    };
-    this.#delivering = this.#sink.take(delta).then(() => {
-      if (!delta.partial) this.#sink.settled().then(finish, fail);
-    }, fail);
+  #deliver({ snapshot }: View, delta: Partial<GraphDelta>): Promise<void> {
+    return this.#deliveries.take(async () => {
+      await this.#delivering;
+      if (this.#closing.signal.aborted) throw closedError();
+      const whole = { ...emptyDelta(snapshot.moment.revision), posted: this.#posted, ...delta };
+      this.#posted = 0;
+      this.#delivering = this.#sink.take(whole).catch(this.#fail);
+    });
   }
+
+  readonly #fail = (error: unknown) => {
+    if (!this.#closing.signal.aborted) this.#views.state.fail(error);
+  };
 }

@@ -1,11 +1,12 @@
 import type { Config } from '../config.ts';
 import type { Generation } from '../epoch/generation.ts';
-import type { PointTable } from '../points/point-table.ts';
+import { joinLists } from '../points/lists.ts';
+import type { Moment, PointTable } from '../points/point-table.ts';
 import { retrievalFor } from '../reading/query.ts';
-import type { ModelName, Scorers } from '../reading/scorers.ts';
-import type { CandidateSource, Owners } from '../tracking/source.ts';
+import type { ModelName } from '../reading/scorers.ts';
+import type { CandidateSource, Owners, Workspace, Written } from '../tracking/source.ts';
 import { type Standing, Standings } from '../tracking/standings.ts';
-import { Tracker, type Written } from '../tracking/tracker.ts';
+import { Tracker } from '../tracking/tracker.ts';
 import type { Neighborhoods } from './delta.ts';
 import { MatchSamples } from './match-samples.ts';
 
@@ -29,25 +30,28 @@ function everyPoint(generation: Generation, table: PointTable, { k, candidates }
 /** The edges of this process's points under one generation. Calls must not overlap. */
 export class EdgeLists {
   readonly #generation: Generation;
+  readonly #source: CandidateSource;
   readonly #settings: Config['graph'];
   readonly #tracker: Tracker;
   readonly #samples: MatchSamples;
   /** Milliseconds spent on searches, and for how many points. It starts from a guess. */
   readonly #searching = { time: 5, count: 10 };
 
-  /** `table` has the candidates: it is the generation's own, unless they may lie on other shards. */
-  static async open(generation: Generation, scorers: Scorers, table: PointTable, settings: Config['graph']) {
+  static async open(workspace: Workspace, settings: Config['graph']) {
+    const { generation, scorers } = workspace;
+    const { table } = workspace.source;
     const owners = everyPoint(generation, table, settings);
     const track = async (model: ModelName, standings: Standings, hashBelow?: number) =>
       new Tracker(generation, await scorers.get(model), owners(model, hashBelow), standings);
     const samples = new MatchSamples(table, settings.k, settings.duplicateThreshold, (...level) =>
       track('duplicateModel', ...level),
     );
-    return new EdgeLists(generation, settings, await track('model', new Standings(table)), samples);
+    return new EdgeLists(workspace, settings, await track('model', new Standings(table)), samples);
   }
 
-  private constructor(generation: Generation, settings: Config['graph'], tracker: Tracker, samples: MatchSamples) {
-    this.#generation = generation;
+  private constructor(workspace: Workspace, settings: Config['graph'], tracker: Tracker, samples: MatchSamples) {
+    this.#generation = workspace.generation;
+    this.#source = workspace.source;
     this.#settings = settings;
     this.#tracker = tracker;
     this.#samples = samples;
@@ -67,21 +71,22 @@ export class EdgeLists {
     return changed && (await this.#samples.advance(written, budget, changed)) ? changed : null;
   }
 
-  /** The edges of these points, with a search for those that have no list. */
-  async take(sources: Uint32Array, source: CandidateSource): Promise<Neighborhoods> {
+  /** The edges of these points, with a search for those that have no list. The targets are handles. */
+  async take(sources: Uint32Array, moment: Moment): Promise<Neighborhoods> {
     const { k, duplicateThreshold } = this.#settings;
+    const source = this.#source;
     const started = performance.now();
-    this.#searching.count += await this.#tracker.fill(sources, source);
+    this.#searching.count += await this.#tracker.fill(sources, source, moment);
     this.#searching.time += performance.now() - started;
 
     const lists = Array.from(sources, (slot) => this.#tracker.standings.best(slot));
-    await this.#noteDuplicateScores(sources, lists, source);
+    await this.#noteDuplicateScores(sources, lists);
     const full: number[] = [];
     for (const [i, list] of lists.entries()) {
       if (list.length === k && list.every(({ note }) => note >= duplicateThreshold)) full.push(sources[i]);
       else this.#samples.drop(sources[i]);
     }
-    const samples = await this.#samples.take(full, source);
+    const samples = await this.#samples.take(full, source, moment);
 
     const total = lists.reduce((sum, list) => sum + list.length, 0);
     const ends = new Uint32Array(sources.length);
@@ -91,9 +96,9 @@ export class EdgeLists {
     for (const [i, list] of lists.entries()) {
       const sample = samples.get(sources[i]);
       for (let n = 0; n < list.length; n++, edge++) {
-        targets[edge] = list[n].slot;
+        targets[edge] = source.handleOf(list[n].slot);
         scores[edge] = list[n].score;
-        duplicateTargets[edge] = sample ? sample[n].slot : list[n].slot;
+        duplicateTargets[edge] = sample ? source.handleOf(sample[n].slot) : targets[edge];
         duplicateScores[edge] = sample ? sample[n].score : list[n].note;
       }
       ends[i] = edge;
@@ -102,14 +107,14 @@ export class EdgeLists {
   }
 
   /** Makes each edge's note its duplicate score. */
-  async #noteDuplicateScores(sources: Uint32Array, lists: Standing[][], source: CandidateSource): Promise<void> {
+  async #noteDuplicateScores(sources: Uint32Array, lists: Standing[][]): Promise<void> {
     if (!this.#generation.shared.epoch.duplicateModel) {
       for (const list of lists) for (const edge of list) edge.note = edge.score;
       return;
     }
     const lacking = lists.map((list) => list.filter(({ note }) => Number.isNaN(note)));
     const slots = lacking.map((list) => list.map(({ slot }) => slot));
-    const scores = await source.score(sources, slots, 'duplicateModel');
+    const scores = await this.#source.score(sources, joinLists(slots), 'duplicateModel');
     let row = 0;
     for (const [i, list] of lacking.entries()) {
       for (const edge of list) {

@@ -1,8 +1,8 @@
 import { HASH_RANGE } from '../hash.ts';
-import type { PointTable } from '../points/point-table.ts';
-import type { CandidateSource } from '../tracking/source.ts';
+import type { Moment, PointTable } from '../points/point-table.ts';
+import type { CandidateSource, Written } from '../tracking/source.ts';
 import { Standings } from '../tracking/standings.ts';
-import type { Tracker, Written } from '../tracking/tracker.ts';
+import type { Tracker } from '../tracking/tracker.ts';
 
 export interface Match {
   slot: number;
@@ -64,11 +64,11 @@ export class MatchSamples {
   }
 
   /** The samples of those of these points that have k matches. They are kept current from now on. */
-  async take(wanted: number[], source: CandidateSource): Promise<Map<number, Match[]>> {
+  async take(wanted: number[], source: CandidateSource, moment: Moment): Promise<Map<number, Match[]>> {
     const found = new Map(wanted.map((point) => [point, new Map<number, number>()]));
     for (let level = 0, climbing = wanted; climbing.length > 0; level++) {
       const { tracker, points } = this.#levels[level] ?? (await this.#addLevel());
-      await tracker.fill(climbing, source);
+      await tracker.fill(climbing, source, moment);
       climbing = climbing.filter((point) => {
         points.add(point);
         const matches = tracker.standings.best(point).filter(({ note }) => note >= this.#threshold);

@@ -2,6 +2,7 @@ import type { Edge } from '../engine.ts';
 import { MAX_SLOTS } from '../memory/column.ts';
 import { openLocalEngine } from '../open.ts';
 import type { EngineOptions } from '../options.ts';
+import { joinLists } from '../points/lists.ts';
 import { checkCount } from '../reading/requests.ts';
 import { graleCandidates } from './grale.ts';
 
@@ -54,7 +55,7 @@ export async function* buildGraph(
       const edges: Edge[][] = [];
       await readers.spread(sources.length, piece, async (reader, from, to) => {
         const targets = sources.slice(from, to);
-        const among = partnersOf ? targets.map(partnersOf) : undefined;
+        const among = partnersOf ? joinLists(targets.map(partnersOf)) : undefined;
         const { rankings, pairs } = await reader.call('rank', generation.shared.id, moment, targets, query, among);
         scoredPairs += pairs;
         rankings.forEach((ranking, i) => {

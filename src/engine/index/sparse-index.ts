@@ -18,12 +18,13 @@ export class Matches {
     this.dots = new Uint32Array(count * 2);
   }
 
-  /** Takes these slots, with no dot products. */
-  assign(slots: Uint32Array): void {
-    this.reserve(slots.length);
-    this.slots.set(slots);
-    this.dots.fill(0, 0, slots.length);
-    this.count = slots.length;
+  /** Takes a stretch of these slots. Without dot products, each counts as 0. */
+  assign({ slots, dots }: { slots: Uint32Array; dots?: Uint32Array }, from: number, to: number): void {
+    this.count = to - from;
+    this.reserve(this.count);
+    this.slots.set(slots.subarray(from, to));
+    if (dots) this.dots.set(dots.subarray(from, to));
+    else this.dots.fill(0, 0, this.count);
   }
 }
 

@@ -88,7 +88,8 @@ export class Points {
   }
 }
 
-class CopiedPoint implements Point {
+/** A point over a record that nothing else changes. */
+export class CopiedPoint implements Point {
   readonly id: string;
   readonly label: string | null;
   readonly #memory: Memory;

@@ -1,4 +1,4 @@
-import type { Condition } from '../engine.ts';
+import type { Condition, Neighbor, Point } from '../engine.ts';
 import type { Generation, Retrieval } from '../epoch/generation.ts';
 import { compileFilter } from '../points/filter.ts';
 import type { PointTable } from '../points/point-table.ts';
@@ -16,6 +16,16 @@ export interface Query {
 
 /** A neighborhood as threads pass it: slot, score and overlap for each neighbor in turn, best first. */
 export type Ranking = number[];
+
+export const slotsIn = (rankings: Ranking[]) => rankings.flatMap((ranking) => ranking.filter((_, i) => i % 3 === 0));
+
+export function neighborsIn(ranking: Ranking, pointAt: (slot: number) => Point): Neighbor[] {
+  const neighbors: Neighbor[] = [];
+  for (let i = 0; i < ranking.length; i += 3) {
+    neighbors.push({ point: pointAt(ranking[i]), score: ranking[i + 1], overlap: ranking[i + 2] });
+  }
+  return neighbors;
+}
 
 /** `table` has the points that the filter is asked about. */
 export function retrievalFor(query: Query, generation: Generation, table = generation.table): Retrieval {
@@ -65,3 +75,8 @@ export function toRanking(scored: Scored, best: number[], minScore: number, unit
   }
   return ranking;
 }
+
+/** A piece of a large read scores about this many pairs, which takes a few milliseconds. */
+export const PAIRS_A_PIECE = 2_000;
+
+export const queriesIn = (pairs: number, { candidates }: Query) => pairs / Math.max(candidates, 50);

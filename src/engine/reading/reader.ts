@@ -5,13 +5,16 @@ import { openIndex, type SharedIndex } from '../index/indexes.ts';
 import { Matches } from '../index/sparse-index.ts';
 import { collectGarbage } from '../memory/collect.ts';
 import type { NumberedFeature } from '../points/catalog.ts';
+import { concatenate, joinLists, type Lists, startOf } from '../points/lists.ts';
 import { type Moment, PointTable, type SharedPointTable } from '../points/point-table.ts';
-import { openScorer, type Scorer } from '../scoring/scorer.ts';
+import type { Scorer } from '../scoring/scorer.ts';
 import type { CreateService } from '../threads/thread.ts';
 import { Turns } from '../threads/turns.ts';
 import { CandidateBatch } from './candidate-batch.ts';
 import { explainPair } from './explain.ts';
 import { type Query, type Ranking, retrievalFor, selectBest, toRanking } from './query.ts';
+import { RepeatedSearches } from './repeated-searches.ts';
+import { type ModelName, Scorers } from './scorers.ts';
 
 export interface Rankings {
   rankings: Ranking[];
@@ -19,6 +22,10 @@ export interface Rankings {
   pairs: number;
   /** Milliseconds spent embedding, retrieving and scoring. */
   times: [number, number, number];
+}
+
+export interface Retrieved extends Required<Lists> {
+  hashes: Float64Array;
 }
 
 /** A generation goes by its id. */
@@ -31,13 +38,18 @@ export interface Reader {
   remove(generation: number, slots: Uint32Array, part: number, parts: number): Promise<void>;
   pack(generation: number): Promise<void>;
   /** With `among`, the i-th target's candidates are the i-th list, and the index is not asked. */
-  rank(generation: number, moment: Moment, targets: Target[], query: Query, among?: Uint32Array[]): Promise<Rankings>;
+  rank(generation: number, moment: Moment, targets: Target[], query: Query, among?: Lists): Promise<Rankings>;
+  /** The first half of `rank`: each target's candidates, best first, with the hashes that break their ties. */
+  retrieve(generation: number, moment: Moment, targets: Target[], query: Query): Promise<Retrieved>;
+  scoreLists(generation: number, targets: Target[], lists: Lists, model: ModelName): Promise<Float32Array>;
   score(generation: number, pairs: Target[][]): Promise<number[]>;
   explain(generation: number, pairs: Target[][]): Promise<Contribution[][]>;
 }
 
 interface Installed {
   generation: Generation;
+  scorers: Scorers;
+  /** The main model's. */
   scorer: Scorer;
   batch: CandidateBatch;
 }
@@ -62,7 +74,7 @@ export const createService: CreateService<Reader, SharedPointTable> = (sharedTab
     moment: Moment,
     targets: Target[],
     query: Query,
-    among?: Uint32Array[],
+    among?: Lists,
   ) {
     const retrieval = retrievalFor(query, generation);
     const rankings: Ranking[] = [];
@@ -73,7 +85,7 @@ export const createService: CreateService<Reader, SharedPointTable> = (sharedTab
       const subject = generation.subjectOf(target);
       const embedding = generation.embeddingOf(subject);
       const embedded = performance.now();
-      if (among) matches.assign(among[i]);
+      if (among) matches.assign(among, startOf(among, i), among.ends[i]);
       else generation.retrieve(embedding, target, moment, retrieval, matches);
       pairs += matches.count;
       times[0] += embedded - start;
@@ -88,21 +100,35 @@ export const createService: CreateService<Reader, SharedPointTable> = (sharedTab
     return { rankings, pairs, times };
   }
 
+  function retrieve({ generation }: Installed, moment: Moment, targets: Target[], query: Query): Retrieved {
+    const retrieval = retrievalFor(query, generation);
+    const searches = new RepeatedSearches(generation, moment);
+    const found = targets.map((target) => {
+      searches.retrieve(target, retrieval, retrieval.limit, matches);
+      return { slots: matches.slots.slice(0, matches.count), dots: matches.dots.slice(0, matches.count) };
+    });
+    const lists = joinLists(found.map(({ slots }) => slots));
+    const ties = table.hashes.covering(moment.slots);
+    const hashes = new Float64Array(lists.slots.length).map((_, i) => ties[lists.slots[i]]);
+    return { ...lists, dots: concatenate(found.map(({ dots }) => dots)), hashes };
+  }
+
   return {
     install: (shared, features) =>
       turns.take(async () => {
         const generation = new Generation(shared, table, features);
-        const scorer = await openScorer(generation, shared.epoch.model);
-        installed.set(shared.id, { generation, scorer, batch: new CandidateBatch(generation, scorer) });
+        const scorers = new Scorers(generation);
+        const scorer = await scorers.get('model');
+        installed.set(shared.id, { generation, scorers, scorer, batch: new CandidateBatch(generation, scorer) });
       }),
     setFeatures: (features) =>
       turns.take(() => {
         for (const { generation } of installed.values()) generation.setFeatures(features);
       }),
     retire: (id) =>
-      using(id, async ({ generation, scorer }) => {
+      using(id, async ({ generation, scorers }) => {
         installed.delete(id);
-        await scorer.close();
+        await scorers.close();
         collectGarbage(generation.shared.epoch.counts.points);
       }),
     destroy: (index) => openIndex(index).destroy(),
@@ -113,6 +139,8 @@ export const createService: CreateService<Reader, SharedPointTable> = (sharedTab
     remove: (id, slots, part, parts) => using(id, ({ generation }) => generation.index.remove(slots, part, parts)),
     pack: (id) => using(id, ({ generation }) => generation.index.pack?.()),
     rank: (id, ...request) => using(id, (found) => rank(found, ...request)),
+    retrieve: (id, ...request) => using(id, (found) => retrieve(found, ...request)),
+    scoreLists: (id, ...request) => using(id, ({ scorers }) => scorers.scoreLists(...request)),
     score: (id, pairs) =>
       using(id, async ({ generation, scorer }) => {
         for (const [a, b] of pairs) scorer.add(generation.subjectOf(a), [generation.subjectOf(b)], 1);

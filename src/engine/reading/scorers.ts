@@ -1,4 +1,5 @@
-import type { Generation } from '../epoch/generation.ts';
+import type { Generation, Target } from '../epoch/generation.ts';
+import { type Lists, startOf } from '../points/lists.ts';
 import { openScorer, type Scorer } from '../scoring/scorer.ts';
 
 /** An epoch that has no model of its own for duplicates uses its main one for them. */
@@ -19,6 +20,17 @@ export class Scorers {
     if (!model) return this.get('model');
     this.#opened[name] ??= await openScorer(this.#generation, model);
     return this.#opened[name];
+  }
+
+  /** Scores each target against its list of this process's points. The lists' scores come end to end. */
+  async scoreLists(targets: ArrayLike<Target>, lists: Lists, name: ModelName): Promise<Float32Array> {
+    const [generation, scorer] = [this.#generation, await this.get(name)];
+    for (let i = 0; i < targets.length; i++) {
+      const slots = lists.slots.subarray(startOf(lists, i), lists.ends[i]);
+      if (slots.length === 0) continue;
+      scorer.add(generation.subjectOf(targets[i]), generation.subjectsOf(slots, slots.length), slots.length);
+    }
+    return (await scorer.run()).slice(0, lists.slots.length);
   }
 
   async close(): Promise<void> {

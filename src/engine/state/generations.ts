@@ -3,6 +3,7 @@ import { createGeneration, Generation } from '../epoch/generation.ts';
 import { collectGarbage } from '../memory/collect.ts';
 import type { Kernel } from '../options.ts';
 import type { Catalog } from '../points/catalog.ts';
+import type { Moment } from '../points/point-table.ts';
 import type { Points } from '../points/points.ts';
 import type { Reader } from '../reading/reader.ts';
 import type { Pool } from '../threads/pool.ts';
@@ -87,9 +88,10 @@ export class Generations {
     );
   }
 
-  /** Indexes the first slots of a generation that does not serve yet. */
-  async fill(generation: Generation, slots: Uint32Array, onPiece?: (done: number) => void): Promise<void> {
-    await this.add(generation, slots, onPiece);
+  /** Indexes every point of a pinned moment under an empty generation. `onProgress` may throw to stop. */
+  async fill(generation: Generation, moment: Moment, onProgress: (fraction: number) => void): Promise<void> {
+    const slots = this.#points.table.visibleSlots(moment);
+    await this.add(generation, slots, (done) => onProgress(done / slots.length));
     await this.#pool.run((reader) => reader.call('pack', generation.shared.id));
   }
 

@@ -1,19 +1,19 @@
 import type { Config } from '../config.ts';
-import type { JudgementInput, LabelInput, Neighbor } from '../engine.ts';
+import type { JudgementInput, LabelInput } from '../engine.ts';
 import type { Generation } from '../epoch/generation.ts';
 import type { Kernel, Logger } from '../options.ts';
 import type { Judgements } from '../points/judgements.ts';
 import type { Points } from '../points/points.ts';
-import type { Ranking } from '../reading/query.ts';
 import type { Reader } from '../reading/reader.ts';
 import type { Pool } from '../threads/pool.ts';
 import type { Generations } from './generations.ts';
-import type { Snapshot, Snapshots } from './snapshots.ts';
+import type { Snapshots } from './snapshots.ts';
 
-/** What one revision changed. An epoch change has nothing in any list. */
+/** What one revision changed in the whole graph. An epoch change has nothing in any list. */
 export interface Change {
   /** The points that were written or deleted. */
   ids: string[];
+  /** These two are slots of this process. */
   added: number[];
   removed: number[];
   /** These two include what a delete took with it. */
@@ -48,17 +48,4 @@ export function publishGeneration(
   const { current } = snapshots;
   snapshots.advance({ ...current, generation, moment: { ...current.moment, revision } }, [], []);
   for (const listener of listeners) listener({ ids: [], added: [], removed: [], labels: [], judgements: [] });
-}
-
-/** The snapshot must be pinned. */
-export function neighborsOf({ points }: GraphState, { catalog, moment }: Snapshot, ranking: Ranking): Neighbor[] {
-  const neighbors: Neighbor[] = [];
-  for (let i = 0; i < ranking.length; i += 3) {
-    neighbors.push({
-      point: points.copyOf(ranking[i], catalog, moment.revision),
-      score: ranking[i + 1],
-      overlap: ranking[i + 2],
-    });
-  }
-  return neighbors;
 }

@@ -1,4 +1,5 @@
 import type { WriteResult } from '../engine.ts';
+import type { Drift } from '../epoch/drift.ts';
 import type { ClusterKind } from '../graph/live-graph.ts';
 import type { NumberedFeature } from '../points/catalog.ts';
 
@@ -26,8 +27,7 @@ export interface Head {
   features: readonly NumberedFeature[];
   /** The configuration as the user gave it, in JSON. */
   config: string;
-  /** Points, labels and judgements written since the epoch was fitted. */
-  drift: { points: number; labels: number; judgements: number };
+  drift: Drift;
   /** True while a first load is under way. A store found in this state is emptied. */
   loading: boolean;
 }

@@ -15,3 +15,11 @@ export class Pacer {
     this.#deadline = performance.now() + SLICE_MS;
   }
 }
+
+/** As `Array.map`, sharing the thread while it runs. */
+export async function mapPaced<Item, Result>(items: readonly Item[], map: (item: Item) => Result): Promise<Result[]> {
+  const results: Result[] = [];
+  const pacer = new Pacer();
+  for (const item of items) if (results.push(map(item)) % 16 === 0 && pacer.due) await pacer.pause();
+  return results;
+}

@@ -1,4 +1,4 @@
-import { Worker } from 'node:worker_threads';
+import { type MessagePort, Worker } from 'node:worker_threads';
 import { KithError } from '../errors.ts';
 import { answer, Caller, type Message, type Methods } from './messages.ts';
 import { Pacer } from './pacer.ts';
@@ -26,6 +26,8 @@ export interface ThreadOptions<Setup, Event, Host = unknown> {
   /** A module under `src/engine`, without its extension, that exports `createService`. */
   module: string;
   setup: Setup;
+  /** The ports in `setup`, which move to the thread. */
+  ports?: MessagePort[];
   /** Runs the service on the calling thread. Arguments and results are then shared, not copied. */
   inline: boolean;
   /** For a service that must not be cut off. A process that exits first waits for it to close. */
@@ -57,6 +59,12 @@ function runExitHooks(): void {
   for (const hook of exitHooks) hook();
 }
 
+/** Where a thread loads a module from. `module` is as in `ThreadOptions`. */
+export function moduleUrl(module: string, inline: boolean): string {
+  const extension = import.meta.url.slice(import.meta.url.lastIndexOf('.'));
+  return (inline ? new URL(`../${module}${extension}`, import.meta.url) : compiled(module)).href;
+}
+
 export function startThread<Service, Setup, Event = never, Host = unknown>(
   options: ThreadOptions<Setup, Event, Host>,
 ): Thread<Service> {
@@ -66,9 +74,8 @@ export function startThread<Service, Setup, Event = never, Host = unknown>(
 type Untyped = { call(method: string, ...args: unknown[]): Promise<unknown>; close(): Promise<void> };
 
 function runInline<Setup, Event>({ module, setup, host, onEvent }: ThreadOptions<Setup, Event>): Untyped {
-  const extension = import.meta.url.slice(import.meta.url.lastIndexOf('.'));
   const call = async (method: string, ...args: unknown[]) => (host as Methods)[method](...args);
-  const starting = import(new URL(`../${module}${extension}`, import.meta.url).href).then(({ createService }) =>
+  const starting = import(moduleUrl(module, true)).then(({ createService }) =>
     createService(setup, (event: Event) => onEvent?.(event), { call }),
   );
   const pacer = new Pacer();
@@ -91,10 +98,11 @@ function runInline<Setup, Event>({ module, setup, host, onEvent }: ThreadOptions
 }
 
 function runWorker<Setup, Event>(options: ThreadOptions<Setup, Event>): Untyped {
-  const { module, setup, host, onEvent, onDeath } = options;
+  const { module, setup, ports, host, onEvent, onDeath } = options;
   const left = new Int32Array(new SharedArrayBuffer(4));
   const worker = new Worker(compiled('threads/entry'), {
-    workerData: { url: compiled(module).href, setup, left },
+    workerData: { url: moduleUrl(module, false), setup, left },
+    transferList: ports,
     // Flags such as --input-type, which suit the parent's entry point, would break this one.
     execArgv: [],
     resourceLimits: { maxYoungGenerationSizeMb: 8 },

@@ -1,12 +1,52 @@
-import type { Generation, Retrieval, Target } from '../epoch/generation.ts';
-import { Matches, type SparseIndex } from '../index/sparse-index.ts';
-import type { Moment } from '../points/point-table.ts';
-import { CandidateBatch } from '../reading/candidate-batch.ts';
+import type { MessagePort } from 'node:worker_threads';
+import type { Config } from '../config.ts';
+import { Generation, type Retrieval, type SharedGeneration, type Target } from '../epoch/generation.ts';
+import type { SparseIndex } from '../index/sparse-index.ts';
+import type { NumberedFeature } from '../points/catalog.ts';
+import type { Lists } from '../points/lists.ts';
+import { type Moment, PointTable, type SharedPointTable } from '../points/point-table.ts';
+import type { Shard } from '../points/shard.ts';
 import type { Query, Scored } from '../reading/query.ts';
-import type { ModelName, Scorers } from '../reading/scorers.ts';
+import { type ModelName, Scorers } from '../reading/scorers.ts';
 import type { Subject } from '../scoring/pair-features.ts';
-import { RepeatedSearches } from './repeated-searches.ts';
-import { keptFor } from './standings.ts';
+import type { Thread } from '../threads/thread.ts';
+
+/** What a thread that keeps standing queries starts with. */
+export interface WorkerSetup {
+  table: SharedPointTable;
+  shard: Shard;
+  graph: Config['graph'];
+  /** The URL of a module that exports a `CreateSource` as `createSource`. */
+  source: string;
+  /** Where to post edges, when their consumers are in this process. */
+  port?: MessagePort;
+}
+
+export interface WorkerHost {
+  /** Calls a method of the view that the worker is working at. */
+  askView(method: string, ...args: unknown[]): unknown;
+}
+
+/** The generation that a worker's lists are kept under. */
+export interface WorkerStart {
+  generation: SharedGeneration;
+  features: readonly NumberedFeature[];
+}
+
+/** The versions of points that went and came between two revisions, by their handles. */
+export interface PointChanges {
+  left: Uint32Array;
+  joined: Uint32Array;
+  /** Their records, end to end, when they may lie on other shards. */
+  records?: { left: Uint32Array; joined: Uint32Array };
+}
+
+/** The same, by their slots in a source's table. */
+export interface Written {
+  added: Uint32Array;
+  removed: Uint32Array;
+  subjectOf(slot: number): Subject;
+}
 
 /** Standing queries, each known by a small number, its owner: every point's own, or those of subscriptions. */
 export interface Owners {
@@ -21,45 +61,40 @@ export interface Owners {
   retrievalOf(owner: number): Retrieval;
 }
 
-/** The graph at one revision, as standing queries read it. Its points may be in this process, or on shards. */
+/** The graph as a worker's standing queries read it. Its points may be in this process, or on shards. */
 export interface CandidateSource {
+  /** Lists name their candidates by slots of this table, which has at least their ids. */
+  readonly table: PointTable;
+  /** How many points of other shards it holds a slot for. */
+  readonly remembered: number;
   /** Finds `keptFor(query.candidates)` candidates for each of these owners. `receive` must not keep what it gets. */
-  search(wanted: number[], owners: Owners, receive: (owner: number, found: Scored) => void): Promise<void>;
+  search(
+    wanted: number[],
+    owners: Owners,
+    moment: Moment,
+    receive: (owner: number, found: Scored) => void,
+  ): Promise<void>;
   /** Scores each of this process's points against its list of candidates. The lists' scores come end to end. */
-  score(points: Uint32Array, lists: number[][], model: ModelName): Promise<Float32Array>;
+  score(points: Uint32Array, lists: Lists, model: ModelName): Promise<Float32Array>;
+  /** Runs a task that must leave no list naming a removed point. The table has the added points' features meanwhile. */
+  apply<Result>(changes: PointChanges, task: (written: Written) => Promise<Result>): Promise<Result>;
+  handleOf(slot: number): number;
 }
 
-/** The points of this process. */
-export class LocalSource implements CandidateSource {
-  readonly #generation: Generation;
-  readonly #scorers: Scorers;
-  readonly #moment: Moment;
+type Host = Pick<Thread<WorkerHost>, 'call'>;
 
-  constructor(generation: Generation, scorers: Scorers, moment: Moment) {
-    this.#generation = generation;
-    this.#scorers = scorers;
-    this.#moment = moment;
-  }
+export type CreateSource = (generation: Generation, scorers: Scorers, host: Host) => CandidateSource;
 
-  async search(wanted: number[], owners: Owners, receive: (owner: number, found: Scored) => void): Promise<void> {
-    const searches = new RepeatedSearches(this.#generation, this.#moment);
-    const batch = new CandidateBatch(this.#generation, await this.#scorers.get(owners.model));
-    const matches = new Matches();
-    for (const owner of wanted) {
-      const [subject, retrieval] = [owners.subjectOf(owner), owners.retrievalOf(owner)];
-      searches.retrieve(subject, owners.targetOf(owner), retrieval, keptFor(retrieval.limit), matches);
-      batch.add(subject, matches, (found) => receive(owner, found));
-      if (batch.full) await batch.flush();
-    }
-    await batch.flush();
-  }
+/** What a worker has open under one generation. */
+export interface Workspace {
+  generation: Generation;
+  scorers: Scorers;
+  source: CandidateSource;
+}
 
-  async score(points: Uint32Array, lists: number[][], model: ModelName): Promise<Float32Array> {
-    const [generation, scorer] = [this.#generation, await this.#scorers.get(model)];
-    for (const [i, list] of lists.entries()) {
-      if (list.length > 0)
-        scorer.add(generation.subjectOf(points[i]), generation.subjectsOf(list, list.length), list.length);
-    }
-    return scorer.run();
-  }
+export async function openWorkspace(setup: WorkerSetup, host: Host, start: WorkerStart): Promise<Workspace> {
+  const { createSource }: { createSource: CreateSource } = await import(setup.source);
+  const generation = new Generation(start.generation, new PointTable(setup.table), start.features);
+  const scorers = new Scorers(generation);
+  return { generation, scorers, source: createSource(generation, scorers, host) };
 }

@@ -1,17 +1,11 @@
 import type { Generation } from '../epoch/generation.ts';
 import { Matches } from '../index/sparse-index.ts';
+import type { Moment } from '../points/point-table.ts';
 import { CandidateBatch } from '../reading/candidate-batch.ts';
 import type { Subject } from '../scoring/pair-features.ts';
 import type { Scorer } from '../scoring/scorer.ts';
-import type { CandidateSource, Owners } from './source.ts';
-import { Standings } from './standings.ts';
-
-/** The versions of points that came and went between two revisions, by their slots among the candidates. */
-export interface Written {
-  added: Uint32Array;
-  removed: Uint32Array;
-  subjectOf(slot: number): Subject;
-}
+import type { CandidateSource, Owners, Written } from './source.ts';
+import type { Standings } from './standings.ts';
 
 /**
  * Keeps standing queries exact under writes. The dot product is symmetric, so one pass over the owners' index with a
@@ -24,7 +18,7 @@ export class Tracker {
   readonly #batch: CandidateBatch;
   readonly #matches = new Matches();
 
-  constructor(generation: Generation, scorer: Scorer, owners: Owners, standings = new Standings(generation.table)) {
+  constructor(generation: Generation, scorer: Scorer, owners: Owners, standings: Standings) {
     this.#generation = generation;
     this.#owners = owners;
     this.#batch = new CandidateBatch(generation, scorer);
@@ -32,10 +26,10 @@ export class Tracker {
   }
 
   /** Searches afresh for those of these owners that have no list, and returns how many that was. */
-  async fill(owners: Iterable<number>, source: CandidateSource): Promise<number> {
+  async fill(owners: Iterable<number>, source: CandidateSource, moment: Moment): Promise<number> {
     const lacking = [...owners].filter((owner) => !this.standings.has(owner));
     if (lacking.length === 0) return 0;
-    await source.search(lacking, this.#owners, (owner, found) => {
+    await source.search(lacking, this.#owners, moment, (owner, found) => {
       const { limit, least } = this.#owners.retrievalOf(owner);
       this.standings.set(owner, found, { k: this.#owners.queryOf(owner).k, depth: limit, least });
     });

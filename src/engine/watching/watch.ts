@@ -9,6 +9,7 @@ export class Watch {
   #newest: State | null = null;
   /** Flat lists, because the garbage collector's pauses grow with the objects that every subscription keeps. */
   #seen: { exists: boolean; ids: string[]; scores: number[]; overlaps: number[] } | null = null;
+  #failure: Error | undefined;
 
   constructor(release: () => void) {
     this.stream = new PullStream({ pull: () => this.#pull(), release });
@@ -19,7 +20,14 @@ export class Watch {
     this.stream.wake();
   }
 
+  /** Has the reader's next read reject, which ends the stream. */
+  fail(error: Error): void {
+    this.#failure = error;
+    this.stream.wake();
+  }
+
   #pull(): NeighborhoodChange | undefined {
+    if (this.#failure) throw this.#failure;
     const [newest, seen] = [this.#newest, this.#seen];
     if (!newest) return undefined;
     const { exists, neighbors } = newest;

@@ -1,17 +1,17 @@
 import type { Features, NeighborhoodChange, NeighborOptions, PointRef, Stream } from '../engine.ts';
-import type { Target } from '../epoch/generation.ts';
-import { KithError } from '../errors.ts';
-import type { SharedPointTable } from '../points/point-table.ts';
+import { isUnavailable, KithError } from '../errors.ts';
 import { RecordWriter } from '../points/record-writer.ts';
 import type { Query } from '../reading/query.ts';
 import { checkQuery, describePoint, idIn, knowsNothing } from '../reading/requests.ts';
-import { Follower, type Step } from '../state/follower.ts';
-import { type Change, type GraphState, neighborsOf } from '../state/graph-state.ts';
-import type { Snapshot } from '../state/snapshots.ts';
 import { Pacer } from '../threads/pacer.ts';
-import { closedError, startThread, type Thread } from '../threads/thread.ts';
+import { piecesOf } from '../threads/pieces.ts';
+import { closedError } from '../threads/thread.ts';
+import { Follower, type Step } from '../views/follower.ts';
+import { targetsOf } from '../views/reads.ts';
+import type { View, Views } from '../views/view.ts';
+import { ViewWorker } from '../views/view-worker.ts';
 import { Watch } from './watch.ts';
-import type { WatchKeeper, WatchStep } from './watch-keeper.ts';
+import type { WatchNews, WatchStep, WatchWorker } from './watch-worker.ts';
 
 interface Entry {
   number: number;
@@ -24,55 +24,59 @@ interface Entry {
 const OPENS_A_STEP = 64;
 /** Taking in a write costs about this many times less than searching for a watch afresh. */
 const WRITES_A_SEARCH = 8;
+const EVENTS_A_PIECE = 64;
 
-/** The neighborhood subscriptions, on the serving thread. Their thread starts with the first of them. */
+/** The neighborhood subscriptions made in this process, on the serving thread. Their worker starts with the first. */
 export class Watches {
-  readonly #state: GraphState;
+  readonly #views: Views;
   readonly #records: RecordWriter;
   readonly #follower: Follower;
   readonly #entries = new Map<number, Entry>();
   readonly #byId = new Map<string, Set<Entry>>();
-  /** Watches that need a fresh search, and those that the keeper should forget. */
+  /** Watches that need a fresh search, and those that the worker should forget. */
   readonly #toOpen = new Set<Entry>();
   readonly #toClose = new Set<number>();
-  #keeper: Thread<WatchKeeper> | undefined;
+  #worker: ViewWorker<WatchWorker> | undefined;
   #lastNumber = 0;
-  #running = false;
-  #due = false;
   #closed = false;
 
-  constructor(state: GraphState) {
-    this.#state = state;
-    this.#records = new RecordWriter(state.config);
-    this.#follower = new Follower(state, (change) => this.#onChange(change));
+  constructor(views: Views) {
+    this.#views = views;
+    this.#records = new RecordWriter(views.state.config);
+    this.#follower = new Follower(
+      views,
+      () => this.#onChange(),
+      () => this.#step(),
+    );
   }
 
   get size(): number {
     return this.#entries.size;
   }
 
-  async watch(ref: PointRef, options: NeighborOptions = {}): Promise<Stream<NeighborhoodChange>> {
-    if (this.#closed) throw closedError();
-    const { config, snapshots } = this.#state;
-    const { catalog } = snapshots.current;
-    const query = checkQuery(options, config, catalog);
-    const point = idIn(ref, ['point']) ?? (ref as { features: Features }).features;
-    if (typeof point !== 'string')
-      describePoint(this.#records, point, catalog, ['point'], knowsNothing(config, catalog));
-    const watch = new Watch(() => this.#leave(entry));
-    const entry: Entry = { number: ++this.#lastNumber, watch, query, point };
-    this.#entries.set(entry.number, entry);
-    if (typeof point === 'string') this.#byId.set(point, (this.#byId.get(point) ?? new Set()).add(entry));
-    this.#toOpen.add(entry);
-    this.#wake();
-    return watch.stream;
+  watch(ref: PointRef, options: NeighborOptions = {}): Promise<Stream<NeighborhoodChange>> {
+    const { config } = this.#views.state;
+    return this.#views.read(async ({ snapshot: { catalog } }) => {
+      if (this.#closed) throw closedError();
+      const query = checkQuery(options, config, catalog);
+      const point = idIn(ref, ['point']) ?? (ref as { features: Features }).features;
+      if (typeof point !== 'string')
+        describePoint(this.#records, point, catalog, ['point'], knowsNothing(config, catalog));
+      const entry: Entry = { number: ++this.#lastNumber, watch: new Watch(() => this.#leave(entry)), query, point };
+      this.#entries.set(entry.number, entry);
+      if (typeof point === 'string') this.#byId.set(point, (this.#byId.get(point) ?? new Set()).add(entry));
+      this.#toOpen.add(entry);
+      this.#follower.wake();
+      return entry.watch.stream;
+    });
   }
 
   async close(): Promise<void> {
     this.#closed = true;
+    const stopped = this.#follower.close();
     for (const { watch } of [...this.#entries.values()]) await watch.stream.return();
-    await this.#keeper?.close();
-    this.#follower.close();
+    await this.#worker?.close();
+    await stopped;
   }
 
   #leave(entry: Entry): void {
@@ -83,96 +87,87 @@ export class Watches {
     if (typeof point === 'string' && this.#byId.get(point)?.delete(entry) && this.#byId.get(point)?.size === 0) {
       this.#byId.delete(point);
     }
-    this.#wake();
+    this.#follower.wake();
   }
 
-  #onChange({ ids }: Change): void {
+  #onChange(): void {
     if (this.#entries.size === 0) return;
-    for (const id of ids) {
-      for (const entry of this.#byId.get(id) ?? []) {
-        this.#toClose.add(entry.number);
-        this.#toOpen.add(entry);
-      }
-    }
     if (this.#follower.backlog > 64 + this.#entries.size * WRITES_A_SEARCH) this.#follower.forget();
-    this.#wake();
+    this.#follower.wake();
   }
 
-  #wake(): void {
-    this.#due = true;
-    if (this.#running || this.#closed) return;
-    this.#running = true;
-    queueMicrotask(() => this.#run().catch(this.#state.fail));
-  }
-
-  async #run(): Promise<void> {
-    const { points, inline, fail } = this.#state;
-    if (this.#closed) return;
-    const module = 'watching/watch-keeper';
-    this.#keeper ??= startThread<WatchKeeper, SharedPointTable>({
-      module,
-      setup: points.table.shared,
-      inline,
-      onDeath: fail,
-    });
-    const keeper = this.#keeper;
-    while (this.#due && !this.#closed) {
-      this.#due = false;
+  async #step(): Promise<void> {
+    this.#worker ??= new ViewWorker(this.#views, 'watching/watch-worker');
+    const worker = this.#worker;
+    try {
       if (this.#entries.size > 0) {
-        await this.#follower.step((step) => this.#take(keeper, step));
+        await this.#views.retry(() => this.#follower.step((step) => this.#take(worker, step)));
       } else {
         this.#follower.forget();
         this.#toClose.clear();
-        await keeper.call('reset', null);
+        await worker.at().call('reset', null);
+      }
+    } catch (error) {
+      if (this.#closed) return;
+      if (!isUnavailable(error)) throw error;
+      // A subscription that went quiet would pass for one with no news.
+      for (const entry of this.#entries.values()) {
+        entry.watch.fail(error);
+        this.#leave(entry);
       }
     }
-    this.#running = false;
   }
 
-  async #take(keeper: Thread<WatchKeeper>, { from, to, added, removed }: Step): Promise<void> {
-    const afresh = from?.generation !== to.generation || from.catalog !== to.catalog;
-    if (afresh) for (const entry of this.#entries.values()) this.#toOpen.add(entry);
-    const none = new Uint32Array(0);
-    const step: WatchStep = {
-      moment: to.moment,
-      closed: [...this.#toClose],
-      added: afresh ? none : added,
-      removed: afresh ? none : removed,
-      opened: this.#takeOpenings(to),
-    };
+  async #take(worker: ViewWorker<WatchWorker>, { from, to, ids }: Step): Promise<void> {
+    const { moment, generation, catalog } = to.snapshot;
+    const afresh = from?.snapshot.catalog !== catalog;
+    for (const entry of afresh ? this.#entries.values() : ids.flatMap((id) => [...(this.#byId.get(id) ?? [])])) {
+      this.#toClose.add(entry.number);
+      this.#toOpen.add(entry);
+    }
+    const closed = [...this.#toClose];
     this.#toClose.clear();
-    if (afresh) await keeper.call('reset', { shared: to.generation.shared, features: to.catalog.features });
-    const pacer = new Pacer();
-    for (const [number, ranking] of await keeper.call('advance', step)) {
-      this.#entries.get(number)?.watch.update(to.moment.revision, neighborsOf(this.#state, to, ranking));
-      if (pacer.due) await pacer.pause();
-    }
+    const opened = await this.#takeOpenings(to);
+    const { changes } = await (from && !afresh ? to.changesSince(from, ids) : to.changesSince(to, []));
+    if (afresh) await worker.at(to).call('reset', { generation: generation.shared, features: catalog.features });
+    const { rankings, bloated } = await worker.at(to).call('advance', { moment, closed, changes, opened });
+    await this.#tell(rankings, to);
+    if (bloated) this.#follower.forget();
   }
 
-  #takeOpenings(snapshot: Snapshot): WatchStep['opened'] {
-    const opened: WatchStep['opened'] = [];
+  async #takeOpenings(view: View): Promise<WatchStep['opened']> {
+    const entries: Entry[] = [];
     for (const entry of this.#toOpen) {
-      if (opened.length === OPENS_A_STEP) break;
       this.#toOpen.delete(entry);
-      const target = this.#targetOf(entry, snapshot);
-      if (target === null) entry.watch.update(snapshot.moment.revision, null);
-      else opened.push({ watch: entry.number, target, query: entry.query });
+      if (entries.push(entry) === OPENS_A_STEP) break;
     }
-    this.#due ||= this.#toOpen.size > 0;
-    return opened;
+    if (this.#toOpen.size > 0) this.#follower.wake();
+    const points = entries.map(({ point }) => (typeof point === 'string' ? point : this.#describe(point, view)));
+    return (await targetsOf(points, view)).flatMap((target, i) => {
+      const { number, watch, query } = entries[i];
+      if (target === null) watch.update(view.snapshot.moment.revision, null);
+      return target === null ? [] : [{ watch: number, target, query }];
+    });
   }
 
-  #targetOf({ point }: Entry, { moment, catalog }: Snapshot): Target | null {
-    if (typeof point === 'string') {
-      const slot = this.#state.points.ids.find(point, moment.revision);
-      return slot < 0 ? null : slot;
-    }
+  #describe(features: Features, { snapshot: { catalog } }: View): Uint32Array {
     try {
-      return describePoint(this.#records, point, catalog, [], true);
+      return describePoint(this.#records, features, catalog, [], true);
     } catch (error) {
       // It was described before the graph had types, and does not fit those that it got, so it is like nothing here.
       if (error instanceof KithError) return describePoint(this.#records, {}, catalog, [], true);
       throw error;
+    }
+  }
+
+  async #tell(rankings: WatchNews['rankings'], view: View): Promise<void> {
+    const pacer = new Pacer();
+    for (const piece of piecesOf(rankings, EVENTS_A_PIECE)) {
+      const neighborhoods = await view.neighborsOf(piece.map(([, ranking]) => ranking));
+      for (const [i, [number]] of piece.entries()) {
+        this.#entries.get(number)?.watch.update(view.snapshot.moment.revision, neighborhoods[i]);
+      }
+      if (pacer.due) await pacer.pause();
     }
   }
 }

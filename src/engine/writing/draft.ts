@@ -1,52 +1,34 @@
-import type { Features, JudgementInput } from '../engine.ts';
+import type { Features } from '../engine.ts';
 import type { Catalog } from '../points/catalog.ts';
 import type { FormerLabel } from '../points/labels.ts';
 import { readFeatures } from '../points/record.ts';
 import type { Change, GraphState } from '../state/graph-state.ts';
-import type { Head, StoreChange } from '../storage/store.ts';
-
-const NONE = -1;
-
-/** What a write does to one point. The slots are the same when only the label changes. */
-interface Edit {
-  key: number;
-  before: number;
-  after: number;
-  label: string | null | undefined;
-}
+import type { StoreChange } from '../storage/store.ts';
+import { type Edit, NONE, Staging } from './staging.ts';
 
 /**
  * One write, staged at a revision that no reader has yet. Later drafts see it, so a group of them can be checked in
  * order and share one flush; then each is published, or all are undone, last first.
  */
-export class Draft {
+export class Draft extends Staging {
   readonly revision: number;
-  catalog: Catalog;
   readonly #state: GraphState;
   readonly #nextKey: () => number;
-  readonly #edits = new Map<string, Edit>();
-  readonly #judgements = new Map<string, JudgementInput & { keys: [number, number] }>();
 
   constructor(state: GraphState, revision: number, catalog: Catalog, nextKey: () => number) {
+    super(catalog);
     this.#state = state;
     this.revision = revision;
-    this.catalog = catalog;
     this.#nextKey = nextKey;
-  }
-
-  /** How many different points or pairs it touches. */
-  get count(): number {
-    return this.#edits.size + this.#judgements.size;
   }
 
   /** The slots of the versions that it writes. */
   get added(): number[] {
     const slots: number[] = [];
-    for (const { before, after } of this.#edits.values()) if (after !== before && after !== NONE) slots.push(after);
+    for (const { before, after } of this.edits.values()) if (after !== before && after !== NONE) slots.push(after);
     return slots;
   }
 
-  /** The point's slot as of this draft, or -1. */
   find(id: string): number {
     return this.#state.points.ids.find(id, this.revision);
   }
@@ -56,44 +38,20 @@ export class Draft {
     return readFeatures(table.memoryOf(slot), table.startOf(slot), this.catalog, true);
   }
 
-  put(id: string, record: Uint32Array, label?: string | null): void {
-    const edit = this.#edit(id);
-    const slot = this.#state.points.add(id, record, edit.key, this.revision);
-    this.#replace(edit, slot);
-    if (label !== undefined) edit.label = label;
-  }
-
-  delete(id: string): void {
-    if (this.find(id) !== NONE) this.#replace(this.#edit(id), NONE);
-  }
-
-  setLabel(id: string, label: string | null): void {
-    this.#edit(id).label = label;
-  }
-
-  judge({ a, b, similar }: JudgementInput): void {
-    const [first, second] = a < b ? [a, b] : [b, a];
-    const keyOf = (id: string) => this.#state.points.keys.get(this.find(id));
-    const keys: [number, number] = [keyOf(first), keyOf(second)];
-    this.#judgements.set(keys.join(), { a: first, b: second, similar, keys });
-  }
-
-  /** Appends what it asks of the store, and counts it towards the epoch's drift. */
-  describe(changes: StoreChange[] | null, drift: Head['drift']): void {
-    for (const { key, before, after, label } of this.#edits.values()) {
-      if (after !== before) drift.points++;
+  /** Appends what it asks of the store. */
+  describe(changes: StoreChange[]): void {
+    const { keys } = this.#state.points;
+    for (const { before, after, label } of this.edits.values()) {
       if (after === NONE) {
-        changes?.push({ kind: 'delete', key });
+        changes.push({ kind: 'delete', key: keys.get(before) });
         continue;
       }
-      if (after !== before) changes?.push({ kind: 'point', key, record: this.#bytesOf(after) });
-      if (label === undefined || (label === null && before === NONE)) continue;
-      if (before === NONE || label !== this.#state.points.labels.at(before)) drift.labels++;
-      changes?.push({ kind: 'label', key, label });
+      const key = keys.get(after);
+      if (after !== before) changes.push({ kind: 'point', key, record: this.#bytesOf(after) });
+      if (label !== undefined && (label !== null || before !== NONE)) changes.push({ kind: 'label', key, label });
     }
-    for (const { keys, similar } of this.#judgements.values()) {
-      changes?.push({ kind: 'judgement', a: keys[0], b: keys[1], similar });
-      drift.judgements++;
+    for (const { a, b, similar } of this.judgements.values()) {
+      changes.push({ kind: 'judgement', a: keys.get(this.find(a)), b: keys.get(this.find(b)), similar });
     }
   }
 
@@ -105,7 +63,7 @@ export class Draft {
     const { points, judgements, snapshots, listeners } = this.#state;
     const change: Change = { ids: [], added: [], removed: [], labels: [], judgements: [] };
     const replaced: FormerLabel[] = [];
-    for (const [id, { before, after, label }] of this.#edits) {
+    for (const [id, { before, after, label }] of this.edits) {
       const old = before === NONE ? null : points.labels.at(before);
       const now = after === NONE ? null : label === undefined ? old : label;
       if (now !== old) change.labels.push({ id, label: now });
@@ -122,7 +80,7 @@ export class Draft {
         for (const b of judgements.partnersOf(id)) change.judgements.push({ a: id, b, similar: null });
       }
     }
-    for (const { a, b, similar } of this.#judgements.values()) change.judgements.push({ a, b, similar });
+    for (const judgement of this.judgements.values()) change.judgements.push(judgement);
     for (const judgement of change.judgements) judgements.set(judgement);
 
     const { generation, size: before } = snapshots.current;
@@ -134,28 +92,24 @@ export class Draft {
   }
 
   undo(): void {
-    for (const { before, after } of this.#edits.values()) {
+    for (const { before, after } of this.edits.values()) {
       if (after === before) continue;
       if (after !== NONE) this.#state.generations.erase(after);
       if (before !== NONE) this.#state.points.setDeath(before, Infinity);
     }
   }
 
-  #edit(id: string): Edit {
-    let edit = this.#edits.get(id);
-    if (!edit) {
-      const slot = this.find(id);
-      const key = slot === NONE ? this.#nextKey() : this.#state.points.keys.get(slot);
-      edit = { key, before: slot, after: slot, label: undefined };
-      this.#edits.set(id, edit);
-    }
-    return edit;
+  protected labelOf(slot: number): string | null {
+    return this.#state.points.labels.at(slot);
   }
 
-  #replace(edit: Edit, slot: number): void {
-    if (edit.after !== edit.before) this.#state.generations.erase(edit.after);
-    else if (edit.before !== NONE) this.#state.points.setDeath(edit.before, this.revision);
-    edit.after = slot;
+  protected replace(id: string, { before, after }: Edit, record: Uint32Array | null): number {
+    const { points, generations } = this.#state;
+    const key = after === NONE ? this.#nextKey() : points.keys.get(after);
+    const slot = record ? points.add(id, record, key, this.revision) : NONE;
+    if (after !== before) generations.erase(after);
+    else if (before !== NONE) points.setDeath(before, this.revision);
+    return slot;
   }
 
   #bytesOf(slot: number): Uint8Array {

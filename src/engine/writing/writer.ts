@@ -1,8 +1,10 @@
 import type { WriteResult } from '../engine.ts';
-import type { Generation } from '../epoch/generation.ts';
+import { type Drift, shiftDrift } from '../epoch/drift.ts';
+import type { EpochData } from '../epoch/epoch-data.ts';
 import type { EngineOptions } from '../options.ts';
 import type { Catalog } from '../points/catalog.ts';
 import { type GraphState, publishGeneration } from '../state/graph-state.ts';
+import { NextGeneration } from '../state/next-generation.ts';
 import type { Head, Receipt, Store, StoreChange } from '../storage/store.ts';
 import { Pacer } from '../threads/pacer.ts';
 import { closedError } from '../threads/thread.ts';
@@ -50,7 +52,7 @@ export class Writer implements WriteSink {
     this.#onTiming = onTiming;
   }
 
-  get drift(): Head['drift'] {
+  get drift(): Drift {
     return this.#head.drift;
   }
 
@@ -62,27 +64,18 @@ export class Writer implements WriteSink {
   }
 
   /**
-   * Makes a generation the serving one, between two groups. `finish` runs first, with no write under way, and must
-   * leave every current slot in it. `absorbed` is the drift that its epoch was fitted on.
+   * Indexes the points under an epoch beside the serving one, and swaps it in between two groups. `absorbed` is the drift
+   * that it was fitted on, and `onProgress` may throw to stop.
    */
-  switchTo(generation: Generation, absorbed: Head['drift'], finish: () => Promise<void>): Promise<void> {
-    return this.#turns.take(async () => {
-      await finish();
-      const { revision, drift } = this.#head;
-      const since = (kind: keyof typeof drift) => drift[kind] - absorbed[kind];
-      const head = {
-        ...this.#head,
-        revision: revision + 1,
-        drift: { points: since('points'), labels: since('labels'), judgements: since('judgements') },
-        loading: false,
-      };
-      await this.#store?.commit([
-        { kind: 'epoch', epoch: generation.shared.epoch },
-        { kind: 'head', head },
-      ]);
-      this.#head = head;
-      publishGeneration(this.#state, generation, head.revision);
-    });
+  async install(epoch: EpochData, absorbed: Drift, onProgress: (fraction: number) => void): Promise<void> {
+    const next = new NextGeneration(this.#state, epoch, onProgress);
+    try {
+      await next.nearlyDone;
+      if (this.#closed) throw closedError();
+      await this.#switchTo(next, absorbed);
+    } finally {
+      await next.drop();
+    }
   }
 
   /** Refuses new writes, and finishes the accepted ones. */
@@ -90,6 +83,20 @@ export class Writer implements WriteSink {
     this.#closed = true;
     do await this.#turns.take(() => {});
     while (this.#waiting.length > 0);
+  }
+
+  #switchTo(next: NextGeneration, absorbed: Drift): Promise<void> {
+    return this.#turns.take(async () => {
+      const generation = await next.finish();
+      const { revision, drift } = this.#head;
+      const head = { ...this.#head, revision: revision + 1, drift: shiftDrift(drift, absorbed, -1), loading: false };
+      await this.#store?.commit([
+        { kind: 'epoch', epoch: generation.shared.epoch },
+        { kind: 'head', head },
+      ]);
+      this.#head = head;
+      publishGeneration(this.#state, generation, head.revision);
+    });
   }
 
   #schedule(): void {
@@ -157,10 +164,11 @@ export class Writer implements WriteSink {
   async #commit(drafts: Draft[], requests: Map<string, Receipt>): Promise<void> {
     const { generations, snapshots, fail } = this.#state;
     const { revision, catalog } = drafts[drafts.length - 1];
-    const head = { ...this.#head, revision, features: catalog.features, drift: { ...this.#head.drift } };
+    const drift = drafts.reduce((sum, draft) => shiftDrift(sum, draft.drift, 1), this.#head.drift);
+    const head = { ...this.#head, revision, features: catalog.features, drift };
     const slots = Uint32Array.from(drafts.flatMap((draft) => draft.added));
     const changes: StoreChange[] = [];
-    for (const draft of drafts) draft.describe(this.#store && changes, head.drift);
+    if (this.#store) for (const draft of drafts) draft.describe(changes);
     const forgotten = this.#oldestRequests(this.#requests.size + requests.size - REMEMBERED_REQUESTS);
     for (const [id, result] of requests) changes.push({ kind: 'request', id, result });
     for (const id of forgotten) changes.push({ kind: 'request', id, result: null });

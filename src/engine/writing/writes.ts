@@ -6,13 +6,10 @@ import { checkName, deeperThan, isBlank, isFeatures, RecordWriter } from '../poi
 import { checkList } from '../reading/requests.ts';
 import type { GraphState } from '../state/graph-state.ts';
 import { Pacer } from '../threads/pacer.ts';
-import type { Draft } from './draft.ts';
 import { digestOf, type Request } from './request-ids.ts';
+import type { Staging } from './staging.ts';
 
 type Patch = Omit<PointInput, 'label'>;
-
-/** What a write is staged on. */
-export type Staging = Pick<Draft, 'catalog' | 'find' | 'featuresOf' | 'put' | 'delete' | 'setLabel' | 'judge'>;
 
 /** One write, yet to be checked against the graph. */
 export interface Write {

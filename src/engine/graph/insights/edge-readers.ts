@@ -37,7 +37,7 @@ export class EdgeReaders {
   readonly journal: Journal;
   readonly #nodes: Nodes;
   readonly #k: number;
-  readonly #cursors = new Map<number, string>();
+  readonly #cursors = new Map<string, string>();
   #revision = 0;
   /** Signs cursors, so that one from another run or from before a reset is known for what it is. */
   #secret = randomInt(2 ** 31);
@@ -49,11 +49,11 @@ export class EdgeReaders {
     this.#k = inbox.k;
   }
 
-  open(reader: number, cursor: string): void {
+  open(reader: string, cursor: string): void {
     this.#cursors.set(reader, cursor);
   }
 
-  close(reader: number): void {
+  close(reader: string): void {
     this.#cursors.delete(reader);
   }
 
@@ -89,7 +89,7 @@ export class EdgeReaders {
     this.journal.trim(keep, (node) => this.#nodes.release(node));
   }
 
-  pull(reader: number): EdgePart | undefined {
+  pull(reader: string): EdgePart | undefined {
     const cursor = this.#cursors.get(reader);
     if (cursor === undefined || this.#writing) return undefined;
     const known = this.#parse(cursor);

@@ -1,4 +1,8 @@
-import type { GraphDelta } from '../delta.ts';
+import assert from 'node:assert/strict';
+import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
+import { KithError } from '../../errors.ts';
+import { PullStream, type StreamSource } from '../../stream.ts';
+import { emptyDelta, type GraphDelta } from '../delta.ts';
 import type { ClusterChange, ClusterKind, LiveGraph, PredictionChange } from '../live-graph.ts';
 import { type ClusterTable, clusterId } from './cluster-table.ts';
 import type { GraphSetup } from './consumers.ts';
@@ -8,27 +12,30 @@ import { PointFeed } from './point-feed.ts';
 import type { PredictionTable, PredictionTerms } from './prediction-table.ts';
 import { Rounds, type Wake } from './rounds.ts';
 
+export type InsightSetup = GraphSetup & { port?: MessagePort };
+
 export interface UnsavedMoves {
   nextNumber: number;
   moves: [point: string, cluster: number | null][];
 }
 
-interface Reader {
-  pull(): EdgePart | ClusterChange | PredictionChange | undefined;
-  close(): void;
-}
+type Event = EdgePart | ClusterChange | PredictionChange;
 
 /** The side of the live graph that runs in its own thread. Queries and readers come only after the first step. */
 export class InsightService {
   readonly #rounds: Rounds;
+  readonly #port: MessagePort | undefined;
   readonly #nodes: Nodes;
   readonly #clusters: Record<ClusterKind, ClusterTable>;
   readonly #predictions: PredictionTable;
-  readonly #readers = new Map<number, Reader>();
+  readonly #readers = new Map<string, { wake: Wake; stream: PullStream<Event> }>();
   readonly #unsaved = new Map<ClusterKind, PointFeed<number>>();
 
-  constructor(setup: GraphSetup, wake: (readers: Wake) => void) {
-    this.#rounds = new Rounds(setup, wake);
+  constructor(setup: InsightSetup) {
+    this.#rounds = new Rounds(setup, (woken) => {
+      for (const { wake, stream } of this.#readers.values()) if (wake === woken) stream.wake();
+    });
+    this.#port = setup.port;
     this.#nodes = this.#rounds.nodes;
     this.#clusters = this.#rounds.consumers.clusters;
     this.#predictions = this.#rounds.consumers.predictions;
@@ -51,7 +58,12 @@ export class InsightService {
     return moves && { nextNumber: this.#clusters[kind].nextNumber, moves };
   }
 
-  take(delta: GraphDelta): Promise<void> {
+  async take(delta: GraphDelta): Promise<void> {
+    for (let part = 0; part < (delta.posted ?? 0); part++) {
+      const posted = this.#port && receiveMessageOnPort(this.#port);
+      assert(posted, 'the edge worker posts a part before the feed counts it');
+      await this.#rounds.take({ ...emptyDelta(delta.revision), neighborhoods: posted.message });
+    }
     return this.#rounds.take(delta);
   }
 
@@ -79,43 +91,63 @@ export class InsightService {
     return ids.map((id) => this.#predictions.top(this.#nodes.find(id), first));
   }
 
-  watchEdges(reader: number, after: string): void {
+  watchEdges(reader: string, after: string): void {
     const feed = this.#rounds.edgeReaders;
     feed.open(reader, after);
-    this.#readers.set(reader, { pull: () => feed.pull(reader), close: () => feed.close(reader) });
+    this.#open(reader, 'edges', { pull: () => feed.pull(reader), release: () => feed.close(reader) });
   }
 
-  watchClusters(reader: number, kind: ClusterKind, snapshot: boolean): void {
+  watchClusters(reader: string, kind: ClusterKind, snapshot: boolean): void {
     const feed = this.#clusterFeed(kind, snapshot);
     const name = (number: number | null) => (number === null ? null : clusterId(kind, number));
-    this.#readers.set(reader, {
+    this.#open(reader, 'results', {
       pull: () => {
         const moves = feed.take()?.map(({ id, from, to }) => ({ point: id, from: name(from), to: name(to) }));
         return moves && { revision: this.#rounds.revision, moves };
       },
-      close: () => this.#clusters[kind].feeds.delete(feed),
+      release: () => this.#clusters[kind].feeds.delete(feed),
     });
   }
 
-  watchPredictions(reader: number, terms: PredictionTerms, snapshot: boolean): void {
+  watchPredictions(reader: string, terms: PredictionTerms, snapshot: boolean): void {
     const [predictions, nodes] = [this.#predictions, this.#nodes];
     const feed = predictions.openFeed(terms, snapshot);
-    this.#readers.set(reader, {
+    this.#open(reader, 'results', {
       pull: () => {
         const points = feed.take()?.map(({ id }) => ({ id, prediction: predictions.match(nodes.find(id), terms) }));
         return points && { revision: this.#rounds.revision, points };
       },
-      close: () => predictions.feeds.delete(feed),
+      release: () => predictions.feeds.delete(feed),
     });
   }
 
-  pull(reader: number) {
-    return this.#readers.get(reader)?.pull();
+  /** Waits for the reader's next event, which is made only now that it is asked for. */
+  async next(reader: string): Promise<Event> {
+    const result = await this.#readers.get(reader)?.stream.next();
+    if (!result || result.done) throw new KithError('UNAVAILABLE', 'the live graph no longer has this subscription');
+    return result.value;
   }
 
-  unwatch(reader: number): void {
-    this.#readers.get(reader)?.close();
+  unwatch(reader: string): void {
+    void this.#readers.get(reader)?.stream.return();
     this.#readers.delete(reader);
+  }
+
+  /** A reader's name is that of its client, a space and a number. */
+  clients(): string[] {
+    return [...new Set(Array.from(this.#readers.keys(), (reader) => reader.split(' ')[0]))];
+  }
+
+  dropClient(client: string): void {
+    for (const reader of this.#readers.keys()) if (reader.startsWith(`${client} `)) this.unwatch(reader);
+  }
+
+  close(): void {
+    for (const reader of this.#readers.keys()) this.unwatch(reader);
+  }
+
+  #open(reader: string, wake: Wake, source: StreamSource<Event>): void {
+    this.#readers.set(reader, { wake, stream: new PullStream(source) });
   }
 
   #clusterFeed(kind: ClusterKind, snapshot: boolean): PointFeed<number> {
@@ -126,6 +158,6 @@ export class InsightService {
   }
 }
 
-export function createService(setup: GraphSetup, wake: (readers: Wake) => void): InsightService {
-  return new InsightService(setup, wake);
+export function createService(setup: InsightSetup): InsightService {
+  return new InsightService(setup);
 }

@@ -1,4 +1,4 @@
-import { closedError } from '../engine/threads/thread.ts';
+import { closedError } from './thread.ts';
 
 interface Waiter {
   value: number;
@@ -7,14 +7,14 @@ interface Waiter {
 }
 
 /** A number that only rises, and can be waited for. */
-export class Milestone {
+export class Watermark {
   #value: number;
   readonly #waiters = new Set<Waiter>();
   readonly #stopped: AbortSignal;
 
   constructor(value: number, stopped: AbortSignal) {
     this.#stopped = stopped;
-    stopped.addEventListener('abort', () => this.disappoint(closedError()));
+    stopped.addEventListener('abort', () => this.rejectWaiters(closedError()));
     this.#value = value;
   }
 
@@ -41,7 +41,7 @@ export class Milestone {
   }
 
   /** Rejects those who are waiting now. */
-  disappoint(error: unknown): void {
+  rejectWaiters(error: unknown): void {
     for (const waiter of this.#waiters) waiter.reject(error);
   }
 }

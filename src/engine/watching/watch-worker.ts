@@ -1,31 +1,45 @@
 // The thread that keeps the neighborhoods of subscriptions current.
-import { Generation, type Retrieval, type SharedGeneration, type Target } from '../epoch/generation.ts';
+import type { Generation, Retrieval, Target } from '../epoch/generation.ts';
 import { createIndex, openIndex } from '../index/indexes.ts';
 import type { SparseIndex } from '../index/sparse-index.ts';
 import { collectGarbage } from '../memory/collect.ts';
-import type { NumberedFeature } from '../points/catalog.ts';
-import { type Moment, PointTable, type SharedPointTable } from '../points/point-table.ts';
+import type { Moment } from '../points/point-table.ts';
 import { type Query, type Ranking, retrievalFor } from '../reading/query.ts';
-import { Scorers } from '../reading/scorers.ts';
+import type { Scorers } from '../reading/scorers.ts';
 import type { Subject } from '../scoring/pair-features.ts';
 import type { Scorer } from '../scoring/scorer.ts';
 import type { CreateService } from '../threads/thread.ts';
-import { LocalSource, type Owners } from '../tracking/source.ts';
+import {
+  type CandidateSource,
+  type Owners,
+  openWorkspace,
+  type PointChanges,
+  type WorkerHost,
+  type WorkerSetup,
+  type WorkerStart,
+  type Workspace,
+} from '../tracking/source.ts';
+import { Standings } from '../tracking/standings.ts';
 import { Tracker } from '../tracking/tracker.ts';
 
 export interface WatchStep {
   moment: Moment;
   closed: number[];
-  added: Uint32Array;
-  removed: Uint32Array;
+  changes: PointChanges;
   opened: { watch: number; target: Target; query: Query }[];
 }
 
-export interface WatchKeeper {
+export interface WatchNews {
+  /** Of the opened watches, and of those that may have changed. They name points by their handles. */
+  rankings: [watch: number, ranking: Ranking][];
+  /** Whether it remembers far more points of other shards than its lists name. A reset frees them. */
+  bloated: boolean;
+}
+
+export interface WatchWorker {
   /** Forgets every watch. Without a generation, it only lets go of the one it had. */
-  reset(start: { shared: SharedGeneration; features: readonly NumberedFeature[] } | null): Promise<void>;
-  /** The rankings of the opened watches, and of those that may have changed. */
-  advance(step: WatchStep): Promise<[watch: number, ranking: Ranking][]>;
+  reset(start: WorkerStart | null): Promise<void>;
+  advance(step: WatchStep): Promise<WatchNews>;
   close(): Promise<void>;
 }
 
@@ -39,6 +53,7 @@ interface Entry {
 
 /** About what it takes to search for a watch afresh. */
 const FILL_MS = 0.5;
+const SPARE_POINTS = 100_000;
 
 /** The watches under one generation. They have an index of their own, in which a write finds those it affects. */
 class WatchSet implements Owners {
@@ -46,18 +61,22 @@ class WatchSet implements Owners {
   readonly model = 'model';
   readonly #generation: Generation;
   readonly #scorers: Scorers;
+  readonly #source: CandidateSource;
   readonly #tracker: Tracker;
   readonly #entries = new Map<number, Entry>();
   readonly #ownerOf = new Map<number, number>();
   /** Owner numbers that are out of use: still in the index, and out of it. */
   #stale: number[] = [];
   #free: number[] = [];
+  /** The sum of the watches' numbers of candidates. */
+  #candidates = 0;
 
-  constructor(generation: Generation, scorers: Scorers, scorer: Scorer) {
+  constructor({ generation, scorers, source }: Workspace, scorer: Scorer) {
     this.#generation = generation;
     this.#scorers = scorers;
+    this.#source = source;
     this.index = openIndex(createIndex(generation.shared.kernel));
-    this.#tracker = new Tracker(generation, scorer, this);
+    this.#tracker = new Tracker(generation, scorer, this, new Standings(source.table));
   }
 
   targetOf = (owner: number) => this.#entry(owner).target;
@@ -66,22 +85,25 @@ class WatchSet implements Owners {
   retrievalOf = (owner: number) => this.#entry(owner).retrieval;
   queryOf = (owner: number) => this.#entry(owner).query;
 
-  async advance({ moment, closed, added, removed, opened }: WatchStep): Promise<[number, Ranking][]> {
-    const { standings } = this.#tracker;
+  async advance({ moment, closed, changes, opened }: WatchStep): Promise<WatchNews> {
+    const [source, { standings }] = [this.#source, this.#tracker];
     for (const watch of closed) this.#close(watch);
-    const subjectOf = (slot: number) => this.#generation.subjectOf(slot);
-    let changed = await this.#tracker.advance({ added, removed, subjectOf }, this.#entries.size * FILL_MS);
+    let changed = await source.apply(changes, (written) =>
+      this.#tracker.advance(written, this.#entries.size * FILL_MS),
+    );
     if (!changed) {
       changed = new Set(this.#entries.keys());
       for (const owner of changed) standings.drop(owner);
     }
     for (const opening of opened) changed.add(this.#open(opening));
-    await this.#tracker.fill(changed, new LocalSource(this.#generation, this.#scorers, moment));
-    return Array.from(changed, (owner) => {
+    await this.#tracker.fill(changed, source, moment);
+    const { unit } = this.#generation.embedder;
+    const rankings = Array.from(changed, (owner): [number, Ranking] => {
       const { watch, query } = this.#entry(owner);
       const best = standings.best(owner).filter(({ score }) => score >= query.minScore);
-      return [watch, best.flatMap(({ slot, score, dot }) => [slot, score, dot / this.#generation.embedder.unit])];
+      return [watch, best.flatMap(({ slot, score, dot }) => [source.handleOf(slot), score, dot / unit])];
     });
+    return { rankings, bloated: source.remembered > SPARE_POINTS + 4 * this.#candidates };
   }
 
   async close(): Promise<void> {
@@ -97,7 +119,9 @@ class WatchSet implements Owners {
   #open({ watch, target, query }: WatchStep['opened'][number]): number {
     const owner = this.#free.pop() ?? this.#entries.size + this.#stale.length;
     const subject = this.#generation.subjectOf(target);
-    this.#entries.set(owner, { watch, target, query, subject, retrieval: retrievalFor(query, this.#generation) });
+    const retrieval = retrievalFor(query, this.#generation, this.#source.table);
+    this.#entries.set(owner, { watch, target, query, subject, retrieval });
+    this.#candidates += query.candidates;
     this.#ownerOf.set(watch, owner);
     this.index.add(owner, this.#generation.embeddingOf(subject));
     return owner;
@@ -107,6 +131,7 @@ class WatchSet implements Owners {
     const owner = this.#ownerOf.get(watch);
     if (owner === undefined) return;
     this.#ownerOf.delete(watch);
+    this.#candidates -= this.queryOf(owner).candidates;
     this.#entries.delete(owner);
     this.#tracker.standings.drop(owner);
     if (this.#stale.push(owner) < 16 + this.#entries.size / 4) return;
@@ -116,21 +141,19 @@ class WatchSet implements Owners {
   }
 }
 
-export const createService: CreateService<WatchKeeper, SharedPointTable> = (sharedTable) => {
-  const table = new PointTable(sharedTable);
+export const createService: CreateService<WatchWorker, WorkerSetup, never, WorkerHost> = (setup, _, host) => {
   let watches: WatchSet | undefined;
-  const keeper: WatchKeeper = {
+  const worker: WatchWorker = {
     async reset(start) {
       const old = watches;
       watches = undefined;
       await old?.close();
       if (!start) return;
-      const generation = new Generation(start.shared, table, start.features);
-      const scorers = new Scorers(generation);
-      watches = new WatchSet(generation, scorers, await scorers.get('model'));
+      const workspace = await openWorkspace(setup, host, start);
+      watches = new WatchSet(workspace, await workspace.scorers.get('model'));
     },
-    advance: async (step) => (await watches?.advance(step)) ?? [],
-    close: () => keeper.reset(null),
+    advance: async (step) => (await watches?.advance(step)) ?? { rankings: [], bloated: false },
+    close: () => worker.reset(null),
   };
-  return keeper;
+  return worker;
 };

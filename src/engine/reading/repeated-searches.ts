@@ -1,7 +1,7 @@
 import type { Generation, Retrieval, Target } from '../epoch/generation.ts';
 import { type Embedding, type Matches, NO_SLOT } from '../index/sparse-index.ts';
 import type { Moment } from '../points/point-table.ts';
-import type { Subject } from '../scoring/pair-features.ts';
+import { memoryFor } from '../points/record.ts';
 
 const MOST_REMEMBERED = 8;
 
@@ -28,7 +28,9 @@ export class RepeatedSearches {
   }
 
   /** As `Generation.retrieve`, with `limit` in place of the retrieval's own. */
-  retrieve(subject: Subject, self: Target, retrieval: Retrieval, limit: number, out: Matches): void {
+  retrieve(self: Target, retrieval: Retrieval, limit: number, out: Matches): void {
+    const subject =
+      typeof self === 'number' ? this.#generation.subjectOf(self) : { record: memoryFor(self), recordAt: 0 };
     const embedding = this.#generation.embeddingOf(subject);
     const known = this.#remembered.find((entry) => entry.retrieval === retrieval && same(entry.embedding, embedding));
     if (known) {

@@ -1,6 +1,6 @@
 import type { Target } from '../epoch/generation.ts';
+import type { Query, Ranking } from '../reading/query.ts';
 import type { Snapshot } from '../state/snapshots.ts';
-import type { Query, Ranking } from './query.ts';
 
 /** Ranks some points on one reader. */
 export type Rank = (snapshot: Snapshot, targets: Target[], query: Query) => Promise<Ranking[]>;

@@ -1,0 +1,35 @@
+import { availableParallelism } from 'node:os';
+import { parseConfig } from './config.ts';
+import { readModelFile } from './epoch/epochs.ts';
+import { chooseKernel } from './index/addon.ts';
+import type { EngineOptions, Logger } from './options.ts';
+import { checkCount } from './reading/requests.ts';
+import { readSignature } from './scoring/onnx-reader.ts';
+import { loadRuntime } from './scoring/runtime.ts';
+
+const standardError: Logger = {
+  info: () => {},
+  warn: (message) => console.warn(`kith: ${message}`),
+  error: (message) => console.error(`kith: ${message}`),
+};
+
+function crash(error: Error): void {
+  process.nextTick(() => {
+    throw error;
+  });
+}
+
+/** Refuses what can be refused before a folder is made or a long load begins, and fills in the defaults. */
+export async function checkOptions(options: EngineOptions) {
+  options.signal?.throwIfAborted();
+  parseConfig(options.config);
+  const model = options.model === undefined ? null : await readModelFile(options.model);
+  if (model) readSignature(model);
+  const { log = standardError, onFatal = crash } = options;
+  const threads = checkCount(options.threads ?? availableParallelism(), 'threads', 0, 256);
+  const kernel = chooseKernel(options.kernel ?? process.env.KITH_KERNEL, log);
+  loadRuntime();
+  return { model, threads, kernel, log, onFatal };
+}
+
+export type CheckedOptions = Awaited<ReturnType<typeof checkOptions>>;

@@ -1,0 +1,67 @@
+import type { Engine, Status } from './engine.ts';
+import type { Epochs } from './epoch/epochs.ts';
+import { Reads } from './views/reads.ts';
+import type { Views } from './views/view.ts';
+import type { Watches } from './watching/watches.ts';
+import type { Writes } from './writing/writes.ts';
+
+/** How the background work is getting on. The live graph's fields are absent without it. */
+export type Upkeep = Partial<Pick<Status, 'settledRevision' | 'backlog' | 'rebuilding'>> & Pick<Status, 'fitting'>;
+
+export interface EngineParts extends Pick<Engine, 'live' | 'backup' | 'close'> {
+  views: Views;
+  writes: Writes;
+  watches: Watches;
+  epochs: Epochs;
+  refresh(retrain: boolean): ReturnType<Engine['refresh']>;
+  /** With `settled`, first waits until the live graph reflects every write acknowledged so far. */
+  upkeep(settled: boolean): Promise<Upkeep>;
+}
+
+/** The public interface over the parts of an embedded engine, or of a cluster's node. */
+export function engineOver(parts: EngineParts): Engine {
+  const { views, writes, watches, epochs, live, backup, close } = parts;
+  const { config, kernel, judgements } = views.state;
+  const reads = new Reads(views);
+
+  async function status(settled: boolean): Promise<Status> {
+    const { settledRevision = null, backlog = null, rebuilding = null, fitting } = await parts.upkeep(settled);
+    return views.read(async (view) => ({
+      size: await view.size(),
+      revision: view.snapshot.moment.revision,
+      settledRevision,
+      backlog,
+      rebuilding,
+      fitting,
+      features: view.snapshot.catalog.features.map(({ number: _, ...feature }) => feature),
+      epoch: view.snapshot.generation.shared.epoch.summary,
+      kernel,
+      watches: watches.size,
+    }));
+  }
+
+  return {
+    config,
+    live,
+    neighbors: reads.neighbors.bind(reads),
+    neighborhoods: reads.neighborhoods.bind(reads),
+    similarities: reads.similarities.bind(reads),
+    explain: reads.explain.bind(reads),
+    getPoints: reads.getPoints.bind(reads),
+    listPoints: reads.listPoints.bind(reads),
+    listJudgements: () => views.read(async () => judgements.list()),
+    uncertainPairs: (first) => epochs.uncertainPairs(first),
+    status: (options) => status(options?.settled ?? false),
+    watch: (point, options) => watches.watch(point, options),
+    upsertPoints: writes.upsertPoints.bind(writes),
+    updatePoints: writes.updatePoints.bind(writes),
+    deletePoints: writes.deletePoints.bind(writes),
+    setLabels: writes.setLabels.bind(writes),
+    judgePairs: writes.judgePairs.bind(writes),
+    refresh: (options) => parts.refresh(options?.retrain ?? true),
+    exportModel: () => views.read(async ({ snapshot }) => snapshot.generation.shared.epoch.model.onnx),
+    exportTraining: () => epochs.trainingMatrix(),
+    backup,
+    close,
+  };
+}
