@@ -12,7 +12,7 @@ export interface ClusterOptions extends Omit<EngineOptions, 'data' | 'load' | 'o
   shard?: Shard;
   /** The least that the log must grow by between snapshots. Default: 64 MiB. */
   checkpointBytes?: number;
-  /** How long a silent lease holder keeps its lease. Default: 6 seconds. */
+  /** How long a silent leader keeps its lease. Default: 6 seconds. */
   leaseMs?: number;
 }
 

@@ -11,7 +11,7 @@ export interface Stored {
   label: string | null;
 }
 
-export interface Parcel {
+export interface PointBatch {
   records: Uint32Array;
   labels: (string | null)[];
 }
@@ -42,6 +42,6 @@ export function toPoint({ record, label }: Stored, catalog: Catalog): Point {
   return new CopiedPoint(memoryFor(record), 0, label, catalog);
 }
 
-export function fromParcel({ records, labels }: Parcel): Stored[] {
+export function fromBatch({ records, labels }: PointBatch): Stored[] {
   return unpack(records).map((record, i) => ({ id: idOf(record), record, label: labels[i] }));
 }

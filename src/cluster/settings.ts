@@ -5,7 +5,7 @@ import { chooseKernel } from '../engine/index/addon.ts';
 import type { Logger } from '../engine/options.ts';
 import { loadRuntime } from '../engine/scoring/runtime.ts';
 import type { Nats } from './nats/connection.ts';
-import { overNats, patiently } from './patience.ts';
+import { overNats, retrying } from './retry.ts';
 
 /** What the first node of a cluster decides for all. It is kept in JSON under the key `settings`. */
 export interface Settings {
@@ -34,7 +34,7 @@ export async function agreeOnSettings(
 ): Promise<Settings> {
   const scoring = scoringHere();
   const own: Settings = { format: FORMAT, config: asked.config ?? {}, liveGraph: asked.liveGraph ?? true, scoring };
-  const settings = await patiently(stopped, () =>
+  const settings = await retrying(stopped, () =>
     overNats("reading the cluster's settings", async () => {
       const stored = await values.get(KEY);
       if (stored) return stored.json<Settings>();

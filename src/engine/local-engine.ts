@@ -1,11 +1,11 @@
 import { MessageChannel } from 'node:worker_threads';
+import { type Analytics, openAnalytics } from './analytics/analytics.ts';
 import type { Engine } from './engine.ts';
 import { isRefreshDue, startAutoRefresh } from './epoch/auto-refresh.ts';
 import { Epochs } from './epoch/epochs.ts';
 import { KithError } from './errors.ts';
 import { engineOver } from './facade.ts';
 import { EdgeFeed } from './graph/edge-feed.ts';
-import { type Insights, openInsights } from './graph/insights/insights.ts';
 import { OwnEdges } from './graph/shard-edges.ts';
 import type { EngineOptions } from './options.ts';
 import type { GraphState } from './state/graph-state.ts';
@@ -27,7 +27,7 @@ export class LocalEngine {
   readonly #options: EngineOptions;
   readonly #writer: Writer;
   readonly #watches: Watches;
-  #live: { channel: MessageChannel; insights: Insights; edges: OwnEdges; feed: EdgeFeed } | undefined;
+  #live: { channel: MessageChannel; analytics: Analytics; edges: OwnEdges; feed: EdgeFeed } | undefined;
   #stopAutoRefresh: (() => void) | undefined;
 
   constructor(state: GraphState, store: Store | null, resume: Resume, options: EngineOptions, lifetime: Lifetime) {
@@ -55,7 +55,7 @@ export class LocalEngine {
       writes,
       epochs,
       watches: this.#watches,
-      live: this.#live?.insights.graph ?? null,
+      live: this.#live?.analytics.graph ?? null,
       refresh: (retrain) => epochs.refresh(retrain),
       upkeep: async (settled) => {
         if (settled) await this.#live?.feed.settled();
@@ -79,7 +79,7 @@ export class LocalEngine {
   #startLiveGraph() {
     const { config, kernel, inline, log, fail } = this.state;
     const channel = new MessageChannel();
-    const insights = openInsights({
+    const analytics = openAnalytics({
       config,
       kernel,
       memory: this.#store,
@@ -89,14 +89,14 @@ export class LocalEngine {
       log,
     });
     const edges = new OwnEdges(this.views, channel.port2);
-    return { channel, insights, edges, feed: new EdgeFeed(this.views, insights, async () => [edges]) };
+    return { channel, analytics, edges, feed: new EdgeFeed(this.views, analytics, async () => [edges]) };
   }
 
   async #stopWork(): Promise<void> {
     this.#stopAutoRefresh?.();
     await Promise.all([this.epochs.close(), this.#writer.close()]);
     await Promise.all([this.#watches.close(), this.#live?.feed.close(), this.#live?.edges.close()]);
-    await this.#live?.insights.close();
+    await this.#live?.analytics.close();
     this.#live?.channel.port1.close();
   }
 }

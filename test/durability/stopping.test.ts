@@ -100,7 +100,7 @@ test('the death of any lasting thread stops the server loudly, and loses nothing
     dead.push(/the (\S+) thread died/.exec(stderr)[1]);
     count = threads;
   }
-  expect(dead).toEqual(expect.arrayContaining(['storage/disk-service', 'reading/reader', 'graph/insights/service']));
+  expect(dead).toEqual(expect.arrayContaining(['storage/disk-service', 'reading/reader', 'analytics/service']));
   expect(await holdings(await folder.serve('--data data'))).toEqual(held);
 });
 

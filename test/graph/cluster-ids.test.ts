@@ -83,6 +83,6 @@ test('moves that the store refused are stored later, and points that went meanwh
   first.delete('a0');
   await world.restart();
   expect(await clusterMap(world.graph, 'DUPLICATES', [...world.ids, 'a0'])).toEqual(first);
-  await world.insights.close();
+  await world.analytics.close();
   expect([...world.memory.readClusters('DUPLICATES').members.keys()].sort()).toEqual(world.ids.sort());
 });

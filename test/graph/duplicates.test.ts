@@ -1,5 +1,5 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { Linkage } from '../../src/engine/graph/insights/linkage.ts';
+import { Linkage } from '../../src/engine/analytics/duplicates/linkage.ts';
 import { clusterMap, duplicatesOf } from './checks.ts';
 import { canonical } from './twins.ts';
 import { names, World } from './world.ts';

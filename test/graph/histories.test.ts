@@ -49,7 +49,7 @@ test.each(Array.from({ length: SEEDS }, (_, seed) => seed))('random history %i e
     connect(world, places, scoring);
     await world.send({ reset, parts: pick([1, 1, 3]) });
     if (step < 39 && random() < 0.35) continue;
-    await world.insights.settled();
+    await world.analytics.settled();
 
     const { graph, ids, edges } = world;
     expect(await duplicatesOf(graph, ids)).toEqual(batchDuplicates(ids, edges, world.judgements, world.config.graph));

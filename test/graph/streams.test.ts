@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { describe, expect, test, vi } from 'vitest';
-import { Communities } from '../../src/engine/graph/insights/communities.ts';
+import { Communities } from '../../src/engine/analytics/communities/communities.ts';
 import { clusterMap, duplicatesOf, edgeMap, foldEdges, foldMoves, Reader } from './checks.ts';
 import { names, World } from './world.ts';
 
@@ -180,7 +180,7 @@ test('edges go out while the consumers are still at an earlier step', async () =
   }
   expect(await duplicatesOf(world.graph, world.ids)).toEqual([]);
   finish();
-  await world.insights.settled();
+  await world.analytics.settled();
   expect(await duplicatesOf(world.graph, [...world.ids, 'x'])).toEqual([
     ['y', "y'"],
     ['z', "z'"],
@@ -192,7 +192,7 @@ test('a step that a reset cuts short counts for nothing', async () => {
   const reader = await edgeReader(world);
   const first = new Map(await reader.read());
   ring(world, names(30, 'q'), 1);
-  await world.insights.take(world.deltas({ parts: 2 })[0]);
+  await world.analytics.take(world.deltas({ parts: 2 })[0]);
   expect(await reader.read()).toEqual(first);
   for (const id of names(30, 'q')) world.delete(id);
   await world.step({ reset: true });
@@ -208,7 +208,7 @@ test.each([true, false])(
     await world.step();
     expect(await early).toMatchObject([{ size: 2 }]);
     const waiting = (await opening).next();
-    await world.insights.close();
+    await world.analytics.close();
     expect(await waiting).toEqual({ done: true, value: undefined });
     await expect(world.graph.getCluster('d0000001')).rejects.toMatchObject({ code: 'UNAVAILABLE' });
   },

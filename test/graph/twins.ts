@@ -2,7 +2,7 @@
 // { source, target, score, duplicateScore }.
 import Graph from 'graphology';
 import louvain from 'graphology-communities-louvain';
-import { leakOf, weightOf } from '../../src/engine/graph/insights/propagation.ts';
+import { leakOf, weightOf } from '../../src/engine/analytics/labels/propagation.ts';
 import { hashText, seededRandom } from '../../src/engine/hash.ts';
 
 const UNIT = 2 ** 20;

@@ -1,7 +1,7 @@
 // Drives the consumers with deltas made from a graph that a test states outright.
 import { onTestFinished } from 'vitest';
+import { openAnalytics } from '../../src/engine/analytics/analytics.ts';
 import { parseConfig } from '../../src/engine/config.ts';
-import { openInsights } from '../../src/engine/graph/insights/insights.ts';
 
 export const names = (count, prefix = 'p') => Array.from({ length: count }, (_, i) => `${prefix}${i}`);
 
@@ -21,7 +21,7 @@ function fakeMemory() {
 
 export class World {
   config;
-  insights;
+  analytics;
   memory = fakeMemory();
   logged: string[] = [];
   revision = 0;
@@ -42,11 +42,11 @@ export class World {
     this.config = parseConfig({ graph });
     this.#options = options;
     this.#open();
-    onTestFinished(() => this.insights.close());
+    onTestFinished(() => this.analytics.close());
   }
 
   get graph() {
-    return this.insights.graph;
+    return this.analytics.graph;
   }
 
   get ids() {
@@ -163,16 +163,16 @@ export class World {
 
   /** Hands a step over without waiting for the consumers. */
   async send(options = {}) {
-    for (const delta of this.deltas(options)) await this.insights.take(delta);
+    for (const delta of this.deltas(options)) await this.analytics.take(delta);
   }
 
   async step(options = {}) {
     await this.send(options);
-    await this.insights.settled();
+    await this.analytics.settled();
   }
 
   async restart() {
-    await this.insights.close();
+    await this.analytics.close();
     this.#open();
     await this.step();
   }
@@ -180,7 +180,7 @@ export class World {
   #open() {
     const note = (message) => this.logged.push(message);
     this.#fresh = true;
-    this.insights = openInsights({
+    this.analytics = openAnalytics({
       config: this.config,
       memory: this.memory,
       inline: true,

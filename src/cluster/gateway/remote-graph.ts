@@ -1,13 +1,13 @@
+import { liveGraphOver } from '../../engine/analytics/client.ts';
+import type { AnalyticsService } from '../../engine/analytics/service.ts';
 import { KithError } from '../../engine/errors.ts';
-import { liveGraphOver } from '../../engine/graph/insights/client.ts';
-import type { InsightService } from '../../engine/graph/insights/service.ts';
 import type { LiveGraph } from '../../engine/graph/live-graph.ts';
 import type { Node } from '../node.ts';
-import { Setback } from '../patience.ts';
+import { TransientError } from '../retry.ts';
 
-export const HOLDERS = 'lease-holder';
+export const LEADER = 'leader';
 
-/** The live graph, which the lease holder has, as any node serves it. */
+/** The live graph, which the leader has, as any node serves it. */
 export function remoteGraph({ shards: { calls }, views, nats }: Node): LiveGraph {
   const graph = liveGraphOver({
     client: calls.self,
@@ -15,12 +15,12 @@ export function remoteGraph({ shards: { calls }, views, nats }: Node): LiveGraph
     log: views.state.log,
     use: (task) =>
       views.retry(async () => {
-        const holder = await calls.member(HOLDERS);
-        return task(calls.on<InsightService>(() => holder, 'graph'));
+        const leader = await calls.member(LEADER);
+        return task(calls.on<AnalyticsService>(() => leader, 'graph'));
       }),
     onLoss(error, resumable) {
-      if (!(error instanceof Setback)) throw error;
-      if (!resumable) throw new KithError('UNAVAILABLE', 'the lease holder was lost; subscribe again with a snapshot');
+      if (!(error instanceof TransientError)) throw error;
+      if (!resumable) throw new KithError('UNAVAILABLE', 'the leader was lost; subscribe again with a snapshot');
     },
   });
   return {

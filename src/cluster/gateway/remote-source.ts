@@ -1,12 +1,13 @@
 // A worker thread's source of candidates, when they may lie on any shard.
+import assert from 'node:assert/strict';
 import type { Generation } from '../../engine/epoch/generation.ts';
 import { concatenate, type Lists, startOf } from '../../engine/points/lists.ts';
 import type { Moment } from '../../engine/points/point-table.ts';
 import { type Query, queriesIn, type Scored } from '../../engine/reading/query.ts';
 import type { ModelName } from '../../engine/reading/scorers.ts';
 import { inPieces } from '../../engine/threads/pieces.ts';
+import { keptFor } from '../../engine/tracking/candidate-lists.ts';
 import type { CandidateSource, CreateSource, Owners, PointChanges, Written } from '../../engine/tracking/source.ts';
-import { keptFor } from '../../engine/tracking/standings.ts';
 import type { Remote } from '../nats/calls.ts';
 import { unpack } from '../records.ts';
 import { RemotePoints } from './remote-points.ts';
@@ -83,7 +84,8 @@ class RemoteSource implements CandidateSource {
     const points = this.#points;
     const unknown = [...new Set(handles.filter((handle) => points.slotOf(handle) < 0))];
     for (const point of unknown.length > 0 ? await this.#view.call('find', unknown, true) : []) {
-      if (point) points.set(point.handle, point.record);
+      assert(point, 'a shard has every point that it offered at this revision');
+      points.set(point.handle, point.record);
     }
     return handles.map((handle) => points.slotOf(handle));
   }

@@ -1,14 +1,14 @@
 import { KithError } from '../../engine/errors.ts';
 import type { Shard } from '../../engine/points/shard.ts';
-import { type Calls, type Remote, Vacancy } from '../nats/calls.ts';
-import { Setback } from '../patience.ts';
+import { type Calls, NoResponders, type Remote } from '../nats/calls.ts';
+import { TransientError } from '../retry.ts';
 import type { ShardService } from '../shard/shard-service.ts';
 
 /** A shard that has been empty for this long is out, and not merely reconnecting. */
 const GRACE_MS = 3_000;
 
-/** The groups have the number of shards in their names, so that nodes with two different numbers can run side by side. */
-export const groupOf = ({ index, count }: Shard) => `shard.${index}.of.${count}`;
+/** A group is named for its number of shards and the version of its calls, so that unlike nodes can run side by side. */
+export const groupOf = ({ index, count }: Shard) => `shard.${index}.of.${count}.v2`;
 
 /** Finds a live replica of each shard. */
 export class Shards {
@@ -33,10 +33,10 @@ export class Shards {
       return node;
     } catch (error) {
       const message = `shard ${index}/${count} has no live replica`;
-      if (!(error instanceof Vacancy)) throw new Setback(message);
+      if (!(error instanceof NoResponders)) throw new TransientError(message);
       const since = this.#vacantSince.get(index) ?? performance.now();
       this.#vacantSince.set(index, since);
-      throw performance.now() - since < GRACE_MS ? new Setback(message) : new KithError('UNAVAILABLE', message);
+      throw performance.now() - since < GRACE_MS ? new TransientError(message) : new KithError('UNAVAILABLE', message);
     }
   }
 

@@ -10,7 +10,7 @@ import type { Snapshot } from '../../engine/state/snapshots.ts';
 import { piecesOf } from '../../engine/threads/pieces.ts';
 import type { Sample, View } from '../../engine/views/view.ts';
 import type { Remote } from '../nats/calls.ts';
-import { fromParcel, type Stored, shardOf, toPoint } from '../records.ts';
+import { fromBatch, type Stored, shardOf, toPoint } from '../records.ts';
 import type { Hold } from '../replica/history.ts';
 import type { ShardService } from '../shard/shard-service.ts';
 import { cut, shareOf } from './cut.ts';
@@ -68,8 +68,8 @@ export class ShardedView implements View {
       const positions = [...homes.keys()].filter((at) => homes[at] === index);
       for (const piece of piecesOf(positions, POINTS_A_CALL)) {
         const wanted = piece.map((at) => localKey(keys[at]));
-        const { slots, parcel } = await shard.call('find', this.revision, wanted, bare);
-        const points = fromParcel(parcel).values();
+        const { slots, batch } = await shard.call('find', this.revision, wanted, bare);
+        const points = fromBatch(batch).values();
         for (const [i, slot] of slots.entries()) {
           if (slot >= 0)
             found[piece[i]] = { ...(points.next().value as Stored), handle: handleOf(slot, { index, count }) };
@@ -95,10 +95,10 @@ export class ShardedView implements View {
   /** The selected points, by the hash of their ids. Each shard is asked for `pageSize` at a time. */
   async *walk(selection: Selection, pageSize = POINTS_A_CALL): AsyncGenerator<Stored> {
     const pageOf = async (index: number, after: string | null) => {
-      const { parcel, more } = await this.replicas
+      const { batch, more } = await this.replicas
         .shard(index)
         .call('list', this.revision, { ...selection, after }, pageSize);
-      const points = fromParcel(parcel);
+      const points = fromBatch(batch);
       return { index, more, points, hashes: points.map(({ id }) => hashText(id)), at: 0 };
     };
     const pages = await this.everywhere((_, index) => pageOf(index, selection.after));
@@ -148,8 +148,8 @@ export class ShardedView implements View {
     const shares = await this.everywhere(async (shard, index) => {
       const share = shareOf(lists, { index, count: this.#count });
       if (share.slots.length === 0) return [];
-      const { rankings, parcel } = await shard.call('rank', this.revision, records, query, share);
-      const points = fromParcel(parcel).values();
+      const { rankings, batch } = await shard.call('rank', this.revision, records, query, share);
+      const points = fromBatch(batch).values();
       return rankings.map((ranking) =>
         neighborsIn(ranking, () => toPoint(points.next().value as Stored, this.snapshot.catalog)),
       );

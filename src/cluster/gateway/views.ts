@@ -1,9 +1,9 @@
 import type { Shard } from '../../engine/points/shard.ts';
 import type { GraphState } from '../../engine/state/graph-state.ts';
 import type { Views } from '../../engine/views/view.ts';
-import { patiently } from '../patience.ts';
 import type { History } from '../replica/history.ts';
 import type { Replica } from '../replica/replica.ts';
+import { retrying } from '../retry.ts';
 import { Replicas, type Shards } from './shards.ts';
 import { ShardedView } from './view.ts';
 
@@ -36,7 +36,7 @@ export class ShardedViews implements Views {
     return new ShardedView(this, this.#history.hold(revision, true), replicas);
   }
 
-  /** After a setback, the task runs again on a newer view, with its replicas picked afresh. */
+  /** After a transient error, the task runs again on a newer view, with its replicas picked afresh. */
   read<Result>(task: (view: ShardedView) => Promise<Result>): Promise<Result> {
     return this.retry(async () => {
       await this.#replica.catchUp();
@@ -46,6 +46,6 @@ export class ShardedViews implements Views {
   }
 
   retry<Result>(task: () => Promise<Result>): Promise<Result> {
-    return patiently(this.#stopped, task);
+    return retrying(this.#stopped, task);
   }
 }

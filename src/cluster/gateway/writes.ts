@@ -3,7 +3,7 @@ import { closedError } from '../../engine/threads/thread.ts';
 import { replay } from '../../engine/writing/request-ids.ts';
 import type { Write, WriteSink } from '../../engine/writing/writes.ts';
 import type { Node } from '../node.ts';
-import { Setback } from '../patience.ts';
+import { TransientError } from '../retry.ts';
 import { Proposal } from './proposal.ts';
 
 /**
@@ -51,7 +51,7 @@ export class LogWriter implements WriteSink {
       await write.stage(proposal);
       const relied = { unchanged: [], kept: [], ...(reliance && { [reliance]: ids }) };
       const result = await this.#node.replica.submit(proposal.toEntry(request, relied));
-      if (!result) throw new Setback('other writes keep changing the same points; this one was not applied');
+      if (!result) throw new TransientError('other writes keep changing the same points; this one was not applied');
       return result;
     });
   }

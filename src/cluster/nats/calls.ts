@@ -3,7 +3,7 @@ import { type Msg, RequestError, TimeoutError } from '@nats-io/transport-node';
 import { KithError } from '../../engine/errors.ts';
 import { type Methods, reviveError, type SentError, sendableError } from '../../engine/threads/messages.ts';
 import { closedError, type Thread } from '../../engine/threads/thread.ts';
-import { Setback } from '../patience.ts';
+import { TransientError } from '../retry.ts';
 import { decode, encode } from './codec.ts';
 import type { Nats } from './connection.ts';
 
@@ -11,9 +11,9 @@ import type { Nats } from './connection.ts';
 export type Remote<Service> = Pick<Thread<Service>, 'call'>;
 
 /** Nobody is in the group. */
-export class Vacancy extends Setback {}
+export class NoResponders extends TransientError {}
 
-type Failure = { setback: string } | SentError;
+type Failure = { transient: string } | SentError;
 type Request = [service: string, method: string, args: unknown[]];
 type Reply = { result: unknown } | Failure;
 
@@ -27,13 +27,13 @@ const PING_TRIES = 2;
 const MEMBER_MS = 100;
 
 function failureOf(error: unknown): Failure {
-  if (error instanceof Setback) return { setback: error.message };
+  if (error instanceof TransientError) return { transient: error.message };
   return sendableError(error instanceof KithError ? error : `on another node: ${(error as Error)?.stack ?? error}`);
 }
 
 function resultOf(reply: Reply): unknown {
   if ('result' in reply) return reply.result;
-  throw 'setback' in reply ? new Setback(reply.setback) : reviveError(reply);
+  throw 'transient' in reply ? new TransientError(reply.transient) : reviveError(reply);
 }
 
 /**
@@ -104,7 +104,7 @@ export class Calls {
       try {
         return await (node === this.self ? this.#run(request) : this.#call(node, request));
       } catch (error) {
-        if (error instanceof Setback) {
+        if (error instanceof TransientError) {
           for (const [group, member] of this.#members) if (member.node === node) this.#members.delete(group);
         }
         throw error;
@@ -133,13 +133,13 @@ export class Calls {
       return node;
     } catch (error) {
       const vacant = error instanceof RequestError && error.isNoResponders();
-      throw new (vacant ? Vacancy : Setback)(`no node answers for ${group}`);
+      throw new (vacant ? NoResponders : TransientError)(`no node answers for ${group}`);
     }
   }
 
   async #run([service, method, args]: Request): Promise<unknown> {
     const answer = this.#services.get(service);
-    if (!answer) throw new Setback(`the node does not serve ${service}`);
+    if (!answer) throw new TransientError(`the node does not serve ${service}`);
     return answer(method, args);
   }
 
@@ -151,7 +151,7 @@ export class Calls {
     const check = (ms: number) => {
       timer = setTimeout(async () => {
         if (!(await this.ping(node, `${this.self} ${call}`)))
-          this.#awaited.get(call)?.({ setback: 'a node stopped answering' });
+          this.#awaited.get(call)?.({ transient: 'a node stopped answering' });
         else if (this.#awaited.has(call)) check(Math.min(2 * ms, 2_000));
       }, ms);
     };
@@ -210,7 +210,9 @@ export class Calls {
     this.#working.add(`${node} ${call}`);
     const reply = await this.#run(request)
       .then((result) => encode({ result }))
-      .catch((error) => encode(failureOf(this.#nats.stopped.aborted ? new Setback('the node is stopping') : error)));
+      .catch((error) =>
+        encode(failureOf(this.#nats.stopped.aborted ? new TransientError('the node is stopping') : error)),
+      );
     this.#send(node, REPLY, call, reply);
     this.#working.delete(`${node} ${call}`);
   }

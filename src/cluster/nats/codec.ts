@@ -4,7 +4,7 @@
 import { crc32 } from 'node:zlib';
 import { decodeEpoch, encodeEpoch } from '../../engine/storage/epoch-codec.ts';
 import { asBuffer } from '../../engine/storage/frames.ts';
-import { Damage } from '../patience.ts';
+import { Damage } from '../retry.ts';
 
 export function encode(value: unknown): Buffer {
   const sections = encodeEpoch(value);

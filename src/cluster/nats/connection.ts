@@ -5,7 +5,7 @@ import { type ObjectStore, Objm } from '@nats-io/obj';
 import { connect, credsAuthenticator, type NatsConnection } from '@nats-io/transport-node';
 import { KithError, refusal } from '../../engine/errors.ts';
 import type { Logger } from '../../engine/options.ts';
-import { overNats, patiently } from '../patience.ts';
+import { overNats, retrying } from '../retry.ts';
 
 export interface NatsOptions {
   /** One URL, or several with commas between. `tls://` insists on TLS. It may hold `user:password@` or `token@`. */
@@ -88,7 +88,7 @@ export async function provision(connection: NatsConnection, stopped: AbortSignal
   const manager = await jetstreamManager(connection, { timeout: REQUEST_MS, checkAPI: false });
   const client = manager.jetstream();
   const insist = <Result>(work: () => Promise<Result>) =>
-    patiently(stopped, () => overNats(`creating streams with ${replicas} replicas`, work), 60_000);
+    retrying(stopped, () => overNats(`creating streams with ${replicas} replicas`, work), 60_000);
 
   for (const name of Object.values(streams)) {
     const { config } = await insist(() =>

@@ -1,5 +1,5 @@
 import { pause } from '../../engine/threads/lifetime.ts';
-import { overNats, Setback } from '../patience.ts';
+import { overNats, TransientError } from '../retry.ts';
 import type { Nats } from './connection.ts';
 
 const KEY = 'lease';
@@ -7,15 +7,16 @@ const LEASE_MS = 6_000;
 const RENEW_MS = 500;
 
 export interface Candidate {
-  /** Whether this node could do the holder's work now. */
+  /** Whether this node could do the leader's work now. */
   isFit(): Promise<boolean>;
   won(): void;
   lost(): void;
 }
 
 /**
- * One key, which its holder keeps rewriting, and which another node may take by compare-and-set once it has watched it
- * stand still. Nothing stored depends on there being one holder: the lease only keeps work from being done twice.
+ * Elects the leader. The lease is one key, which its holder keeps rewriting, and which another node may take by
+ * compare-and-set once it has watched it stand still. Nothing stored depends on there being only one leader: the lease
+ * only keeps work from being done twice.
  */
 export class Lease {
   readonly #nats: Nats;
@@ -45,7 +46,7 @@ export class Lease {
       try {
         await this.#round();
       } catch (error) {
-        if (!(error instanceof Setback)) throw error;
+        if (!(error instanceof TransientError)) throw error;
         // While NATS is away the holder cannot renew either, so that time is not held against it.
         this.#seen.revision = -1;
       }

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { AckPolicy, type Consumer, DeliverPolicy, type JsMsg, type StreamState } from '@nats-io/jetstream';
 import { nanos } from '@nats-io/transport-node';
-import { Turns } from '../../engine/threads/turns.ts';
-import { Damage, overNats, patiently, Setback } from '../patience.ts';
+import { Mutex } from '../../engine/threads/mutex.ts';
+import { Damage, overNats, retrying, TransientError } from '../retry.ts';
 import { decode, encode } from './codec.ts';
 import type { Nats } from './connection.ts';
 import { deleteObjects, getObject, putObject } from './objects.ts';
@@ -47,7 +47,7 @@ async function* fetchFrom(consumer: Consumer): AsyncGenerator<JsMsg> {
 export class Log<Entry extends { kind: string }> {
   readonly #nats: Nats;
   readonly #name: string;
-  readonly #asking = new Turns();
+  readonly #asking = new Mutex();
   #nextAnswer: Promise<number> | undefined;
 
   constructor(nats: Nats, name: string) {
@@ -66,12 +66,12 @@ export class Log<Entry extends { kind: string }> {
       message = encode({ object, bytes: message.length, stored: Date.parse(mtime) } satisfies Pointer);
     }
     const publish = () => client.publish(this.#name, message, { msgID });
-    return (await patiently(stopped, () => overNats('appending to the log', publish))).seq;
+    return (await retrying(stopped, () => overNats('appending to the log', publish))).seq;
   }
 
   /** A position at or after everything that was appended before this call. Callers share requests where they can. */
   end(): Promise<number> {
-    this.#nextAnswer ??= this.#asking.take(async () => {
+    this.#nextAnswer ??= this.#asking.run(async () => {
       this.#nextAnswer = undefined;
       return (await this.extent()).last_seq;
     });
@@ -92,7 +92,7 @@ export class Log<Entry extends { kind: string }> {
     let consumer: Consumer | undefined;
     try {
       for (;;) {
-        consumer = await patiently(this.#nats.stopped, (attempt) => this.#openAfter(position, attempt), Infinity);
+        consumer = await retrying(this.#nats.stopped, (attempt) => this.#openAfter(position, attempt), Infinity);
         for await (const message of this.#messages(consumer, position)) {
           position = message.seq;
           yield await this.#open(message);
@@ -121,7 +121,7 @@ export class Log<Entry extends { kind: string }> {
     const { first_seq, last_seq } = await this.extent();
     if (last_seq < position) {
       const fault = `${this.#name} ends at entry ${last_seq}, but had reached ${position}`;
-      throw attempt < MOST_SHORTFALLS ? new Setback(fault) : new Damage(fault);
+      throw attempt < MOST_SHORTFALLS ? new TransientError(fault) : new Damage(fault);
     }
     return overNats('reading the log', async () => {
       const seq = position + 1;

@@ -1,5 +1,5 @@
 import type { ObjectInfo } from '@nats-io/obj';
-import { Damage, overNats, patiently, Setback } from '../patience.ts';
+import { Damage, overNats, retrying, TransientError } from '../retry.ts';
 import { decode } from './codec.ts';
 import type { Nats } from './connection.ts';
 
@@ -11,7 +11,7 @@ const MOST_BAD_READS = 12;
 export function putObject({ objects, messageBytes, stopped }: Nats, name: string, bytes: Uint8Array) {
   const meta = { name, options: { max_chunk_size: messageBytes } };
   const put = () => objects.putBlob(meta, bytes);
-  return patiently(stopped, (attempt) => overNats(`storing ${name}`, put, attempt * TRANSFER_MS));
+  return retrying(stopped, (attempt) => overNats(`storing ${name}`, put, attempt * TRANSFER_MS));
 }
 
 /** It tries for as long as NATS is away. */
@@ -24,9 +24,9 @@ export function getObject<Value>({ objects, stopped }: Nats, name: string): Prom
     });
     if (found instanceof Uint8Array) return decode(found, `the object ${name}`);
     const fault = `the object ${name} ${found ?? 'is missing'}`;
-    throw ++badReads < MOST_BAD_READS ? new Setback(fault) : new Damage(fault);
+    throw ++badReads < MOST_BAD_READS ? new TransientError(fault) : new Damage(fault);
   }
-  return patiently(stopped, (attempt) => overNats(`reading ${name}`, get, attempt * TRANSFER_MS), Infinity);
+  return retrying(stopped, (attempt) => overNats(`reading ${name}`, get, attempt * TRANSFER_MS), Infinity);
 }
 
 export async function deleteObjects({ objects }: Nats, unwanted: (object: ObjectInfo) => boolean): Promise<void> {

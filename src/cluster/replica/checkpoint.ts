@@ -3,8 +3,8 @@ import { Points } from '../../engine/points/points.ts';
 import type { Shard } from '../../engine/points/shard.ts';
 import type { Nats } from '../nats/connection.ts';
 import { getObject } from '../nats/objects.ts';
-import { overNats, patiently } from '../patience.ts';
-import { fromParcel, type Parcel, shardOf } from '../records.ts';
+import { fromBatch, type PointBatch, shardOf } from '../records.ts';
+import { overNats, retrying } from '../retry.ts';
 import type { LedgerData } from './ledger.ts';
 
 /** Names the newest whole checkpoint. It is kept in JSON under `MANIFEST`, and is part of the stored format. */
@@ -25,7 +25,7 @@ export const partName = (folder: string, part: number) => `${folder}/${part}`;
 
 /** `version` is what a compare-and-set must name. */
 export async function readManifest({ values, stopped }: Nats): Promise<{ manifest: Manifest | null; version: number }> {
-  const entry = await patiently(stopped, () => overNats('looking for a snapshot', () => values.get(MANIFEST)));
+  const entry = await retrying(stopped, () => overNats('looking for a snapshot', () => values.get(MANIFEST)));
   return { manifest: entry?.operation === 'PUT' ? entry.json<Manifest>() : null, version: entry?.revision ?? 0 };
 }
 
@@ -47,7 +47,7 @@ export async function loadCheckpoint(
   const ledger = await getObject<LedgerData>(nats, ledgerName(manifest.folder));
   for (const [done, name] of names.entries()) {
     onProgress(done / names.length);
-    for (const { id, record, label } of fromParcel(await getObject<Parcel>(nats, name))) {
+    for (const { id, record, label } of fromBatch(await getObject<PointBatch>(nats, name))) {
       if (shardOf(id, shard.count) === shard.index) points.labels.set(points.add(id, record, 0, 0), label);
     }
   }

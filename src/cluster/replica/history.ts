@@ -3,7 +3,7 @@ import type { Snapshot } from '../../engine/state/snapshots.ts';
 import { Watermark } from '../../engine/threads/watermark.ts';
 import type { Calls } from '../nats/calls.ts';
 import type { Nats } from '../nats/connection.ts';
-import { Setback } from '../patience.ts';
+import { TransientError } from '../retry.ts';
 
 /** A snapshot that stays whole until it is disposed of. */
 export interface Hold extends Disposable {
@@ -15,7 +15,7 @@ const BEAT_MS = 1_000;
 /** Counted in this node's own beats, so that a stall here does not look like silence elsewhere. */
 const BEATS_KEPT = 6;
 
-const behind = { ms: 5_000, error: () => new Setback('a replica is behind the write log') };
+const behind = { ms: 5_000, error: () => new TransientError('a replica is behind the write log') };
 
 /**
  * The recent revisions of this shard, so that all shards can answer at the same one. Every node keeps saying which
@@ -54,7 +54,7 @@ export class History {
   /** With `everywhere`, the other nodes keep that revision too. */
   hold(revision: number, everywhere: boolean): Hold {
     const kept = this.#kept.get(revision);
-    if (!kept) throw new Setback(`a replica does not have revision ${revision}`);
+    if (!kept) throw new TransientError(`a replica does not have revision ${revision}`);
     const count = (step: number) => {
       kept.holds += step;
       if (everywhere) kept.named += step;

@@ -121,7 +121,7 @@ export class Ledger {
     return changes;
   }
 
-  /** False for an epoch that does not follow the serving one, as from a lease holder that was paused. */
+  /** False for an epoch that does not follow the serving one, as from a leader that was paused. */
   announce(entry: EpochEntry): boolean {
     const follows = entry.epoch.summary.number === this.epoch.summary.number + 1 && entry.id !== this.announced?.id;
     if (follows) this.announced = { ...entry, epoch: shareEpoch(entry.epoch) };

@@ -3,14 +3,14 @@ import { isUnavailable, KithError } from '../../engine/errors.ts';
 import type { Shard } from '../../engine/points/shard.ts';
 import { type GraphState, publishGeneration } from '../../engine/state/graph-state.ts';
 import { NextGeneration } from '../../engine/state/next-generation.ts';
+import { Mutex } from '../../engine/threads/mutex.ts';
 import { Pacer } from '../../engine/threads/pacer.ts';
-import { Turns } from '../../engine/threads/turns.ts';
 import { Watermark } from '../../engine/threads/watermark.ts';
 import { Draft } from '../../engine/writing/draft.ts';
 import { isRetry } from '../../engine/writing/request-ids.ts';
 import type { Log, Logged } from '../nats/log.ts';
-import { PATIENCE_MS, Setback } from '../patience.ts';
 import { idOf, shardOf, unpack } from '../records.ts';
+import { RETRY_FOR_MS, TransientError } from '../retry.ts';
 import type { Entry, EpochEntry, WriteEntry } from './entries.ts';
 import type { Ledger } from './ledger.ts';
 
@@ -20,7 +20,7 @@ type Verdict = WriteResult | null;
 /** What an entry costs the stream beside its bytes. */
 const ENTRY_OVERHEAD = 200;
 
-const behind = { ms: PATIENCE_MS, error: () => new Setback('this node is behind the write log') };
+const behind = { ms: RETRY_FOR_MS, error: () => new TransientError('this node is behind the write log') };
 
 /**
  * Applies the write log to the ledger and to this shard's points. The `ids`, labels and judgements of the changes that it
@@ -33,7 +33,7 @@ export class Replica {
   readonly log: Log<Entry>;
   readonly #position: Watermark;
   readonly #stopped: AbortSignal;
-  readonly #turns = new Turns();
+  readonly #mutex = new Mutex();
   /** For the entries that this node has sent, by id. */
   readonly #verdicts = new Map<string, Verdict | undefined>();
   #next: NextGeneration | undefined;
@@ -53,7 +53,7 @@ export class Replica {
     const pacer = new Pacer();
     for await (const logged of this.log.follow(this.ledger.position)) {
       if (this.#stopped.aborted) return;
-      await this.#turns.take(() => this.#apply(logged));
+      await this.#mutex.run(() => this.#apply(logged));
       if (pacer.due) await pacer.pause();
     }
   }
@@ -65,7 +65,7 @@ export class Replica {
 
   /** Until this is called, entries are replayed without being indexed, so that each point is indexed once. */
   startIndexing(onProgress: (fraction: number) => void): Promise<void> {
-    return this.#turns.take(async () => {
+    return this.#mutex.run(async () => {
       const { generation, moment } = this.state.snapshots.current;
       await this.state.generations.fill(generation, moment, onProgress);
       this.#indexing = true;
@@ -73,13 +73,13 @@ export class Replica {
     });
   }
 
-  /** Appends an entry and waits for its turn. It never rejects with a setback, as the entry may count after all. */
+  /** Appends an entry and waits for its turn. It never rejects with a transient error, as the entry may count after all. */
   async submit(entry: Entry): Promise<Verdict> {
     this.#verdicts.set(entry.id, undefined);
     try {
       await this.#position.reached(await this.log.append(entry), behind);
       const verdict = this.#verdicts.get(entry.id);
-      if (verdict === undefined) throw new Setback('the entry did not arrive in time');
+      if (verdict === undefined) throw new TransientError('the entry did not arrive in time');
       return verdict;
     } catch (error) {
       if (!isUnavailable(error)) throw error;
@@ -98,7 +98,7 @@ export class Replica {
 
   /** For when the node has stopped. */
   async close(): Promise<void> {
-    await Promise.all([this.#next?.drop(), this.#turns.take(() => {})]);
+    await Promise.all([this.#next?.drop(), this.#mutex.run(() => {})]);
   }
 
   async #apply({ position, bytes, entry }: Logged<Entry>): Promise<void> {

@@ -1,24 +1,24 @@
 import { randomUUID } from 'node:crypto';
 import { OwnEdges, type ShardEdges } from '../../engine/graph/shard-edges.ts';
-import { Turns } from '../../engine/threads/turns.ts';
+import { Mutex } from '../../engine/threads/mutex.ts';
 import type { PointChanges } from '../../engine/tracking/source.ts';
 import { Replicas, type Shards } from '../gateway/shards.ts';
 import type { ShardedView } from '../gateway/view.ts';
 import type { Node } from '../node.ts';
-import { Setback } from '../patience.ts';
+import { TransientError } from '../retry.ts';
 
 interface Session {
   name: string;
   edges: OwnEdges;
   replicas: Replicas;
-  /** The revision at which the last whole step ended. The lease holder has every node keep it. */
+  /** The revision at which the last whole step ended. The leader has every node keep it. */
   reached: number;
 }
 
-/** Keeps the edges of this shard's points for the lease holder. A session lasts from one rebuild to the next. */
+/** Keeps the edges of this shard's points for the leader. A session lasts from one rebuild to the next. */
 export class EdgeService {
   readonly #node: Node;
-  readonly #turns = new Turns();
+  readonly #mutex = new Mutex();
   #session: Session | undefined;
 
   constructor(node: Node) {
@@ -30,7 +30,7 @@ export class EdgeService {
 
   /** Takes over the worker of any session before it. `nodes` are the replicas whose slots the handles stand for. */
   async reset(name: string, revision: number, nodes: string[]): Promise<void> {
-    await this.#turns.take(() => {
+    await this.#mutex.run(() => {
       const edges = this.#session?.edges ?? new OwnEdges(this.#node.views);
       const replicas = new Replicas(this.#node.shards, [...nodes]);
       this.#session = { name, edges, replicas, reached: revision };
@@ -51,15 +51,15 @@ export class EdgeService {
   }
 
   close(): Promise<void> {
-    return this.#turns.take(() => this.#end());
+    return this.#mutex.run(() => this.#end());
   }
 
   /** Runs a task with both ends of the step held. */
   #during<Result>(name: string, revision: number, task: (session: Session, view: ShardedView) => Promise<Result>) {
-    return this.#turns.take(async () => {
+    return this.#mutex.run(async () => {
       await this.#node.history.reached(revision);
       const session = this.#session;
-      if (session?.name !== name) throw new Setback('a replica has stopped keeping edges');
+      if (session?.name !== name) throw new TransientError('a replica has stopped keeping edges');
       using _from = this.#node.history.hold(session.reached, false);
       using view = this.#node.views.at(revision, session.replicas);
       return await task(session, view);
@@ -73,7 +73,7 @@ export class EdgeService {
   }
 }
 
-/** The lease holder's side: a new session with the edge service of each of a view's replicas. */
+/** The leader's side: a new session with the edge service of each of a view's replicas. */
 export async function remoteEdges({ calls }: Shards, { replicas }: ShardedView): Promise<ShardEdges[]> {
   const session = randomUUID();
   const nodes = await Promise.all(replicas.indexes.map((index) => replicas.nodeOf(index)));

@@ -10,12 +10,12 @@ import type { Thread } from '../../engine/threads/thread.ts';
 import { encode } from '../nats/codec.ts';
 import { putObject } from '../nats/objects.ts';
 import type { Node } from '../node.ts';
-import { bareRecord, idOf, type Parcel, unpack } from '../records.ts';
+import { bareRecord, idOf, type PointBatch, unpack } from '../records.ts';
 import { partName } from '../replica/checkpoint.ts';
 import type { History } from '../replica/history.ts';
 
 /** A page of points, or a part of a checkpoint, ends once it has this many words. */
-const PARCEL_WORDS = 2 ** 20;
+const BATCH_WORDS = 2 ** 20;
 
 /** What other nodes may ask of this one's shard. Each call is answered at the revision that it names. */
 export class ShardService {
@@ -34,19 +34,19 @@ export class ShardService {
   }
 
   /** The slot of each id or slot, or -1 for an unknown id, and the points that were found. */
-  find(revision: number, keys: (string | number)[], bare: boolean): Promise<{ slots: number[]; parcel: Parcel }> {
+  find(revision: number, keys: (string | number)[], bare: boolean): Promise<{ slots: number[]; batch: PointBatch }> {
     return this.#history.read(revision, () => {
       const slots = keys.map((key) => (typeof key === 'number' ? key : this.#points.ids.find(key, revision)));
       const found = slots.filter((slot) => slot >= 0);
-      return { slots, parcel: this.#parcelOf(revision, found, bare) };
+      return { slots, batch: this.#batchOf(revision, found, bare) };
     });
   }
 
   /** At most `first` points, by the hash of their ids. */
-  list(revision: number, selection: Selection, first: number): Promise<{ parcel: Parcel; more: boolean }> {
+  list(revision: number, selection: Selection, first: number): Promise<{ batch: PointBatch; more: boolean }> {
     return this.#history.read(revision, async (snapshot) => {
-      const { slots, more } = await selectSlots(this.#points, snapshot, selection, first, PARCEL_WORDS);
-      return { parcel: this.#parcelOf(revision, slots), more };
+      const { slots, more } = await selectSlots(this.#points, snapshot, selection, first, BATCH_WORDS);
+      return { batch: this.#batchOf(revision, slots), more };
     });
   }
 
@@ -65,7 +65,7 @@ export class ShardService {
   rank(revision: number, records: Uint32Array, query: Query, among: Lists) {
     return this.#onReader(revision, records, async (reader, { generation, moment }, targets) => {
       const { rankings } = await reader.call('rank', generation.shared.id, moment, targets, query, among);
-      return { rankings, parcel: this.#parcelOf(revision, slotsIn(rankings)) };
+      return { rankings, batch: this.#batchOf(revision, slotsIn(rankings)) };
     });
   }
 
@@ -83,10 +83,10 @@ export class ShardService {
       const saved = { parts: 0, bytes: 0 };
       for (let at = 0; at < slots.length; ) {
         const part: number[] = [];
-        for (let words = 0; at < slots.length && words < PARCEL_WORDS; words += table.recordOf(slots[at++]).length) {
+        for (let words = 0; at < slots.length && words < BATCH_WORDS; words += table.recordOf(slots[at++]).length) {
           part.push(slots[at]);
         }
-        const bytes = encode(this.#parcelOf(revision, part));
+        const bytes = encode(this.#batchOf(revision, part));
         await putObject(this.#node.nats, partName(folder, saved.parts++), bytes);
         saved.bytes += bytes.length;
       }
@@ -115,7 +115,7 @@ export class ShardService {
     });
   }
 
-  #parcelOf(revision: number, slots: number[], bare = false): Parcel {
+  #batchOf(revision: number, slots: number[], bare = false): PointBatch {
     const { table, labels } = this.#points;
     const records = slots.map((slot) => (bare ? bareRecord(table.idOf(slot)) : table.recordOf(slot)));
     return { records: concatenate(records), labels: slots.map((slot) => labels.at(slot, revision)) };

@@ -5,9 +5,9 @@ import { openIndex } from '../index/indexes.ts';
 import { collectGarbage } from '../memory/collect.ts';
 import type { EngineOptions } from '../options.ts';
 import { checkCount } from '../reading/requests.ts';
+import { Mutex } from '../threads/mutex.ts';
 import { mapPaced, Pacer } from '../threads/pacer.ts';
 import { closedError, startThread, type Thread } from '../threads/thread.ts';
-import { Turns } from '../threads/turns.ts';
 import type { Sample, View, Views } from '../views/view.ts';
 import type { SharedCorpus } from './corpus.ts';
 import type { Drift } from './drift.ts';
@@ -37,8 +37,8 @@ export class Epochs {
   readonly #views: Views;
   readonly #sink: EpochSink;
   readonly #options: Pick<EngineOptions, 'model' | 'onProgress'>;
-  readonly #fits = new Turns();
-  readonly #studies = new Turns();
+  readonly #fits = new Mutex();
+  readonly #studies = new Mutex();
   /** Set to 1 by `close`, which calls off every fitter. */
   readonly #cancelled = new Int32Array(new SharedArrayBuffer(4));
   /** The refresh that has not started yet, which later callers can share. */
@@ -56,7 +56,7 @@ export class Epochs {
       this.#next.retrain ||= retrain;
       return this.#next.result;
     }
-    const result = this.#fits.take(() => {
+    const result = this.#fits.run(() => {
       const asked = this.#next?.retrain ?? retrain;
       this.#next = null;
       return this.#renew(asked).finally(() => (this.progress = null));
@@ -76,7 +76,7 @@ export class Epochs {
 
   async close(): Promise<void> {
     Atomics.store(this.#cancelled, 0, 1);
-    await Promise.all([this.#fits.take(() => {}), this.#studies.take(() => {})]);
+    await Promise.all([this.#fits.run(() => {}), this.#studies.run(() => {})]);
   }
 
   async #renew(retrain: boolean): Promise<Epoch> {
@@ -113,7 +113,7 @@ export class Epochs {
         const empty = createGeneration(0, shared.epoch, shared.kernel);
         return task(fitter, empty).finally(() => openIndex(empty.index).destroy());
       });
-    return this.#studies.take(() => this.#views.read(study));
+    return this.#studies.run(() => this.#views.read(study));
   }
 
   /**

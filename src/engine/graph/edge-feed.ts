@@ -1,19 +1,19 @@
+import type { Analytics } from '../analytics/analytics.ts';
+import { emptyDelta, type GraphDelta } from '../analytics/changes/delta.ts';
 import type { JudgementInput, LabelInput, Progress, Status } from '../engine.ts';
 import { isUnavailable } from '../errors.ts';
 import type { Change } from '../state/graph-state.ts';
 import { pause } from '../threads/lifetime.ts';
+import { Mutex } from '../threads/mutex.ts';
 import { piecesOf } from '../threads/pieces.ts';
 import { closedError } from '../threads/thread.ts';
-import { Turns } from '../threads/turns.ts';
 import { Watermark } from '../threads/watermark.ts';
 import { Follower } from '../views/follower.ts';
 import type { View, Views } from '../views/view.ts';
-import { emptyDelta, type GraphDelta } from './delta.ts';
-import type { Insights } from './insights/insights.ts';
 import type { ShardEdges } from './shard-edges.ts';
 
 /** What the feed delivers to. It takes one delta at a time, and settles at its own pace. */
-export type DeltaSink = Pick<Insights, 'take' | 'settled'>;
+export type DeltaSink = Pick<Analytics, 'take' | 'settled'>;
 
 export type GraphStatus = Pick<Status, 'settledRevision' | 'backlog' | 'rebuilding'>;
 
@@ -36,7 +36,7 @@ export class EdgeFeed {
   readonly #settled = new Watermark(-1, this.#closing.signal);
   readonly #labels = new Map<string, LabelInput>();
   readonly #judgements = new Map<string, JudgementInput>();
-  readonly #deliveries = new Turns();
+  readonly #deliveries = new Mutex();
   /** The sink's work on the last delta, which runs beside the workers' on the next. */
   #delivering: Promise<void> = Promise.resolve();
   #shards: ShardEdges[] = [];
@@ -204,7 +204,7 @@ export class EdgeFeed {
 
   /** Resolves when the sink has started on this delta. */
   #deliver({ snapshot }: View, delta: Partial<GraphDelta>): Promise<void> {
-    return this.#deliveries.take(async () => {
+    return this.#deliveries.run(async () => {
       await this.#delivering;
       if (this.#closing.signal.aborted) throw closedError();
       const whole = { ...emptyDelta(snapshot.moment.revision), posted: this.#posted, ...delta };

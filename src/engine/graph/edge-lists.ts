@@ -1,13 +1,13 @@
+import type { Neighborhoods } from '../analytics/changes/delta.ts';
 import type { Config } from '../config.ts';
 import type { Generation } from '../epoch/generation.ts';
 import { joinLists } from '../points/lists.ts';
 import type { Moment, PointTable } from '../points/point-table.ts';
 import { retrievalFor } from '../reading/query.ts';
 import type { ModelName } from '../reading/scorers.ts';
+import { CandidateLists, type TopCandidate } from '../tracking/candidate-lists.ts';
 import type { CandidateSource, Owners, Workspace, Written } from '../tracking/source.ts';
-import { type Standing, Standings } from '../tracking/standings.ts';
 import { Tracker } from '../tracking/tracker.ts';
-import type { Neighborhoods } from './delta.ts';
 import { MatchSamples } from './match-samples.ts';
 
 /** Every point of this process as a standing query for its top k. */
@@ -41,12 +41,12 @@ export class EdgeLists {
     const { generation, scorers } = workspace;
     const { table } = workspace.source;
     const owners = everyPoint(generation, table, settings);
-    const track = async (model: ModelName, standings: Standings, hashBelow?: number) =>
-      new Tracker(generation, await scorers.get(model), owners(model, hashBelow), standings);
+    const track = async (model: ModelName, lists: CandidateLists, hashBelow?: number) =>
+      new Tracker(generation, await scorers.get(model), owners(model, hashBelow), lists);
     const samples = new MatchSamples(table, settings.k, settings.duplicateThreshold, (...level) =>
       track('duplicateModel', ...level),
     );
-    return new EdgeLists(workspace, settings, await track('model', new Standings(table)), samples);
+    return new EdgeLists(workspace, settings, await track('model', new CandidateLists(table)), samples);
   }
 
   private constructor(workspace: Workspace, settings: Config['graph'], tracker: Tracker, samples: MatchSamples) {
@@ -63,7 +63,7 @@ export class EdgeLists {
    */
   async advance(leaving: Iterable<number>, written: Written, size: number): Promise<Set<number> | null> {
     for (const slot of leaving) {
-      this.#tracker.standings.drop(slot);
+      this.#tracker.lists.drop(slot);
       this.#samples.drop(slot);
     }
     const budget = (size * this.#searching.time) / this.#searching.count;
@@ -79,7 +79,7 @@ export class EdgeLists {
     this.#searching.count += await this.#tracker.fill(sources, source, moment);
     this.#searching.time += performance.now() - started;
 
-    const lists = Array.from(sources, (slot) => this.#tracker.standings.best(slot));
+    const lists = Array.from(sources, (slot) => this.#tracker.lists.best(slot));
     await this.#noteDuplicateScores(sources, lists);
     const full: number[] = [];
     for (const [i, list] of lists.entries()) {
@@ -107,7 +107,7 @@ export class EdgeLists {
   }
 
   /** Makes each edge's note its duplicate score. */
-  async #noteDuplicateScores(sources: Uint32Array, lists: Standing[][]): Promise<void> {
+  async #noteDuplicateScores(sources: Uint32Array, lists: TopCandidate[][]): Promise<void> {
     if (!this.#generation.shared.epoch.duplicateModel) {
       for (const list of lists) for (const edge of list) edge.note = edge.score;
       return;
@@ -119,7 +119,7 @@ export class EdgeLists {
     for (const [i, list] of lacking.entries()) {
       for (const edge of list) {
         edge.note = scores[row++];
-        this.#tracker.standings.note(sources[i], edge.slot, edge.note);
+        this.#tracker.lists.note(sources[i], edge.slot, edge.note);
       }
     }
   }

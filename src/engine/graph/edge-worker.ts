@@ -1,4 +1,6 @@
 // The thread that keeps the candidates and the top k edges of every point in this process.
+import assert from 'node:assert/strict';
+import type { Neighborhoods } from '../analytics/changes/delta.ts';
 import { collectGarbage } from '../memory/collect.ts';
 import type { NumberedFeature } from '../points/catalog.ts';
 import type { Moment } from '../points/point-table.ts';
@@ -12,7 +14,6 @@ import {
   type WorkerStart,
   type Workspace,
 } from '../tracking/source.ts';
-import type { Neighborhoods } from './delta.ts';
 import { EdgeLists } from './edge-lists.ts';
 
 export interface EdgePart {
@@ -55,6 +56,7 @@ export const createService: CreateService<EdgeWorker, WorkerSetup, never, Worker
     },
     setFeatures: (features) => workspace.generation.setFeatures(features),
     async advance(changes, worth) {
+      assert(queue.length === 0, 'a step starts only when the last has been taken whole');
       const leaving = slotsOn(shard, changes.left);
       const affected = await workspace.source.apply(changes, (written) => lists.advance(leaving, written, worth));
       if (!affected) return false;

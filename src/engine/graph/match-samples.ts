@@ -1,7 +1,7 @@
 import { HASH_RANGE } from '../hash.ts';
 import type { Moment, PointTable } from '../points/point-table.ts';
+import { CandidateLists } from '../tracking/candidate-lists.ts';
 import type { CandidateSource, Written } from '../tracking/source.ts';
-import { Standings } from '../tracking/standings.ts';
 import type { Tracker } from '../tracking/tracker.ts';
 
 export interface Match {
@@ -26,7 +26,7 @@ export class MatchSamples {
   readonly #table: PointTable;
   readonly #k: number;
   readonly #threshold: number;
-  readonly #track: (standings: Standings, hashBelow?: number) => Promise<Tracker>;
+  readonly #track: (lists: CandidateLists, hashBelow?: number) => Promise<Tracker>;
   /** Each with the points that have reached it. */
   readonly #levels: { tracker: Tracker; points: Set<number> }[] = [];
 
@@ -35,7 +35,7 @@ export class MatchSamples {
     table: PointTable,
     k: number,
     threshold: number,
-    track: (standings: Standings, hashBelow?: number) => Promise<Tracker>,
+    track: (lists: CandidateLists, hashBelow?: number) => Promise<Tracker>,
   ) {
     this.#table = table;
     this.#k = k;
@@ -46,7 +46,7 @@ export class MatchSamples {
   /** Stops keeping a point's sample, from this level on. */
   drop(point: number, from = 0): void {
     for (let level = from; this.#levels[level]?.points.delete(point); level++) {
-      this.#levels[level].tracker.standings.drop(point);
+      this.#levels[level].tracker.lists.drop(point);
     }
   }
 
@@ -71,7 +71,7 @@ export class MatchSamples {
       await tracker.fill(climbing, source, moment);
       climbing = climbing.filter((point) => {
         points.add(point);
-        const matches = tracker.standings.best(point).filter(({ note }) => note >= this.#threshold);
+        const matches = tracker.lists.best(point).filter(({ note }) => note >= this.#threshold);
         for (const { slot, note } of matches) found.get(point)?.set(slot, note);
         if (matches.length < this.#k) this.drop(point, level + 1);
         return matches.length === this.#k && hashLimit(level) > 1;
@@ -90,11 +90,11 @@ export class MatchSamples {
 
   async #addLevel() {
     // A match's priority is at least 1, which puts it above the score of any other candidate.
-    const standings = new Standings(this.#table, (slot, score) =>
+    const lists = new CandidateLists(this.#table, (slot, score) =>
       score >= this.#threshold ? HASH_RANGE / (this.#table.hashes.get(slot) + 1) : score,
     );
     const number = this.#levels.length;
-    const tracker = await this.#track(standings, number === 0 ? undefined : hashLimit(number));
+    const tracker = await this.#track(lists, number === 0 ? undefined : hashLimit(number));
     const level = { tracker, points: new Set<number>() };
     this.#levels.push(level);
     return level;

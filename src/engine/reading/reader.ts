@@ -8,8 +8,8 @@ import type { NumberedFeature } from '../points/catalog.ts';
 import { concatenate, joinLists, type Lists, startOf } from '../points/lists.ts';
 import { type Moment, PointTable, type SharedPointTable } from '../points/point-table.ts';
 import type { Scorer } from '../scoring/scorer.ts';
+import { Mutex } from '../threads/mutex.ts';
 import type { CreateService } from '../threads/thread.ts';
-import { Turns } from '../threads/turns.ts';
 import { CandidateBatch } from './candidate-batch.ts';
 import { explainPair } from './explain.ts';
 import { type Query, type Ranking, retrievalFor, selectBest, toRanking } from './query.ts';
@@ -59,10 +59,10 @@ export const createService: CreateService<Reader, SharedPointTable> = (sharedTab
   const installed = new Map<number, Installed>();
   const matches = new Matches();
   // Jobs share scratch memory, so one must end before the next begins.
-  const turns = new Turns();
+  const mutex = new Mutex();
 
   function using<Result>(id: number, job: (installed: Installed) => Result | Promise<Result>): Promise<Result> {
-    return turns.take(() => {
+    return mutex.run(() => {
       const found = installed.get(id);
       if (!found) throw new Error(`generation ${id} is not installed`);
       return job(found);
@@ -115,14 +115,14 @@ export const createService: CreateService<Reader, SharedPointTable> = (sharedTab
 
   return {
     install: (shared, features) =>
-      turns.take(async () => {
+      mutex.run(async () => {
         const generation = new Generation(shared, table, features);
         const scorers = new Scorers(generation);
         const scorer = await scorers.get('model');
         installed.set(shared.id, { generation, scorers, scorer, batch: new CandidateBatch(generation, scorer) });
       }),
     setFeatures: (features) =>
-      turns.take(() => {
+      mutex.run(() => {
         for (const { generation } of installed.values()) generation.setFeatures(features);
       }),
     retire: (id) =>

@@ -6,8 +6,8 @@ import { CandidateBatch } from '../reading/candidate-batch.ts';
 import type { Scored } from '../reading/query.ts';
 import { RepeatedSearches } from '../reading/repeated-searches.ts';
 import type { ModelName, Scorers } from '../reading/scorers.ts';
+import { keptFor } from './candidate-lists.ts';
 import type { CandidateSource, CreateSource, Owners, PointChanges, Written } from './source.ts';
-import { keptFor } from './standings.ts';
 
 /** The points of this process, which the worker reads from shared memory. */
 export class LocalSource implements CandidateSource {

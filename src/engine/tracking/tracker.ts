@@ -4,34 +4,34 @@ import type { Moment } from '../points/point-table.ts';
 import { CandidateBatch } from '../reading/candidate-batch.ts';
 import type { Subject } from '../scoring/pair-features.ts';
 import type { Scorer } from '../scoring/scorer.ts';
+import type { CandidateLists } from './candidate-lists.ts';
 import type { CandidateSource, Owners, Written } from './source.ts';
-import type { Standings } from './standings.ts';
 
 /**
  * Keeps standing queries exact under writes. The dot product is symmetric, so one pass over the owners' index with a
  * written point's embedding finds just the lists that gain or lose it.
  */
 export class Tracker {
-  readonly standings: Standings;
+  readonly lists: CandidateLists;
   readonly #generation: Generation;
   readonly #owners: Owners;
   readonly #batch: CandidateBatch;
   readonly #matches = new Matches();
 
-  constructor(generation: Generation, scorer: Scorer, owners: Owners, standings: Standings) {
+  constructor(generation: Generation, scorer: Scorer, owners: Owners, lists: CandidateLists) {
     this.#generation = generation;
     this.#owners = owners;
     this.#batch = new CandidateBatch(generation, scorer);
-    this.standings = standings;
+    this.lists = lists;
   }
 
   /** Searches afresh for those of these owners that have no list, and returns how many that was. */
   async fill(owners: Iterable<number>, source: CandidateSource, moment: Moment): Promise<number> {
-    const lacking = [...owners].filter((owner) => !this.standings.has(owner));
+    const lacking = [...owners].filter((owner) => !this.lists.has(owner));
     if (lacking.length === 0) return 0;
     await source.search(lacking, this.#owners, moment, (owner, found) => {
       const { limit, least } = this.#owners.retrievalOf(owner);
-      this.standings.set(owner, found, { k: this.#owners.queryOf(owner).k, depth: limit, least });
+      this.lists.set(owner, found, { k: this.#owners.queryOf(owner).k, depth: limit, least });
     });
     return lacking.length;
   }
@@ -41,7 +41,7 @@ export class Tracker {
    * list, to be filled. It gives up, leaving the lists unusable, once it expects to take longer than `budget` ms.
    */
   async advance({ added, removed, subjectOf }: Written, budget: number): Promise<Set<number> | null> {
-    const { standings } = this;
+    const { lists } = this;
     const matches = this.#matches;
     const changed = new Set<number>();
     const started = performance.now();
@@ -54,9 +54,9 @@ export class Tracker {
 
     for (const slot of removed) {
       this.#reach(subjectOf(slot));
-      standings.warmUp(matches.slots, matches.count);
+      lists.warmUp(matches.slots, matches.count);
       for (let i = 0; i < matches.count; i++) {
-        if (standings.remove(matches.slots[i], slot, matches.dots[i])) changed.add(matches.slots[i]);
+        if (lists.remove(matches.slots[i], slot, matches.dots[i])) changed.add(matches.slots[i]);
       }
       if (tooSlow()) return null;
     }
@@ -67,9 +67,9 @@ export class Tracker {
         subject,
         matches,
         ({ slots: owners, dots, scores, at, count }) => {
-          standings.warmUp(owners.subarray(at), count);
+          lists.warmUp(owners.subarray(at), count);
           for (let i = at; i < at + count; i++)
-            if (standings.insert(owners[i], slot, dots[i], scores[i])) changed.add(owners[i]);
+            if (lists.insert(owners[i], slot, dots[i], scores[i])) changed.add(owners[i]);
         },
         this.#keepAdmitting(slot),
       );
@@ -82,7 +82,7 @@ export class Tracker {
   }
 
   #reach(subject: Subject): void {
-    this.#owners.index.reach(this.#generation.embeddingOf(subject), this.standings.floors, this.#matches);
+    this.#owners.index.reach(this.#generation.embeddingOf(subject), this.lists.floors, this.#matches);
   }
 
   /** Narrows the matches to the owners whose lists want this point, and returns their subjects. */
@@ -91,7 +91,7 @@ export class Tracker {
     let kept = 0;
     for (let i = 0; i < count; i++) {
       const owner = owners[i];
-      if (!this.standings.admits(owner, slot, dots[i])) continue;
+      if (!this.lists.admits(owner, slot, dots[i])) continue;
       if (this.#owners.retrievalOf(owner).accept?.(slot) === false) continue;
       owners[kept] = owner;
       dots[kept++] = dots[i];

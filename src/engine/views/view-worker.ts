@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict';
 import type { MessagePort } from 'node:worker_threads';
 import type { Methods } from '../threads/messages.ts';
 import { moduleUrl, startThread, type Thread } from '../threads/thread.ts';
@@ -22,8 +23,9 @@ export class ViewWorker<Service> {
     });
   }
 
-  /** Calls must not overlap. */
+  /** For one call. */
   at(view?: View): Pick<Thread<Service>, 'call'> {
+    assert(!this.#view, 'calls to a worker do not overlap');
     this.#view = view;
     return { call: (method, ...args) => this.#thread.call(method, ...args).finally(() => (this.#view = undefined)) };
   }

@@ -9,6 +9,7 @@ import type { Scorers } from '../reading/scorers.ts';
 import type { Subject } from '../scoring/pair-features.ts';
 import type { Scorer } from '../scoring/scorer.ts';
 import type { CreateService } from '../threads/thread.ts';
+import { CandidateLists } from '../tracking/candidate-lists.ts';
 import {
   type CandidateSource,
   type Owners,
@@ -19,7 +20,6 @@ import {
   type WorkerStart,
   type Workspace,
 } from '../tracking/source.ts';
-import { Standings } from '../tracking/standings.ts';
 import { Tracker } from '../tracking/tracker.ts';
 
 export interface WatchStep {
@@ -76,7 +76,7 @@ class WatchSet implements Owners {
     this.#scorers = scorers;
     this.#source = source;
     this.index = openIndex(createIndex(generation.shared.kernel));
-    this.#tracker = new Tracker(generation, scorer, this, new Standings(source.table));
+    this.#tracker = new Tracker(generation, scorer, this, new CandidateLists(source.table));
   }
 
   targetOf = (owner: number) => this.#entry(owner).target;
@@ -86,21 +86,21 @@ class WatchSet implements Owners {
   queryOf = (owner: number) => this.#entry(owner).query;
 
   async advance({ moment, closed, changes, opened }: WatchStep): Promise<WatchNews> {
-    const [source, { standings }] = [this.#source, this.#tracker];
+    const [source, { lists }] = [this.#source, this.#tracker];
     for (const watch of closed) this.#close(watch);
     let changed = await source.apply(changes, (written) =>
       this.#tracker.advance(written, this.#entries.size * FILL_MS),
     );
     if (!changed) {
       changed = new Set(this.#entries.keys());
-      for (const owner of changed) standings.drop(owner);
+      for (const owner of changed) lists.drop(owner);
     }
     for (const opening of opened) changed.add(this.#open(opening));
     await this.#tracker.fill(changed, source, moment);
     const { unit } = this.#generation.embedder;
     const rankings = Array.from(changed, (owner): [number, Ranking] => {
       const { watch, query } = this.#entry(owner);
-      const best = standings.best(owner).filter(({ score }) => score >= query.minScore);
+      const best = lists.best(owner).filter(({ score }) => score >= query.minScore);
       return [watch, best.flatMap(({ slot, score, dot }) => [source.handleOf(slot), score, dot / unit])];
     });
     return { rankings, bloated: source.remembered > SPARE_POINTS + 4 * this.#candidates };
@@ -133,7 +133,7 @@ class WatchSet implements Owners {
     this.#ownerOf.delete(watch);
     this.#candidates -= this.queryOf(owner).candidates;
     this.#entries.delete(owner);
-    this.#tracker.standings.drop(owner);
+    this.#tracker.lists.drop(owner);
     if (this.#stale.push(owner) < 16 + this.#entries.size / 4) return;
     this.index.remove(Uint32Array.from(this.#stale));
     this.#free = this.#free.concat(this.#stale);

@@ -6,9 +6,9 @@ import type { Catalog } from '../points/catalog.ts';
 import { type GraphState, publishGeneration } from '../state/graph-state.ts';
 import { NextGeneration } from '../state/next-generation.ts';
 import type { Head, Receipt, Store, StoreChange } from '../storage/store.ts';
+import { Mutex } from '../threads/mutex.ts';
 import { Pacer } from '../threads/pacer.ts';
 import { closedError } from '../threads/thread.ts';
-import { Turns } from '../threads/turns.ts';
 import { Draft } from './draft.ts';
 import { REMEMBERED_REQUESTS, replay } from './request-ids.ts';
 import type { Write, WriteSink } from './writes.ts';
@@ -36,7 +36,7 @@ export class Writer implements WriteSink {
   readonly #store: Store | null;
   readonly #onTiming: EngineOptions['onTiming'];
   readonly #requests: Map<string, Receipt>;
-  readonly #turns = new Turns();
+  readonly #mutex = new Mutex();
   readonly #pacer = new Pacer();
   #waiting: Waiting[] = [];
   #head: Head;
@@ -81,12 +81,12 @@ export class Writer implements WriteSink {
   /** Refuses new writes, and finishes the accepted ones. */
   async close(): Promise<void> {
     this.#closed = true;
-    do await this.#turns.take(() => {});
+    do await this.#mutex.run(() => {});
     while (this.#waiting.length > 0);
   }
 
   #switchTo(next: NextGeneration, absorbed: Drift): Promise<void> {
-    return this.#turns.take(async () => {
+    return this.#mutex.run(async () => {
       const generation = await next.finish();
       const { revision, drift } = this.#head;
       const head = { ...this.#head, revision: revision + 1, drift: shiftDrift(drift, absorbed, -1), loading: false };
@@ -100,7 +100,7 @@ export class Writer implements WriteSink {
   }
 
   #schedule(): void {
-    this.#turns.take(() => this.#runGroup()).catch(this.#state.fail);
+    this.#mutex.run(() => this.#runGroup()).catch(this.#state.fail);
   }
 
   async #runGroup(): Promise<void> {

@@ -1,0 +1,95 @@
+import { setTimeout } from 'node:timers/promises';
+import { collectGarbage } from '../memory/collect.ts';
+import { Mutex } from '../threads/mutex.ts';
+import { Pacer } from '../threads/pacer.ts';
+import type { GraphDelta } from './changes/delta.ts';
+import { EdgeReaders } from './changes/edge-readers.ts';
+import { Inbox } from './changes/inbox.ts';
+import { Intake } from './changes/intake.ts';
+import { Consumers, type GraphSetup } from './consumers.ts';
+import { Nodes } from './tables/nodes.ts';
+
+/** Which readers may have something new to pull. */
+export type Wake = 'edges' | 'results';
+
+/**
+ * After a round that took this long or more, the thread rests for as long again, up to a limit. A round's cost grows
+ * far slower than its number of writes, so under load this frees much of a core for little delay.
+ */
+const LONG_ROUND_MS = 50;
+const MOST_REST_MS = 400;
+
+/**
+ * Runs the two halves of the live graph at their own paces. Steps are taken in at once, so edge readers never wait for
+ * the consumers, and each round of the consumers covers all the steps that came during the last.
+ */
+export class Rounds {
+  readonly nodes = new Nodes();
+  readonly consumers: Consumers;
+  readonly edgeReaders: EdgeReaders;
+  /** Of the published clusters and predictions. */
+  revision = 0;
+  readonly #inbox: Inbox;
+  readonly #intake: Intake;
+  readonly #wake: (readers: Wake) => void;
+  /** Held to fill or empty the inbox, and to free nodes. */
+  readonly #mutex = new Mutex();
+  #deltas: GraphDelta[] = [];
+  #takenRevision = 0;
+  #lastRound = Promise.resolve();
+  /** Whether the last round has yet to empty the inbox. */
+  #roundAhead = false;
+  #restUntil = 0;
+
+  constructor(setup: GraphSetup, wake: (readers: Wake) => void) {
+    const pacer = new Pacer();
+    this.consumers = new Consumers(setup, this.nodes.ids, pacer);
+    this.#inbox = new Inbox(this.consumers.edges);
+    this.edgeReaders = new EdgeReaders(this.nodes, this.#inbox);
+    this.#intake = new Intake(this.nodes, this.#inbox, this.edgeReaders, pacer);
+    this.#wake = wake;
+  }
+
+  /** Deltas are held until their step is whole, so one that is cut short leaves no trace. */
+  async take(delta: GraphDelta): Promise<void> {
+    if (delta.reset) this.#deltas = [];
+    this.#deltas.push(delta);
+    if (delta.partial) return;
+    await this.#mutex.run(async () => {
+      await this.#intake.take(this.#deltas.splice(0));
+      this.#takenRevision = delta.revision;
+      if (this.#roundAhead) return;
+      this.#roundAhead = true;
+      this.#lastRound = this.#lastRound.then(() => this.#run());
+      // A failure comes out of `settled`.
+      this.#lastRound.catch(() => {});
+    });
+    this.#wake('edges');
+  }
+
+  /** Resolves once every step taken so far is published. */
+  settled(): Promise<void> {
+    return this.#lastRound;
+  }
+
+  async #run(): Promise<void> {
+    if (performance.now() < this.#restUntil) await setTimeout(this.#restUntil - performance.now());
+    const start = performance.now();
+    const round = await this.#mutex.run(async () => {
+      const state = { revision: this.#takenRevision, position: this.edgeReaders.journal.end, reset: this.#inbox.reset };
+      this.#roundAhead = false;
+      await this.consumers.absorb(this.#inbox);
+      return state;
+    });
+    const publish = await this.consumers.settle();
+    publish();
+    this.revision = round.revision;
+    this.#wake('results');
+    await this.#mutex.run(() => {
+      if (!this.#inbox.reset) this.edgeReaders.trim(round.position, round.reset);
+    });
+    if (round.reset) collectGarbage(this.nodes.size);
+    const took = performance.now() - start;
+    if (took >= LONG_ROUND_MS && this.#roundAhead) this.#restUntil = performance.now() + Math.min(took, MOST_REST_MS);
+  }
+}

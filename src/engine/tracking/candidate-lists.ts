@@ -1,0 +1,251 @@
+import assert from 'node:assert/strict';
+import { Column } from '../memory/column.ts';
+import { Heap, Memory, wordOf } from '../memory/heap.ts';
+import type { PointTable } from '../points/point-table.ts';
+import { type Scored, selectBest } from '../reading/query.ts';
+import { OverlapList } from './overlap-list.ts';
+import { TopK } from './top-k.ts';
+
+// An owner's block: this header, then its top k, then its list.
+const [WORDS, DEPTH, K, COMPLETE, LEAST, BAR, HEADER] = [0, 1, 2, 3, 4, 5, 6];
+const UNREACHABLE = 0xffff;
+/** The score of a candidate that is not in the top k. It is under every bar. */
+const UNKNOWN = -1;
+
+/** How many candidates are kept for a query that wants `depth`. The spare ones let most deletes pass without a search. */
+export const keptFor = (depth: number) => depth + Math.max(4, depth >>> 3);
+
+/** The best `k` of the first `depth` candidates whose dot product is at least `least`. */
+export interface Wanted {
+  k: number;
+  depth: number;
+  least: number;
+}
+
+export interface TopCandidate {
+  slot: number;
+  dot: number;
+  score: number;
+  /** What was given to `note`, or NaN. */
+  note: number;
+}
+
+/** What to rank by in place of the score, which is then kept as the note. It must not be negative. */
+export type Priority = (slot: number, score: number) => number;
+
+/**
+ * The candidates of many standing queries, each known by a small number, its owner. A list holds exactly the points that
+ * rank at or above its last entry, or all that qualify when it is marked complete. Scores are kept only for its top k
+ * and a few spare: exactly those of its points that score at or above the last of these. A list that can no longer tell its best k is
+ * dropped, and must be set again.
+ */
+export class CandidateLists {
+  readonly #table: PointTable;
+  readonly #priority: Priority | undefined;
+  readonly #heap = new Heap();
+  readonly #addresses = new Column(Uint32Array);
+  readonly #floorColumn = new Column(Uint16Array);
+  #floors = new Uint16Array(0);
+  /** The block that is open. */
+  #memory = new Memory(new ArrayBuffer(0));
+  #at = 0;
+  readonly #list: OverlapList;
+  readonly #top: TopK;
+
+  constructor(table: PointTable, priority?: Priority) {
+    this.#priority = priority;
+    this.#table = table;
+    this.#list = new OverlapList(table);
+    this.#top = new TopK(table);
+  }
+
+  /** For each owner, the least dot product that can matter to its list, capped to 16 bits. */
+  get floors(): Uint16Array {
+    return this.#floors;
+  }
+
+  /** `found` is the answer to a search for `keptFor(depth)` candidates. */
+  set(owner: number, found: Scored, { k, depth, least }: Wanted): void {
+    const scored = this.#priority ? prioritised(found, this.#priority) : found;
+    const { slots, dots, scores, at: from, count } = scored;
+    this.drop(owner);
+    const known = this.#floors.length;
+    if (owner >= known) this.#floors = this.#floorColumn.covering(owner + 1).fill(UNREACHABLE, known);
+    const room = Math.min(keptFor(depth), 2 * count + 4);
+    let topRoom = Math.min(room, k + Math.max(5, k >>> 2));
+    let best = selectBest(scored, topRoom, this.#table);
+    if (best.filter((position) => position - from >= depth).length > topRoom - k) {
+      topRoom = Math.min(room, k + keptFor(depth) - depth);
+      best = selectBest(scored, topRoom, this.#table);
+    }
+
+    const highestDot = count > 0 ? dots[from] : 0;
+    const listAt = HEADER + TopK.wordsFor(topRoom);
+    const words = listAt + OverlapList.wordsFor(room, highestDot);
+    const address = this.#heap.allocate(words);
+    this.#addresses.set(owner, address);
+    this.#memory = this.#heap.memoryOf(address);
+    this.#at = wordOf(address);
+    this.#memory.u32.set([words, depth, k, count < keptFor(depth) ? 1 : 0, Math.min(least, 2 ** 32 - 1), 0], this.#at);
+    this.#top.create(this.#memory, this.#at + HEADER, topRoom);
+    this.#list.create(this.#memory, this.#at + listAt, room, highestDot);
+    for (const [place, at] of best.entries()) {
+      this.#top.insert(place, slots[at], dots[at], scores[at]);
+      if (this.#priority) this.#top.setNote(place, found.scores[found.at + at]);
+    }
+    for (let rank = 0; rank < count; rank++) this.#list.insert(rank, slots[from + rank], dots[from + rank]);
+    this.#setFloor(owner);
+  }
+
+  drop(owner: number): void {
+    if (!this.#open(owner)) return;
+    this.#heap.free(this.#addresses.get(owner), this.#header(WORDS));
+    this.#addresses.set(owner, 0);
+    this.#floors[owner] = UNREACHABLE;
+  }
+
+  /** Starts to bring the lists of the first `count` owners into the cache. */
+  warmUp(owners: Uint32Array, count: number): void {
+    this.#heap.warmUp(this.#addresses.covering(this.#floors.length), owners, count);
+  }
+
+  has(owner: number): boolean {
+    return this.#addresses.get(owner) !== 0;
+  }
+
+  /** Whether a new point belongs in the owner's list. Above the floor, the list need not be read. */
+  admits(owner: number, slot: number, dot: number): boolean {
+    const floor = this.#floors[owner];
+    return (floor < dot && floor < UNREACHABLE) || (this.#open(owner) && this.#qualifies(slot, dot));
+  }
+
+  /** Returns whether the best k may have changed. */
+  insert(owner: number, slot: number, dot: number, given: number): boolean {
+    if (!this.#open(owner) || !this.#qualifies(slot, dot)) return false;
+    const score = this.#priority ? Math.fround(this.#priority(slot, given)) : given;
+    const list = this.#list;
+    const top = this.#top;
+    const depth = this.#header(DEPTH);
+    const full = list.count === list.room;
+    if (!list.canHold(dot) || (full && list.room < keptFor(depth))) return this.#giveUp(owner);
+    const rank = list.rankOf(slot, dot);
+    if (full) this.#memory.u32[this.#at + COMPLETE] = 0;
+    if (rank === list.room) {
+      this.#setFloor(owner);
+      return false;
+    }
+    if (full) this.#takeOut(list.count - 1);
+    const pushedOut = rank < depth && list.count >= depth ? this.#scoreAt(depth - 1) : UNKNOWN;
+    const place = top.placeFor(slot, score);
+    const entersTop = place < top.room && (place < top.count || top.count === list.count);
+    if (entersTop) top.insert(place, slot, dot, score);
+    if (entersTop && this.#priority) top.setNote(place, given);
+    list.insert(rank, slot, dot);
+    this.#setFloor(owner);
+    if ((entersTop || pushedOut !== UNKNOWN) && !this.#knowsBest()) return this.#giveUp(owner);
+    return rank < depth && Math.max(score, pushedOut) >= this.#memory.f32[this.#at + BAR];
+  }
+
+  /** Returns whether the best k may have changed. */
+  remove(owner: number, slot: number, dot: number): boolean {
+    if (!this.#open(owner)) return false;
+    const list = this.#list;
+    const depth = this.#header(DEPTH);
+    const rank = list.rankOf(slot, dot) - 1;
+    if (rank < 0 || list.slotAt(rank) !== slot) return false;
+    const score = this.#takeOut(rank);
+    if (list.count < depth && !this.#header(COMPLETE)) return this.#giveUp(owner);
+    this.#setFloor(owner);
+    if (rank >= depth) return false;
+    if (!this.#knowsBest()) return this.#giveUp(owner);
+    const drawnIn = list.count >= depth ? this.#scoreAt(depth - 1) : UNKNOWN;
+    return Math.max(score, drawnIn) >= this.#memory.f32[this.#at + BAR];
+  }
+
+  /** The owner's best k, whose lowest score it keeps as the bar for later changes. */
+  best(owner: number): TopCandidate[] {
+    const opened = this.#open(owner);
+    assert(opened, 'a list is set before it is read');
+    const [top, k] = [this.#top, this.#header(K)];
+    const best: TopCandidate[] = [];
+    for (let at = 0; at < top.count && best.length < k; at++) {
+      if (this.#isSpare(at)) continue;
+      best.push({
+        slot: top.slotAt(at),
+        dot: top.dotAt(at),
+        score: top.scoreAt(at),
+        note: top.noteAt(at),
+      });
+    }
+    this.#memory.f32[this.#at + BAR] = best.length < k ? 0 : best[k - 1].score;
+    return best;
+  }
+
+  /** Keeps a number with one of the owner's best, for as long as it stays in the top k. */
+  note(owner: number, slot: number, note: number): void {
+    const opened = this.#open(owner);
+    assert(opened, 'a list is set before it is read');
+    this.#top.setNote(this.#top.find(slot), note);
+  }
+
+  #open(owner: number): boolean {
+    const address = this.#addresses.get(owner);
+    if (address === 0) return false;
+    this.#memory = this.#heap.memoryOf(address);
+    this.#at = wordOf(address);
+    this.#top.open(this.#memory, this.#at + HEADER);
+    this.#list.open(this.#memory, this.#at + HEADER + TopK.wordsFor(this.#top.room));
+    return true;
+  }
+
+  #header(word: number): number {
+    return this.#memory.u32[this.#at + word];
+  }
+
+  #qualifies(slot: number, dot: number): boolean {
+    return this.#header(COMPLETE) ? dot >= this.#header(LEAST) : this.#list.outranks(slot, dot, this.#list.count - 1);
+  }
+
+  #giveUp(owner: number): true {
+    this.drop(owner);
+    return true;
+  }
+
+  #scoreAt(rank: number): number {
+    const place = this.#top.find(this.#list.slotAt(rank));
+    return place < 0 ? UNKNOWN : this.#top.scoreAt(place);
+  }
+
+  /** Returns the score that the entry had. */
+  #takeOut(rank: number): number {
+    const place = this.#top.find(this.#list.slotAt(rank));
+    const score = place < 0 ? UNKNOWN : this.#top.scoreAt(place);
+    if (place >= 0) this.#top.remove(place);
+    this.#list.remove(rank);
+    return score;
+  }
+
+  /** Whether an entry of the top k ranks past the depth. */
+  #isSpare(place: number): boolean {
+    const list = this.#list;
+    const depth = this.#header(DEPTH);
+    return list.count > depth && !list.outranks(this.#top.slotAt(place), this.#top.dotAt(place), depth);
+  }
+
+  #knowsBest(): boolean {
+    let lacking = Math.min(this.#header(K), this.#header(DEPTH), this.#list.count);
+    for (let place = 0; place < this.#top.count && lacking > 0; place++) if (!this.#isSpare(place)) lacking--;
+    return lacking === 0;
+  }
+
+  #setFloor(owner: number): void {
+    const least = this.#header(COMPLETE) ? this.#header(LEAST) : this.#list.dotAt(this.#list.count - 1);
+    this.#floors[owner] = Math.min(least, UNREACHABLE);
+  }
+}
+
+function prioritised({ slots, dots, scores, at, count }: Scored, priority: Priority): Scored {
+  const priorities = new Float32Array(count);
+  for (let i = 0; i < count; i++) priorities[i] = priority(slots[at + i], scores[at + i]);
+  return { slots: slots.subarray(at), dots: dots.subarray(at), scores: priorities, at: 0, count };
+}
