@@ -38,7 +38,7 @@ function measured({ size, liveSize, load, layouts, live }) {
     `Four shards loaded ${round(load.loadedPerSecond)} points a second and refreshed in ${round(load.refreshSeconds)} s. ` +
       `They built the live graph of ${count(liveSize)} points in ${round(live.buildSeconds)} s.`,
     table(
-      ['memory at 4 shards, MiB', 'lease holder', 'each other node', "the holder's extra"],
+      ['memory at 4 shards, MiB', 'leader', 'each other node', "the leader's extra"],
       [
         extra(`peak during a refresh, ${count(size)} points`, load),
         extra(`with the live graph, ${count(liveSize)} points`, live),
@@ -72,7 +72,7 @@ function estimated({ size, liveSize, layouts, live }) {
         [`memory of all nodes at ${GOAL.replicas} replicas, GiB`, round(gibibytes * shards * GOAL.replicas)],
         [`cores for ${count(GOAL.queries)} queries a second`, serving('query')],
         ['the same in batches of 100', serving('batchedQuery')],
-        ["the lease holder's extra with the live graph, GiB", round(holder)],
+        ["the leader's extra with the live graph, GiB", round(holder)],
       ],
     ),
   ];
