@@ -12,9 +12,14 @@ export interface Reviewed {
   similar: boolean | null;
 }
 
+const interval = (estimate: EpochFactsFragment['recall']) =>
+  estimate ? `${Math.floor(100 * estimate.low)}–${Math.ceil(100 * estimate.high)}%` : 'cannot tell yet';
+
 const measures: [name: string, read: (epoch: EpochFactsFragment) => string | undefined][] = [
   ['epoch', ({ number }) => String(number)],
   ['model', ({ model }) => model],
+  ['precision', ({ precision }) => interval(precision)],
+  ['recall', ({ recall }) => interval(recall)],
   ['AUC', ({ auc }) => auc?.toFixed(3)],
   ['calibration error', ({ calibrationError }) => calibrationError?.toFixed(3)],
 ];

@@ -5,6 +5,7 @@ import { ReaderGone } from '../files/output.ts';
 
 const commands = {
   serve: async () => (await import('./commands/serve.ts')).serveCommand(),
+  dedupe: async () => (await import('./commands/dedupe.ts')).dedupeCommand(),
   import: async () => (await import('./commands/import.ts')).importCommand(),
   export: async () => (await import('./commands/export.ts')).exportCommand(),
   build: async () => (await import('./commands/build.ts')).buildCommand(),

@@ -17,7 +17,8 @@ export interface Settings {
   scoring: string;
 }
 
-const FORMAT = 1;
+/** Format 2 differs from 1 only in its epochs, and a node reads both. */
+const FORMAT = 2;
 const KEY = 'settings';
 
 const silent = { info() {}, warn() {}, error() {} };
@@ -43,7 +44,7 @@ export async function agreeOnSettings(
     }),
   );
   const refuse = (reason: string) => new KithError('BAD_USER_INPUT', `this node cannot join the cluster: ${reason}`);
-  if (settings.format !== FORMAT) throw refuse(`its data has format ${settings.format}, and this Kith reads ${FORMAT}`);
+  if (settings.format > FORMAT) throw refuse(`its data has format ${settings.format}, and this Kith reads ${FORMAT}`);
   if (settings.liveGraph && !own.liveGraph) throw refuse('it keeps a live graph, so leave out --no-live-graph');
   if (asked.config) {
     const [theirs, ours] = [settings, own].map(({ config }) => {

@@ -14,6 +14,18 @@ export const featureTypeNames = [
   'payload',
 ] as const;
 
+export const textKindNames = [
+  'person',
+  'organisation',
+  'email',
+  'phone',
+  'address',
+  'date',
+  'identifier',
+  'title',
+  'plain',
+] as const;
+
 const count = z.int().positive();
 
 /** An object that refuses keys it does not know, and suggests the nearest one. */
@@ -26,16 +38,27 @@ export function section<Shape extends z.ZodRawShape>(shape: Shape) {
   });
 }
 
-const featureSchema = section({
-  type: z.enum(featureTypeNames, {
+function oneOf<const Names extends readonly string[]>(names: Names) {
+  return z.enum(names, {
     error: ({ input }) =>
-      `expected one of ${featureTypeNames.join(', ')}${typeof input === 'string' ? suggest(input, featureTypeNames) : ''}`,
-  }),
+      `expected one of ${names.join(', ')}${typeof input === 'string' ? suggest(input, names) : ''}`,
+  });
+}
+
+const score = z.number().min(0).max(1);
+
+const featureSchema = section({
+  type: oneOf(featureTypeNames),
+  kind: oneOf(textKindNames).optional(),
   dimensions: count.max(65_536).optional(),
   metric: z.enum(['cosine', 'euclidean']).optional(),
   share: z.number().positive().optional(),
+  ifSame: score.optional(),
+  ifDifferent: score.optional(),
 }).superRefine((feature, context) => {
   const report = (key: string, message: string) => context.addIssue({ code: 'custom', path: [key], message });
+  if (feature.kind !== undefined && feature.type !== 'text')
+    report('kind', `only text has this, not a ${feature.type}`);
   if (feature.type === 'vector') {
     if (feature.dimensions === undefined) report('dimensions', 'a vector needs its number of dimensions');
     return;
@@ -79,6 +102,7 @@ const settingsSchema = section({
 });
 
 export type FeatureTypeName = (typeof featureTypeNames)[number];
+export type TextKindName = (typeof textKindNames)[number];
 export type FeatureConfig = z.output<typeof featureSchema>;
 export type Feature = FeatureConfig & { name: string };
 

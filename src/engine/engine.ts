@@ -101,6 +101,13 @@ export interface WriteResult {
   count: number;
 }
 
+/** A share from 0 to 1, with its 90% interval. */
+export interface Estimate {
+  value: number;
+  low: number;
+  high: number;
+}
+
 export interface Epoch {
   number: number;
   points: number;
@@ -108,6 +115,9 @@ export interface Epoch {
   auc: number | null;
   /** Expected calibration error on held-out pairs. */
   calibrationError: number | null;
+  /** Of the pairs in duplicate groups. Null until there are enough judgements or labels to tell. */
+  precision: Estimate | null;
+  recall: Estimate | null;
   /** What a shared label was taken to mean; null when there were no labels. */
   labels: 'entity' | 'class' | 'seed' | null;
   /** What fitting decided, in sentences for a person. */

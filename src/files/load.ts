@@ -8,6 +8,7 @@ import type { ColumnOptions } from './columns.ts';
 import type { Entry } from './entry.ts';
 import { sourcesAt } from './folders.ts';
 import type { KnownFeatures } from './layouts.ts';
+import { mapPages } from './pages.ts';
 import { readPairs } from './pair-file.ts';
 import { PointFiles } from './point-files.ts';
 import { fileError, formatPlace, type Table } from './row.ts';
@@ -16,10 +17,14 @@ import type { Source } from './source.ts';
 /** The graph that files are loaded into. */
 export interface LoadTarget extends KnownFeatures, Pick<Engine, 'upsertPoints' | 'judgePairs'> {
   empty: boolean;
+  /** Set when the user never sees the ids, so that a file with none needs no warning. */
+  idsHidden?: boolean;
   /** Takes the inferred types ahead of their first values. Without it, the graph infers them from the values. */
   declare?(features: Feature[]): void;
   /** For a graph that infers types itself: those that it has by now. */
   currentFeatures?(): Promise<readonly Feature[]>;
+  /** Sees every row, good or bad, in order, and may change what is written for it. */
+  review?(entry: Entry<PointInput>): Entry<PointInput>;
   /** Called once everything is written. */
   finish?(): Promise<void>;
 }
@@ -61,7 +66,7 @@ export async function loadFiles(
   checkOneStdin([...paths, pairs]);
   const [sources, pairSources] = [await openSources(paths), await openSources(pairs === undefined ? [] : [pairs])];
   const files = await PointFiles.survey(sources, target, options);
-  for (const { name, columns } of files.numbered) {
+  for (const { name, columns } of target.idsHidden && pairs === undefined ? [] : files.numbered) {
     if (!target.empty) {
       throw fileError(
         name,
@@ -97,7 +102,8 @@ export async function loadFiles(
         progress();
       },
     };
-    await writeInBatches(files.entries(), points, badRows);
+    const reviewed = mapPages(files.entries(), (entries) => entries.map((entry) => target.review?.(entry) ?? entry));
+    await writeInBatches(reviewed, points, badRows);
     for (const source of pairSources) {
       const entries = readPairs(source, { note, encoding: options.encoding });
       const onWritten = (written: Entry<unknown>[]) => {

@@ -1,5 +1,10 @@
-import type { Epoch } from '../engine/engine.ts';
+import type { Epoch, Estimate } from '../engine/engine.ts';
 import { builder } from './builder.ts';
+
+const EstimateType = builder.objectRef<Estimate>('Estimate').implement({
+  description: 'A share from 0 to 1, with its 90% interval.',
+  fields: (t) => ({ value: t.exposeFloat('value'), low: t.exposeFloat('low'), high: t.exposeFloat('high') }),
+});
 
 export const EpochType = builder.objectRef<Epoch>('Epoch').implement({
   description: 'What is fitted from the data and then held fixed: bucketing, IDF table, popular-bucket filter, model.',
@@ -9,11 +14,21 @@ export const EpochType = builder.objectRef<Epoch>('Epoch').implement({
     model: t.exposeString('model', { description: 'What scores pairs, such as untrained, mlp, trees or custom.' }),
     auc: t.exposeFloat('auc', {
       nullable: true,
-      description: 'Area under the ROC curve on held-out pairs; null without labels or judgements.',
+      description: 'Area under the ROC curve on held-out pairs; null while too few pairs are known.',
     }),
     calibrationError: t.exposeFloat('calibrationError', {
       nullable: true,
-      description: 'Expected calibration error on held-out pairs; null without labels or judgements.',
+      description: 'Expected calibration error on held-out pairs; null while too few pairs are known.',
+    }),
+    precision: t.expose('precision', {
+      type: EstimateType,
+      nullable: true,
+      description: 'The share of the pairs in duplicate groups that are duplicates; null while it cannot be told.',
+    }),
+    recall: t.expose('recall', {
+      type: EstimateType,
+      nullable: true,
+      description: 'The share of the duplicate pairs that are in one group; null while it cannot be told.',
     }),
     labels: t.exposeString('labels', {
       nullable: true,

@@ -166,7 +166,11 @@ test('infer prints a configuration that loads the file, and fails on what would 
     'short.csv': 'id,a\n1,2\n3\n',
   });
   expect(JSON.parse(await folder.ok('infer -', { input: shops }))).toEqual({
-    features: { name: { type: 'text' }, city: { type: 'text' }, rating: { type: 'number' } },
+    features: {
+      name: { type: 'text', kind: 'organisation' },
+      city: { type: 'text', kind: 'plain' },
+      rating: { type: 'number' },
+    },
   });
   expect(await folder.run('infer dates.csv')).toMatchObject({
     status: 1,

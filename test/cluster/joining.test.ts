@@ -136,8 +136,8 @@ natsTest('a node takes on the settings of the cluster, and says where it differs
   const second = await join(nats, '0/1');
   expect(second.config).toEqual(first.config);
   expect(second.said.join()).toMatch(/1\.0\.0 on arm64.*Scores may differ/);
-  await values.put('settings', JSON.stringify({ ...settings, format: 2 }));
-  await expect(join(nats, '0/1')).rejects.toThrow('its data has format 2');
+  await values.put('settings', JSON.stringify({ ...settings, format: 3 }));
+  await expect(join(nats, '0/1')).rejects.toThrow('its data has format 3');
 });
 
 natsTest('a node goes on when the NATS server that it is connected to, and reads the log from, dies', async () => {

@@ -105,3 +105,24 @@ test.each([
 ])('a model that does not fit is refused at load: %s', async (message, make) => {
   await expect(open({ config, load, model: save(make(await countColumns())) })).rejects.toThrow(message);
 });
+
+test('a model that was made for the pair features of version 1 gives the scores that it gave then', async () => {
+  const features = { title: { type: 'text' }, phone: { type: 'text' }, price: { type: 'number' } };
+  const books = [
+    ['C++ primer', '+1 303 555 0101', 40],
+    ['C primer', '(303) 555-0101', 35],
+    ['C# primer ٢', '303.555.0199', 40],
+    ['primer 2', '', 12],
+  ].map(([title, phone, price], i) => ({ id: `${i}`, features: { title, phone, price } }));
+  const model = save(
+    writeLinearModel(
+      times(69, (i) => Math.sin(i) / 4),
+      0,
+    ),
+  );
+  const engine = await open({ config: { features }, load: (loader) => loader.upsertPoints(books), model });
+  const scores = await engine.similarities(['01', '02', '23'].map(([a, b]) => ({ a: { id: a }, b: { id: b } })));
+  // From the release at 870e298.
+  expect(scores.map((score) => score.toFixed(5))).toEqual(['0.49832', '0.48701', '0.69102']);
+  expect((await engine.exportTraining()).columns).toHaveLength(69);
+});

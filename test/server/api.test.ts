@@ -82,7 +82,7 @@ describe('reads', () => {
     const { graph } = await ask(`{ graph(settled: true) {
       size revision settledRevision backlog watches kernel fitting { stage } rebuilding { fraction }
       features { name type dimensions metric }
-      epoch { number points model auc calibrationError labels notes }
+      epoch { number points model auc calibrationError precision { value } recall { value } labels notes }
     } }`);
     const { features: _, ...status } = await engine.status();
     expect(graph).toMatchObject({ ...status, size: 5, backlog: 0, settledRevision: status.revision });

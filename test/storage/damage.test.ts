@@ -92,8 +92,8 @@ test('a foreign file is refused untouched', async () => {
 
 test('a newer format is refused untouched', async () => {
   const { dir, path } = await usedStore();
-  await tamper(path, (db) => putSealed(db, keyOf(Table.format), '2'));
-  await expectRefusal(dir, /is in format 2, and this release of Kith reads up to format 1/);
+  await tamper(path, (db) => putSealed(db, keyOf(Table.format), '3'));
+  await expectRefusal(dir, /is in format 3, and this release of Kith reads up to format 2/);
 });
 
 test('a changed, a missing and an outdated point are each refused untouched', async () => {

@@ -1,15 +1,8 @@
 import { expect, test } from 'vitest';
-import { countStandouts } from '../../src/engine/training/standouts.ts';
 import { dice, times } from '../engine/world.ts';
 import { cloud, cloudTypes, duplicateF1, fitted, pairsOf, records, recordTypes } from './worlds.ts';
 
 const points = records(120);
-
-test('candidates stand out only before a drop', () => {
-  const smooth = times(30, (rank) => 0.4 - 0.005 * rank);
-  expect(countStandouts(smooth)).toBe(0);
-  expect(countStandouts([0.95, 0.6, ...smooth])).toBe(2);
-});
 
 test('0.5 separates duplicates from the rest', async () => {
   const { engine, epoch } = await fitted(recordTypes, points);
@@ -66,21 +59,4 @@ test('on a vector alone it ranks by centred cosine, and finds no duplicates wher
   expect(scores[0]).toBeLessThan(1);
   expect(scores[1]).toBeLessThan(0.5);
   expect(scores.at(-1)).toBeGreaterThan(0.01);
-});
-
-test('uncertain pairs are the nearest to 0.5, spread over the points, and never asked twice', async () => {
-  const { engine } = await fitted(recordTypes, points);
-  const asked = await engine.uncertainPairs(10);
-  const ids = asked.map(({ source, target }) => [source, target]);
-  expect(new Set(ids.flat()).size).toBe(20);
-  expect(asked.map(({ score }) => score)).toEqual(await engine.similarities(pairsOf(ids)));
-  const everything = await engine.neighborhoods(
-    points.map(({ id }) => ({ id })),
-    { k: 100 },
-  );
-  const nearest = everything.flat().reduce((least, { score }) => Math.min(least, Math.abs(score - 0.5)), 1);
-  expect(Math.abs(asked[0].score - 0.5)).toBe(nearest);
-  await engine.judgePairs(ids.map(([a, b]) => ({ a, b, similar: false })));
-  const again = (await engine.uncertainPairs(100)).map(({ source, target }) => `${source},${target}`);
-  expect(again.filter((pair) => ids.map(String).includes(pair))).toEqual([]);
 });

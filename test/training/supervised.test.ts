@@ -22,7 +22,7 @@ describe('entities', () => {
 
   test('a sample of similar pairs alone does not teach that the other duplicates are dissimilar', async () => {
     const { engine, epoch } = await fitted(recordTypes, points, { judgements: matches, config });
-    expect(epoch.auc).toBeGreaterThan(0.95);
+    expect(epoch).toMatchObject({ auc: null, precision: null, recall: null });
     expect(await duplicateF1(engine, points, unseen)).toBeGreaterThan(0.9);
   });
 

@@ -1,5 +1,6 @@
 import type { EpochData } from '../epoch/epoch-data.ts';
 import type { Part } from '../epoch/parts.ts';
+import type { Comparer } from '../features/feature-type.ts';
 import type { Embedding } from '../index/sparse-index.ts';
 import type { Values } from '../points/record.ts';
 import { IDF_UNIT, warmUp, weightOf } from './idf-table.ts';
@@ -21,7 +22,7 @@ export class Embedder {
   constructor(epoch: EpochData, parts: Part[]) {
     this.#epoch = epoch;
     this.#parts = parts.filter((part) => part.share > 0);
-    this.#totalShare = this.#parts.reduce((sum, part) => sum + (part.late ? 0 : part.share), 0) || 1;
+    this.#totalShare = this.#parts.reduce((sum, part) => sum + (part.kind === 'late' ? 0 : part.share), 0) || 1;
     this.unit = (epoch.embedding.normalize ? LENGTH : IDF_UNIT) ** 2;
   }
 
@@ -35,7 +36,7 @@ export class Embedder {
       const from = out.size;
       this.#buckets.length = 0;
       part.comparer.buckets(value, id, this.#buckets);
-      this.#weigh(this.#buckets, part.comparer.range?.first);
+      this.#weigh(this.#buckets, part.comparer);
       const { maxBuckets, normalize } = this.#epoch.embedding;
       if (part.comparer.capped && maxBuckets !== null && out.size - from > maxBuckets)
         this.#keepRarest(from, maxBuckets);
@@ -46,7 +47,7 @@ export class Embedder {
     return out;
   }
 
-  #weigh(buckets: number[], first: number | undefined): void {
+  #weigh(buckets: number[], { range, unweighted }: Comparer): void {
     const out = this.#out;
     if (out.size + buckets.length > out.buckets.length) {
       const larger = 2 * (out.size + buckets.length);
@@ -58,10 +59,10 @@ export class Embedder {
     }
     const table = this.#epoch.bucketWeights;
     let { size } = out;
-    const run = table.runs.find((other) => other.first === first);
+    const run = table.runs.find((other) => other.first === range?.first);
     if (!run) out.weights[size] = warmUp(table, buckets);
     for (let i = 0; i < buckets.length; i++) {
-      const weight = run ? run.weights[(buckets[i] - run.first) | 0] : weightOf(table, buckets[i]);
+      const weight = unweighted ? 255 : run ? run.weights[(buckets[i] - run.first) | 0] : weightOf(table, buckets[i]);
       out.buckets[size] = buckets[i];
       out.weights[size] = weight;
       if (weight > 0) size++;

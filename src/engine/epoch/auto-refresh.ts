@@ -19,7 +19,12 @@ export function isRefreshDue(state: GraphState, sink: Pick<EpochSink, 'drift'>, 
   const { counts } = generation.shared.epoch;
   const drifted = (kind: keyof typeof counts) =>
     sink.drift[kind] >= Math.max(kind === 'points' ? 1 : leastAnswers, DRIFT_SHARE * counts[kind]);
-  return drifted('points') || drifted('labels') || drifted('judgements') || generation.parts.some(({ late }) => late);
+  return (
+    drifted('points') ||
+    drifted('labels') ||
+    drifted('judgements') ||
+    generation.parts.some(({ kind }) => kind === 'late')
+  );
 }
 
 /** Starts each refresh that falls due. Returns the function that stops it. */

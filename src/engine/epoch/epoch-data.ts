@@ -1,7 +1,10 @@
 import type { Config } from '../config.ts';
 import { type IdfTable, shareIdfTable } from '../embedding/idf-table.ts';
 import type { Epoch } from '../engine.ts';
+import type { Evidence } from '../evidence/field.ts';
+import type { ColumnsVersion } from '../features/tokens.ts';
 import type { FittedClassifier } from '../training/classes/part.ts';
+import type { MatchWeights } from '../training/matching/weights.ts';
 
 export interface FittedFeature {
   name: string;
@@ -18,6 +21,8 @@ export interface ModelData {
   inputs: string[];
   output: string;
   vectorFeature: string | null;
+  /** True for a custom model that was made for the pair features of version 1, and so is not given the evidence. */
+  withoutEvidence?: boolean;
 }
 
 /** Everything that is fitted and then held fixed. It is stored as it stands here, so it is part of the format. */
@@ -32,12 +37,21 @@ export interface EpochData {
   features: FittedFeature[];
   bucketWeights: IdfTable;
   termRarities: IdfTable;
+  /** Of the pair features. Absent in an epoch of format 1, which has version 1. */
+  version?: ColumnsVersion;
+  /** Absent in an epoch of format 1, and in one that keeps its model. */
+  evidence?: Evidence;
+  /** The label-free model before any judgement, for the review queue. Absent where none was fitted. */
+  matchWeights?: MatchWeights;
   /** Under class labels, what guesses each point's class for `model`. */
   classes: FittedClassifier | null;
   model: ModelData;
   /** The label-free model, when `model` was trained on classes and so cannot tell duplicates. */
   duplicateModel: ModelData | null;
 }
+
+/** An epoch that is being fitted. */
+export type Draft = EpochData & { evidence: Evidence };
 
 /** Kith's own models all have this signature. */
 export function ownModel(onnx: Uint8Array): ModelData {
@@ -53,7 +67,10 @@ export function fingerprintOf({ features, embedding, model, labels }: Config): s
 export function shareEpoch(epoch: EpochData): EpochData {
   return {
     ...epoch,
+    // An epoch of format 1 has no estimates.
+    summary: { ...epoch.summary, precision: epoch.summary.precision ?? null, recall: epoch.summary.recall ?? null },
     bucketWeights: shareIdfTable(epoch.bucketWeights),
     termRarities: shareIdfTable(epoch.termRarities),
+    evidence: epoch.evidence && { ...epoch.evidence, rarities: shareIdfTable(epoch.evidence.rarities) },
   };
 }

@@ -1,12 +1,13 @@
 // The thread that fits epochs, and does the other slow work that needs the whole corpus.
 import type { Edge, Progress, TrainingMatrix } from '../engine.ts';
 import { KithError } from '../errors.ts';
-import { loadCustomModel } from '../scoring/custom-model.ts';
 import type { CreateService } from '../threads/thread.ts';
-import { columnsOf, findUncertainPairs, prepareCustom, train, trainingMatrix } from '../training/train.ts';
+import { fitAround, trainingMatrix } from '../training/custom.ts';
+import { train } from '../training/train.ts';
+import { findUncertainPairs } from '../training/uncertain.ts';
 import { Corpus, type SharedCorpus } from './corpus.ts';
 import type { EpochData } from './epoch-data.ts';
-import { fitStatistics, type Report } from './fit-statistics.ts';
+import type { Report } from './fit-statistics.ts';
 import { Generation, type SharedGeneration } from './generation.ts';
 
 export interface FitterSetup {
@@ -50,17 +51,8 @@ export const createService: CreateService<Fitter, FitterSetup, Progress> = (setu
   }
 
   return {
-    async fit({ keep, customModel }) {
-      const draft = fitStatistics(corpus, report);
-      if (!customModel) return train(corpus, draft, keep, report);
-      if (draft.features.length === 0) {
-        const notes = ['The graph has no features yet, so the custom model waits for the next refresh.'];
-        return { ...draft, summary: { ...draft.summary, notes } };
-      }
-      const epoch = prepareCustom(corpus, draft, customModel, report);
-      const model = await loadCustomModel(customModel, corpus.catalog, columnsOf(corpus, epoch).length);
-      return { ...epoch, model, summary: { ...epoch.summary, model: 'custom' } };
-    },
+    fit: async ({ keep, customModel }) =>
+      customModel ? fitAround(customModel, corpus, report) : train(corpus, keep, report),
     uncertainPairs: (serving, first) => findUncertainPairs(corpus, open(serving), first, report),
     trainingMatrix: (serving) => trainingMatrix(corpus, open(serving), report),
   };

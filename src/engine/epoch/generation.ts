@@ -21,9 +21,14 @@ export interface SharedGeneration {
   addresses: SharedArrayBuffer;
 }
 
-export function createGeneration(id: number, epoch: EpochData, kernel: Kernel): SharedGeneration {
+export function createGeneration(
+  id: number,
+  epoch: EpochData,
+  kernel: Kernel,
+  index = createIndex(kernel),
+): SharedGeneration {
   const addresses = new Column(Uint32Array).buffer;
-  return { id, kernel, epoch, index: createIndex(kernel), profiles: new Heap().shared, addresses };
+  return { id, kernel, epoch, index, profiles: new Heap().shared, addresses };
 }
 
 /** A stored point by its slot, or a described one by its record. */
@@ -58,7 +63,7 @@ export class Generation {
   setFeatures(features: readonly NumberedFeature[]): void {
     const { epoch, kernel } = this.shared;
     this.catalog = new Catalog(features);
-    this.parts = bindParts(epoch.features, this.catalog, kernel, epoch.classes);
+    this.parts = bindParts(epoch, this.catalog, kernel);
     this.#readsRecords = this.parts.some(({ comparer }) => comparer.readsRecord);
     this.embedder = new Embedder(epoch, this.parts);
     this.pairs = new PairFeatures(this.parts, epoch.termRarities);
@@ -70,6 +75,14 @@ export class Generation {
     const [id, values] = [readId(memory, at), readValues(memory, at, this.catalog)];
     this.index.add(slot, this.embedder.embed(id, values));
     this.#addresses.set(slot, this.#profiles.store(this.pairs.profile(id, values)));
+  }
+
+  /** Profiles a slot that is indexed apart, unless it has a profile. */
+  profile(slot: number): void {
+    if (this.#addresses.get(slot) !== 0) return;
+    const [memory, at] = [this.table.memoryOf(slot), this.table.startOf(slot)];
+    const profile = this.pairs.profile(readId(memory, at), readValues(memory, at, this.catalog));
+    this.#addresses.set(slot, this.#profiles.store(profile));
   }
 
   /** Frees the slot's profile, if it has one. Its postings stay until the index removes them. */

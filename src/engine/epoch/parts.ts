@@ -1,3 +1,5 @@
+import { bindFields, standardSpelling } from '../evidence/fields.ts';
+import { hasRule, ruleComparer, ruleKey } from '../evidence/rules.ts';
 import { codeComparer } from '../features/codes.ts';
 import type { Comparer } from '../features/feature-type.ts';
 import { textComparison } from '../features/text.ts';
@@ -7,23 +9,29 @@ import type { Kernel } from '../options.ts';
 import type { Catalog, NumberedFeature } from '../points/catalog.ts';
 import type { Values } from '../points/record.ts';
 import { evidenceReader } from '../training/classes/evidence.ts';
-import { classComparer, type FittedClassifier } from '../training/classes/part.ts';
-import type { FittedFeature } from './epoch-data.ts';
+import { classComparer } from '../training/classes/part.ts';
+import type { EpochData, FittedFeature } from './epoch-data.ts';
 
-/** One thing that points are compared on: a feature, or something made from several. */
+/** One thing that points are compared on: a feature, or something made from features. */
 export interface Part {
   name: string;
-  /** Null for a part that is made from several features. */
+  /**
+   * - `feature`: a feature that the epoch was fitted with.
+   * - `joined`: all text as one.
+   * - `codes`: the codes in all text.
+   * - `field`: a feature as evidence that two points are one thing.
+   * - `class`: the class that the labels suggest.
+   * - `rule`: a feature's `ifSame` and `ifDifferent`, which bound the score and have no columns.
+   * - `late`: a feature that appeared after the fit. It has no columns, and counts only in the overall similarity.
+   */
+  kind: 'feature' | 'joined' | 'codes' | 'field' | 'class' | 'rule' | 'late';
+  /** Null unless the kind is `feature` or `late`. */
   feature: NumberedFeature | null;
   comparer: Comparer;
   /** Its share of the embedding; 0 keeps it out. */
   share: number;
-  /** A feature that appeared after the epoch was fitted. It has no columns, and counts only in the overall similarity. */
-  late: boolean;
-  /** Its first column is no similarity of the points themselves, so it is left out of the overall one. */
-  aside?: boolean;
-  /** Made from labels. */
-  learned?: boolean;
+  /** For a comparer that derives its columns, the part from whose columns it does. */
+  source?: Part;
   /** Undefined when the point has nothing for this part. */
   valueIn(values: Values): unknown;
 }
@@ -33,71 +41,70 @@ const CODES = '(codes)';
 
 export const CLASS_PART = '(class)';
 
-/**
- * The fitted features by name, then all text joined, then its codes, then the guessed class, then the late features. New ones only ever
- * add to the end.
- */
+/** The parts, in the order of their kinds above. Stored models depend on that order. */
 export function bindParts(
-  fitted: readonly FittedFeature[],
+  epoch: Pick<EpochData, 'features' | 'version' | 'evidence' | 'classes'>,
   catalog: Catalog,
   kernel: Kernel,
-  classes: FittedClassifier | null = null,
 ): Part[] {
-  const contextFor = (feature: NumberedFeature) => ({ feature, seed: hashText(feature.name) | 0, kernel });
+  const { version = 1, evidence, classes } = epoch;
+  const fieldOf = (name: string) => evidence?.fields.find((field) => field.name === name);
+  const contextFor = (feature: NumberedFeature) => ({ feature, seed: hashText(feature.name) | 0, kernel, version });
+  const made = (name: string, kind: Part['kind'], comparer: Comparer, valueIn: Part['valueIn']): Part => ({
+    name,
+    kind,
+    feature: null,
+    comparer,
+    share: 0,
+    valueIn,
+  });
 
-  function bind(feature: NumberedFeature | undefined, known?: FittedFeature): Part[] {
+  function bind(feature: NumberedFeature | undefined, known?: FittedFeature): (Part & { feature: NumberedFeature })[] {
     const comparison = feature && featureTypes[feature.type].comparison;
     if (!feature || !comparison) return [];
-    const comparer = comparison.bind(known ? known.state : comparison.fit([], 0, feature), contextFor(feature));
+    const field = feature.type === 'text' && version > 1 ? fieldOf(feature.name) : undefined;
+    const context = { ...contextFor(feature), standardize: field && standardSpelling(field) };
+    const comparer = comparison.bind(known ? known.state : comparison.fit([], 0, feature), context);
     // Standing in for a missing value would change the points that were indexed before a late feature appeared.
     const absent = known && comparer.absent;
     const share = known?.share ?? feature.share ?? 1;
-    return [
-      {
-        name: feature.name,
-        feature,
-        comparer,
-        share,
-        late: !known,
-        valueIn: (values) => values[feature.number] ?? absent,
-      },
-    ];
+    const valueIn = (values: Values) => values[feature.number] ?? absent;
+    return [{ name: feature.name, kind: known ? 'feature' : 'late', feature, comparer, share, valueIn }];
   }
 
-  const parts = fitted.flatMap((known) => bind(catalog.named(known.name), known));
-  const texts = parts.flatMap(({ feature }) => (feature?.type === 'text' ? [feature.number] : []));
+  const own = epoch.features.flatMap((known) => bind(catalog.named(known.name), known));
+  const parts: Part[] = [...own];
+  const texts = own.flatMap(({ feature }) => (feature.type === 'text' ? [feature.number] : []));
   const joinText = (values: Values) => texts.map((number) => values[number] ?? '').join(' ');
   if (texts.length > 1) {
-    parts.push({
-      name: ALL_TEXT,
-      feature: null,
-      comparer: textComparison.bind(
-        textComparison.fit([], 0, { name: ALL_TEXT, type: 'text' }),
-        contextFor({ name: ALL_TEXT, type: 'text', number: -1 }),
-      ),
-      share: 0,
-      late: false,
-      valueIn: joinText,
-    });
+    const joined = { name: ALL_TEXT, type: 'text', number: -1 } as const;
+    parts.push(
+      made(ALL_TEXT, 'joined', textComparison.bind(textComparison.fit([], 0, joined), contextFor(joined)), joinText),
+    );
   }
-  if (texts.length > 0) {
-    const comparer = codeComparer(hashText(CODES) | 0);
-    parts.push({ name: CODES, feature: null, comparer, share: 0, late: false, aside: true, valueIn: joinText });
+  if (texts.length > 0) parts.push(made(CODES, 'codes', codeComparer(hashText(CODES) | 0, version), joinText));
+  if (evidence) {
+    const fields = own.flatMap(({ name }) => fieldOf(name) ?? []);
+    const bound = bindFields(
+      { ...evidence, fields },
+      own.map(({ feature }) => feature),
+    );
+    for (const [i, { comparer, valueIn }] of bound.entries()) {
+      parts.push({ ...made(`${own[i].name}.evidence`, 'field', comparer, valueIn), source: comparer.derive && own[i] });
+    }
   }
   if (classes) {
     const read = evidenceReader(classes.features.flatMap((known) => bind(catalog.named(known.name), known)));
-    const comparer = classComparer(classes.classifier, read);
-    parts.push({
-      name: CLASS_PART,
-      feature: null,
-      comparer,
-      share: 0,
-      late: false,
-      aside: true,
-      learned: true,
-      valueIn: (values) => values,
-    });
+    parts.push(made(CLASS_PART, 'class', classComparer(classes.classifier, read), (values) => values));
   }
-  const names = new Set(fitted.map(({ name }) => name));
+  // An equal value weighs as much as all the features together, so no point without one can crowd it out.
+  const ruleShare = own.reduce((sum, { share }) => sum + share, 0) || 1;
+  for (const feature of catalog.features.filter(hasRule)) {
+    const field = fieldOf(feature.name);
+    const keyIn = (values: Values) =>
+      values[feature.number] === undefined ? undefined : ruleKey(values[feature.number], feature, field);
+    parts.push({ ...made(feature.name, 'rule', ruleComparer(feature), keyIn), share: feature.ifSame ? ruleShare : 0 });
+  }
+  const names = new Set(epoch.features.map(({ name }) => name));
   return [...parts, ...catalog.features.flatMap((feature) => (names.has(feature.name) ? [] : bind(feature)))];
 }

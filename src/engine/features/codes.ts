@@ -1,7 +1,8 @@
 import { hashText, scramble } from '../hash.ts';
 import type { Comparer } from './feature-type.ts';
-import { tokenize } from './tokens.ts';
+import { type ColumnsVersion, tokenize } from './tokens.ts';
 
+const DIGIT = { 1: /\d/, 2: /\p{Nd}/u };
 const GRAM = 4;
 const MOST_CODES = 6;
 const MOST_GRAMS = 12;
@@ -15,8 +16,10 @@ function gramAt(text: string, at: number): number {
   return scramble(scramble(high) ^ ((text.charCodeAt(at + 2) << 16) | text.charCodeAt(at + 3)));
 }
 
-function codesOf(text: string): string[] {
-  return /\d/.test(text) ? [...new Set(tokenize(text).codes)].filter((code) => code.length >= GRAM) : [];
+function codesOf(text: string, version: ColumnsVersion): string[] {
+  return DIGIT[version].test(text)
+    ? [...new Set(tokenize(text, version).codes)].filter((code) => code.length >= GRAM)
+    : [];
 }
 
 /** Writes `MEASURES` of how well the codes at `at` are found in the filter at `filterAt`. Each is -1 without codes. */
@@ -53,7 +56,7 @@ function search(codes: Uint32Array, at: number, filter: Uint32Array, filterAt: n
  * punctuation. A profile is a Bloom filter of the text's character 4-grams, and then each code's rarity and 4-grams.
  * Each measure is taken both ways round, and the columns are the lesser and the greater.
  */
-export function codeComparer(seed: number): Comparer<string> {
+export function codeComparer(seed: number, version: ColumnsVersion): Comparer<string> {
   const [there, back] = [new Float64Array(MEASURES.length), new Float64Array(MEASURES.length)];
   let anchorWords: Uint32Array = new Uint32Array(0);
   let anchorAt = 0;
@@ -61,11 +64,11 @@ export function codeComparer(seed: number): Comparer<string> {
     columns: MEASURES.flatMap((measure) => [`${measure}.lesser`, `${measure}.greater`]),
     buckets() {},
     terms(text, _id, out) {
-      for (const code of codesOf(text)) out.push(hashText(code, seed));
+      for (const code of codesOf(text, version)) out.push(hashText(code, seed));
     },
     prepare(text, _id, out, rarity) {
-      if (!/\d/.test(text)) return false;
-      const squeezed = tokenize(text).words.join('');
+      if (!DIGIT[version].test(text)) return false;
+      const squeezed = tokenize(text, version).words.join('');
       const size = Math.min(MOST_FILTER_WORDS, 2 ** Math.ceil(Math.log2(1 + (squeezed.length * BITS_PER_GRAM) / 32)));
       out.u32(size);
       const start = out.reserve(size);
@@ -74,7 +77,7 @@ export function codeComparer(seed: number): Comparer<string> {
         const gram = gramAt(squeezed, at);
         filter[start + ((gram >>> 10) & (size - 1))] |= (1 << gram) | (1 << (gram >>> 5));
       }
-      const codes = codesOf(text)
+      const codes = codesOf(text, version)
         .map((code) => ({ code, weight: rarity(hashText(code, seed)) }))
         .sort((a, b) => b.weight + 2 * b.code.length - (a.weight + 2 * a.code.length))
         .slice(0, MOST_CODES);

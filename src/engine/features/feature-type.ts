@@ -2,6 +2,7 @@ import type { Feature } from '../config.ts';
 import type { Memory } from '../memory/heap.ts';
 import type { WordWriter } from '../memory/word-writer.ts';
 import type { Kernel } from '../options.ts';
+import type { ColumnsVersion } from './tokens.ts';
 
 /** What Kith knows about one type of feature. A new type is a file with one of these and a line in `types.ts`. */
 export interface FeatureType<Value = unknown, State = unknown> {
@@ -25,6 +26,9 @@ export interface Context {
   /** A hash of the feature's name, which keeps its buckets and terms apart from those of other features. */
   seed: number;
   kernel: Kernel;
+  version: ColumnsVersion;
+  /** For text of a known kind, the spelling to bucket, which all the ways of writing one value share. */
+  standardize?: (text: string) => string;
 }
 
 /** How rare a term is among the epoch's points: 16 times its inverse document frequency, from 1 to 255. */
@@ -54,6 +58,8 @@ export interface Comparer<Value = unknown> {
   readonly capped?: boolean;
   /** Where all its buckets lie, if they fill a range well. Their weights then take a byte each, and no search. */
   readonly range?: BucketRange;
+  /** Whether its buckets keep their full weight, however many points have them. */
+  readonly unweighted?: boolean;
   readonly readsRecord?: boolean;
   /** What to use in place of a missing value, for a type that has something to say about such a point. */
   readonly absent?: Value;
@@ -73,6 +79,8 @@ export interface Comparer<Value = unknown> {
    * means that the feature says nothing about this pair.
    */
   compare(side: Side, out: Float32Array, at: number): unknown;
+  /** In place of `compare`: writes its columns from `row[to]`, given those of another part from `row[from]`. */
+  derive?(row: Float32Array, from: number, to: number): void;
   /** The words or elements that both values have, each with its term. */
   shared?(a: Value, b: Value, idA: string, idB: string): [text: string, term: number][];
 }

@@ -2,7 +2,7 @@ import { describe, refusal, suggest } from '../errors.ts';
 import { hashNumber } from '../hash.ts';
 import type { Comparer, Context, FeatureType } from './feature-type.ts';
 
-interface Place {
+export interface Place {
   lat: number;
   lon: number;
 }
@@ -22,7 +22,7 @@ const CROWDED_CELL = 500;
 const MOST_SIZES = 6;
 
 // Cells are cubes in space rather than squares on a map, so the date line and the poles are no special case.
-function inSpace({ lat, lon }: Place): number[] {
+export function inSpace({ lat, lon }: Place): number[] {
   const [phi, lambda] = [(lat * Math.PI) / 180, (lon * Math.PI) / 180];
   const ring = EARTH_RADIUS_KM * Math.cos(phi);
   return [ring * Math.cos(lambda), ring * Math.sin(lambda), EARTH_RADIUS_KM * Math.sin(phi)];

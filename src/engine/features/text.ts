@@ -32,7 +32,7 @@ function pushGrams({ spaced, unspaced }: Tokens, seed: number, out: number[]): v
   if (unspaced) for (let i = 1; i + 3 <= spaced.length; i++) out.push(hashText(spaced, seed, i, i + 2));
 }
 
-function bind({ gramsUpTo }: TextState, { seed }: Context): Comparer<Text> {
+function bind({ gramsUpTo }: TextState, { seed, version, standardize }: Context): Comparer<Text> {
   const overlaps = VIEWS.map(() => new TermOverlap());
   const views: ((tokens: Tokens, out: number[]) => void)[] = [
     (tokens, out) => pushWords(tokens.words, seed, out),
@@ -42,7 +42,7 @@ function bind({ gramsUpTo }: TextState, { seed }: Context): Comparer<Text> {
   // A value is asked for its buckets and then prepared, so the last one is worth keeping.
   let last = { value: '' as Text, tokens: tokenize('') };
   function tokensOf(value: Text): Tokens {
-    if (value !== last.value) last = { value, tokens: tokenize(String(value)) };
+    if (value !== last.value) last = { value, tokens: tokenize(String(value), version) };
     return last.tokens;
   }
 
@@ -50,7 +50,7 @@ function bind({ gramsUpTo }: TextState, { seed }: Context): Comparer<Text> {
     columns: ['similarity', ...VIEWS.flatMap((view) => overlapColumns.map((column) => `${view}.${column}`))],
     capped: true,
     buckets(value, _id, out) {
-      const tokens = tokensOf(value);
+      const tokens = standardize ? tokenize(standardize(String(value))) : tokensOf(value);
       const from = out.length;
       pushWords(tokens.words, seed, out);
       pushWords(tokens.codes, seed, out);
@@ -87,7 +87,7 @@ function bind({ gramsUpTo }: TextState, { seed }: Context): Comparer<Text> {
       out[column] = Math.max(grams, (words + grams) / 2);
     },
     shared(a, b) {
-      const [mine, theirs] = [tokenize(String(a)), tokenize(String(b))];
+      const [mine, theirs] = [tokenize(String(a), version), tokenize(String(b), version)];
       const other = new Set(theirs.words);
       return [...new Set(mine.words)].filter((word) => other.has(word)).map((word) => [word, hashText(word, seed)]);
     },

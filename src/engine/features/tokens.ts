@@ -3,6 +3,12 @@ const ASCII = /^[ -~\s]*$/;
 const ACCENTS = /(?<=[\p{Script=Latin}\p{Script=Greek}\p{Script=Cyrillic}\p{Script=Arabic}\p{Script=Hebrew}])\p{Mn}+/gu;
 const WORD = /[\p{L}\p{N}][\p{L}\p{N}\p{M}]*|\p{Extended_Pictographic}/gu;
 const ASCII_WORD = /[a-z0-9]+/g;
+/** A sign that ends a word belongs to it, as in C++, F#, S21+ and the blood group AB-. */
+const SIGNED_WORD =
+  /(?:[a-fo]|ab)-(?=\s*$|[,;)])|[\p{L}\p{N}][\p{L}\p{N}\p{M}]*(?:\+\+|[+#](?![\p{L}\p{N}]))?|\p{Extended_Pictographic}/gu;
+/** Format characters, and the stroke that only stretches Arabic writing. */
+const INVISIBLE = /[\p{Cf}\u0640]/gu;
+const FOREIGN_DIGIT = /(?![0-9])\p{Nd}/gu;
 const UNSPACED =
   /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}\p{sc=Tibetan}]/u;
 const NOT_ALPHANUMERIC = /[^\p{L}\p{N}]+/gu;
@@ -19,18 +25,43 @@ export interface Tokens {
   unspaced: boolean;
 }
 
-let last = { text: '', tokens: split('') };
+/** The version of the pair features. Version 1 knows only ASCII digits, and reads C, C++ and C# as one word. */
+export type ColumnsVersion = 1 | 2;
+
+let last = { text: '', version: 2, tokens: split('', 2) };
 
 /** A text is asked for its buckets, its terms and its profile in turn, so the last result is kept. Do not change it. */
-export function tokenize(text: string): Tokens {
-  if (text !== last.text) last = { text, tokens: split(text) };
+export function tokenize(text: string, version: ColumnsVersion = 2): Tokens {
+  if (text !== last.text || version !== last.version) last = { text, version, tokens: split(text, version) };
   return last.tokens;
 }
 
-function split(text: string): Tokens {
+/** The text in lower case, without accents or invisible marks, and with the digits of every script as 0 to 9. */
+export function fold(text: string): string {
+  if (ASCII.test(text)) return text.toLowerCase();
+  return withoutAccents(text.replace(INVISIBLE, ''))
+    .replace(FOREIGN_DIGIT, digitOf)
+    .replace(/ة/g, 'ه')
+    .replace(/[ىی]/g, 'ي');
+}
+
+function withoutAccents(text: string): string {
+  return text.normalize('NFKD').toLowerCase().replace(ACCENTS, '').normalize('NFC');
+}
+
+/** Unicode lays out the digits of a script in a run from 0 to 9, and some runs follow each other directly. */
+function digitOf(digit: string): string {
+  const code = digit.codePointAt(0) ?? 0;
+  let zero = code;
+  while (/\p{Nd}/u.test(String.fromCodePoint(zero - 1))) zero--;
+  return String((code - zero) % 10);
+}
+
+function split(text: string, version: ColumnsVersion): Tokens {
   const ascii = ASCII.test(text);
-  const plain = ascii ? text.toLowerCase() : text.normalize('NFKD').toLowerCase().replace(ACCENTS, '').normalize('NFC');
-  const words: string[] = plain.match(ascii ? ASCII_WORD : WORD) ?? (plain.trim() === '' ? [] : [plain.trim()]);
+  const plain = ascii ? text.toLowerCase() : version === 1 ? withoutAccents(text) : fold(text);
+  const word = version > 1 && /[+#]|-(?!\w)/.test(plain) ? SIGNED_WORD : ascii ? ASCII_WORD : WORD;
+  const words: string[] = plain.match(word) ?? (plain.trim() === '' ? [] : [plain.trim()]);
   const runs = /\d/.test(plain) ? plain.split(/\s+/).filter((run) => /\d/.test(run)) : [];
   return {
     words,

@@ -34,12 +34,13 @@ export function readValue({ u32, f32, bytes }: Memory, valueAt: number, { type }
   return readCodeList(u32, valueAt, length) ?? JSON.parse(bytes.toString('utf8', valueAt * 4, valueAt * 4 + length));
 }
 
-/** The values that are compared, which leaves payloads out. */
+/** The values that are compared, which leaves out the payloads that have no rule. */
 export function readValues(memory: Memory, at: number, catalog: Catalog): Values {
   const values: Values = [];
   forEachValue(memory, at, (number, valueAt) => {
     const feature = catalog.numbered(number);
-    if (feature.type !== 'payload') values[number] = readValue(memory, valueAt, feature);
+    if (feature.type !== 'payload' || (feature.ifSame ?? feature.ifDifferent) !== undefined)
+      values[number] = readValue(memory, valueAt, feature);
   });
   return values;
 }

@@ -1,6 +1,6 @@
 import { elementTypes, modelMessage } from './onnx-format.ts';
 
-const float32 = elementTypes.indexOf('float32');
+const [float32, int32] = [elementTypes.indexOf('float32'), elementTypes.indexOf('int32')];
 const attributeTypes = { int: 2, floats: 6, ints: 7, strings: 8 };
 
 type Attribute = { int: number } | { floats: number[] } | { ints: number[] } | { strings: string[] };
@@ -43,6 +43,13 @@ export class ModelWriter {
       })),
     });
     return name;
+  }
+
+  /** The entries of `table` at these whole numbers, along one of its axes. */
+  gather(table: string, indices: string, axis = 0): string {
+    return this.apply('Gather', [table, this.apply('Cast', [indices], { to: { int: int32 } })], {
+      axis: { int: axis },
+    });
   }
 
   /** `input · weights + biases`, where `weights` has one row an input and one column a bias. */

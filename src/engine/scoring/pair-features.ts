@@ -22,7 +22,7 @@ const ONE_SIDED = 0.2;
  */
 export class PairFeatures {
   readonly columns = ['similarity'];
-  /** For each part that is not late, the column of its missing flag. Its similarity is the next one. */
+  /** For each part that has columns, that of its missing flag. Its similarity is the next one. */
   readonly starts: number[] = [];
   readonly #parts: Part[];
   readonly #rarity: Rarity;
@@ -34,12 +34,23 @@ export class PairFeatures {
   constructor(parts: Part[], rarities: IdfTable) {
     this.#parts = parts;
     this.#rarity = (term) => weightOf(rarities, term);
-    for (const { name, comparer } of parts.filter((part) => !part.late)) {
+    for (const { name, comparer } of parts.filter(({ kind }) => kind !== 'late' && kind !== 'rule')) {
       this.starts.push(this.columns.length);
       this.columns.push(...['missing', ...comparer.columns].map((column) => `${name}.${column}`));
     }
     this.#unused = new Float32Array(Math.max(0, ...parts.map((part) => part.comparer.columns.length)) + 1);
     this.#side = { memory: this.#writer.memory, at: 0, record: this.#writer.memory, recordAt: 0 };
+  }
+
+  /** For each field, the column of its level. Its rarity is in the next. */
+  get levelColumns(): number[] {
+    return this.#parts.flatMap(({ kind }, i) => (kind === 'field' ? this.starts[i] + 1 : []));
+  }
+
+  /** Where the columns of the evidence start and end. They lie side by side. */
+  get evidenceSpan(): [start: number, end: number] {
+    const levels = this.levelColumns;
+    return levels.length === 0 ? [0, 0] : [levels[0] - 1, levels[levels.length - 1] + 2];
   }
 
   /**
@@ -51,7 +62,7 @@ export class PairFeatures {
     out.length = 0;
     out.reserve(2 + this.#parts.length);
     this.#parts.forEach((part, i) => {
-      const value = part.valueIn(values);
+      const value = part.source ? undefined : part.valueIn(values);
       const before = out.length;
       const start = out.reserve(before % 2) + (before % 2);
       const present = value !== undefined && part.comparer.prepare(value, id, out, this.#rarity);
@@ -72,8 +83,14 @@ export class PairFeatures {
     out.fill(0, firstRow * width, (firstRow + count) * width);
     for (let i = 0; i < this.#parts.length; i++) {
       const part = this.#parts[i];
-      const { comparer, late } = part;
-      const weight = part.aside ? 0 : (part.feature?.share ?? 1);
+      const { comparer, kind, source } = part;
+      if (kind === 'rule') continue;
+      if (source) {
+        this.#derive(part, this.starts[this.#parts.indexOf(source)], this.starts[i], out, firstRow, count);
+        continue;
+      }
+      const late = kind === 'late';
+      const weight = part.feature || kind === 'joined' ? (part.feature?.share ?? 1) : 0;
       const target = late ? this.#unused : out;
       const anchored = this.#locate(anchor, part, i);
       if (anchored) comparer.anchor(side);
@@ -95,6 +112,25 @@ export class PairFeatures {
     for (let row = 0; row < count; row++) out[(firstRow + row) * width] = sums[2 * row] / (sums[2 * row + 1] || 1);
   }
 
+  /** Narrows each pair's `ruleColumns` in `bounds`, from row `firstRow`, to what the rules allow. */
+  bound(anchor: Subject, others: readonly Subject[], count: number, bounds: Float32Array, firstRow: number): void {
+    for (const [i, part] of this.#parts.entries()) {
+      if (part.kind !== 'rule' || !this.#locate(anchor, part, i)) continue;
+      part.comparer.anchor(this.#side);
+      for (let row = 0; row < count; row++) {
+        if (this.#locate(others[row], part, i)) part.comparer.compare(this.#side, bounds, 2 * (firstRow + row));
+      }
+    }
+  }
+
+  #derive({ comparer }: Part, from: number, to: number, out: Float32Array, firstRow: number, count: number): void {
+    const width = this.columns.length;
+    for (let at = firstRow * width, end = at + count * width; at < end; at += width) {
+      if (out[at + from] === 1) out[at + to] = 1;
+      else comparer.derive?.(out, at + from + 1, at + to + 1);
+    }
+  }
+
   /** Points the side at a subject's data for a part, if it has any. */
   #locate({ profile, profileAt, record, recordAt }: Subject, { comparer, feature }: Part, position: number): boolean {
     const start = position < profile.u32[profileAt + 1] ? profile.u32[profileAt + 2 + position] : 0;
@@ -108,4 +144,14 @@ export class PairFeatures {
     }
     return true;
   }
+}
+
+/** Closes up the first `rows` rows of a matrix over a span of its columns, in place. Returns the new width. */
+export function dropColumns(values: Float32Array, rows: number, width: number, [start, end]: [number, number]): number {
+  const kept = width - (end - start);
+  for (let row = 0; row < rows && kept < width; row++) {
+    values.copyWithin(row * kept, row * width, row * width + start);
+    values.copyWithin(row * kept + start, row * width + end, (row + 1) * width);
+  }
+  return kept;
 }

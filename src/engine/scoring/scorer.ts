@@ -2,7 +2,7 @@ import type { ModelData } from '../epoch/epoch-data.ts';
 import type { Generation } from '../epoch/generation.ts';
 import { findValue } from '../points/record.ts';
 import { Model } from './model.ts';
-import type { Subject } from './pair-features.ts';
+import { dropColumns, type Subject } from './pair-features.ts';
 
 /** Gathers pairs and scores them in one run of a model. One user at a time: `add` and `run` share its buffer. */
 export interface Scorer {
@@ -21,7 +21,35 @@ export const BATCH_ROWS = 512;
 export async function openScorer(generation: Generation, data: ModelData): Promise<Scorer> {
   const model = await Model.open(data);
   const feature = data.vectorFeature === null ? undefined : generation.catalog.named(data.vectorFeature);
-  return feature ? vectorScorer(model, feature.number, feature.dimensions ?? 0) : pairScorer(model, generation);
+  const scorer = feature
+    ? vectorScorer(model, feature.number, feature.dimensions ?? 0)
+    : pairScorer(model, generation, data);
+  return generation.parts.some(({ kind }) => kind === 'rule') ? withRules(scorer, generation) : scorer;
+}
+
+/** Holds a model's scores within what the features' `ifSame` and `ifDifferent` allow. */
+function withRules(scorer: Scorer, generation: Generation): Scorer {
+  let bounds: Float32Array = new Float32Array(0);
+  return {
+    get rows() {
+      return scorer.rows;
+    },
+    add(anchor, others, count) {
+      const first = scorer.rows;
+      bounds = grown(bounds, 2 * (first + count));
+      for (let row = first; row < first + count; row++) {
+        bounds[2 * row] = 0;
+        bounds[2 * row + 1] = 1;
+      }
+      generation.pairs.bound(anchor, others, count, bounds, first);
+      scorer.add(anchor, others, count);
+    },
+    async run() {
+      const scores = await scorer.run();
+      return scores.map((score, row) => Math.min(Math.max(score, bounds[2 * row]), bounds[2 * row + 1]));
+    },
+    close: () => scorer.close(),
+  };
 }
 
 function grown(values: Float32Array, length: number): Float32Array {
@@ -31,8 +59,9 @@ function grown(values: Float32Array, length: number): Float32Array {
   return larger;
 }
 
-function pairScorer(model: Model, generation: Generation): Scorer {
+function pairScorer(model: Model, generation: Generation, { withoutEvidence }: ModelData): Scorer {
   const width = generation.pairs.columns.length;
+  const unseen: [number, number] = withoutEvidence ? generation.pairs.evidenceSpan : [0, 0];
   let matrix: Float32Array = new Float32Array(0);
   let rows = 0;
   return {
@@ -47,7 +76,7 @@ function pairScorer(model: Model, generation: Generation): Scorer {
     run() {
       const count = rows;
       rows = 0;
-      return model.score([matrix], count, width);
+      return model.score([matrix], count, dropColumns(matrix, count, width, unseen));
     },
     close: () => model.close(),
   };

@@ -1,6 +1,6 @@
 import { encodeEpoch } from './epoch-codec.ts';
 import { Edit, type FrameWriter } from './frames.ts';
-import { keyOf, requestKey, Table, toJson } from './layout.ts';
+import { FORMAT, keyOf, requestKey, Table, toJson } from './layout.ts';
 import type { StoreChange } from './store.ts';
 
 /** A value needs adjacent pages. Parts of this size fill eight of them, and fit in the gaps that an old epoch leaves. */
@@ -35,6 +35,8 @@ export function* changeEdits(frames: FrameWriter, changes: readonly StoreChange[
         setJson(frames, keyOf(Table.head), change.head);
         break;
       case 'epoch':
+        // Format 2 differs from 1 only in its epochs, so a store moves up with the first that is written.
+        setJson(frames, keyOf(Table.format), FORMAT);
         yield* epochEdits(frames, change.epoch);
         break;
       default:

@@ -6,7 +6,7 @@ import { KithError } from '../errors.ts';
 import type { ClusterKind } from '../graph/live-graph.ts';
 import { Damage } from './page-file.ts';
 
-export const FORMAT = 1;
+export const FORMAT = 2;
 
 /** A key's first byte. Numbers after it take six bytes, big-endian. Points come last so that inserts append. */
 export const Table = {
@@ -109,7 +109,7 @@ export class Audit {
     const first = this.#found.count === 0;
     if (first && !key.equals(keyOf(Table.format))) throw new Damage('it has no format version, as a Kith store would');
     const payload = unseal(key, value);
-    if (first && fromJson(payload) !== FORMAT) {
+    if (first && ![1, FORMAT].includes(fromJson(payload) as number)) {
       const cause = `${this.#subject} is in format ${payload}, and this release of Kith reads up to format ${FORMAT}`;
       throw new KithError('UNAVAILABLE', `${cause}; open it with a newer release`);
     }

@@ -38,13 +38,16 @@ export interface WeightPrior {
 
 const newtonSteps = 25;
 const sweeps = 12;
-const biasDeviation = 100;
 
 /**
  * Logistic regression, by Newton steps that are each solved by coordinate descent. A column whose prior is null keeps a
  * weight of 0.
  */
-export function fitLinear(examples: Examples, priors: readonly (WeightPrior | null)[], priorBias = 0): LinearModel {
+export function fitLinear(
+  examples: Examples,
+  priors: readonly (WeightPrior | null)[],
+  { mean: priorBias, deviation: biasDeviation } = { mean: 0, deviation: 100 },
+): LinearModel {
   const { rows, width, values, targets } = examples;
   const terms = priors.flatMap((prior, column) => {
     if (!prior) return [];

@@ -1,9 +1,9 @@
 import { seededRandom } from '../hash.ts';
 import type { Values } from '../points/record.ts';
+import { STEEPNESS } from '../scoring/default-model.ts';
 import { type ClassGuesses, classWidth } from './class-guesses.ts';
 import { nearCopies, partialCopies } from './copies.ts';
-import { type Examples, range, selectRows, sigmoid } from './examples.ts';
-import { type LabelFreeModel, similarityColumns } from './label-free.ts';
+import { type Examples, type Model, range, selectRows, sigmoid } from './examples.ts';
 import { fitLinear, type WeightPrior } from './linear.ts';
 import type { Supervision } from './supervision.ts';
 import type { Workbench } from './workbench.ts';
@@ -26,7 +26,7 @@ export interface Lesson extends Examples {
 export interface LessonPlan {
   supervision: Supervision;
   boosts: readonly number[] | null;
-  untrained: LabelFreeModel;
+  untrained: Model;
   classes: ClassGuesses | null;
 }
 
@@ -79,18 +79,18 @@ function drawPairs(bench: Workbench, { supervision, boosts }: LessonPlan, mostRo
   return { drawn, fans };
 }
 
-/** With few pairs, a model stays near the untrained one, or near the classifier's own view of a pair. */
-function priorsOf(bench: Workbench, { supervision, untrained, classes }: LessonPlan, width: number) {
+/** With few pairs, a model stays near a rising curve over the similarities, or near the classifier's own view of a pair. */
+function priorsOf({ parts, columns, generation }: Workbench, { supervision, classes }: LessonPlan, width: number) {
   const priors: (WeightPrior | null)[] = range(width).map(() => null);
-  const columns = similarityColumns(bench);
-  const { weights } = untrained.duplicate;
-  const total = columns.flatMap(({ rising }) => rising).reduce((sum, column) => sum + weights[column], weights[0]);
-  const scale = supervision.kind === 'class' ? 0 : Math.min(1, 15 / total);
-  const near = (column: number, min: number) => ({ mean: scale * weights[column], deviation: 2, min, max: Infinity });
-  priors[0] = near(0, 0.5);
-  for (const { missing, rising } of columns) {
-    priors[missing] = near(missing, -Infinity);
-    for (const column of rising) priors[column] = near(column, 0);
+  const near = (mean: number, min: number) => ({ mean, deviation: 2, min, max: Infinity });
+  priors[0] = near(supervision.kind === 'class' ? 0 : STEEPNESS, 0.5);
+  for (const [index, { kind, name }] of parts.entries()) {
+    if (kind !== 'feature' && kind !== 'joined') continue;
+    const missing = generation.pairs.starts[index];
+    const contained = columns.indexOf(`${name}.grams.containment`, missing);
+    priors[missing] = near(0, -Infinity);
+    priors[missing + 1] = near(0, 0);
+    if (contained >= 0) priors[contained] = near(0, 0);
   }
   if (classes) {
     priors[width - classWidth] = { mean: 0, deviation: 1, min: -Infinity, max: Infinity };
@@ -103,11 +103,11 @@ function priorsOf(bench: Workbench, { supervision, untrained, classes }: LessonP
  * Decides what the presumed pairs are worth. If few of them look similar, the user's labels were thorough and all count.
  * If many do, the labels were a sample: those pairs go, and the rest count for little beside the known dissimilar ones.
  */
-function weighPresumed(lesson: Lesson, untrained: LabelFreeModel): void {
+function weighPresumed(lesson: Lesson, untrained: Model): void {
   const { pairs, targets, weights } = lesson;
   const presumed = range(lesson.rows).filter((row) => pairs[row].source === 'presumed');
   if (presumed.length === 0) return;
-  const guessed = untrained.duplicate.logits(lesson);
+  const guessed = untrained.logits(lesson);
   const cautious = weights.map((weight, row) =>
     pairs[row].source !== 'presumed' ? weight : guessed[row] > 0 ? 0 : 0.1 * weight,
   );

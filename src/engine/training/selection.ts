@@ -2,6 +2,7 @@ import type { Config } from '../config.ts';
 import type { Report } from '../epoch/fit-statistics.ts';
 import { type Model, range, selectRows } from './examples.ts';
 import { type Family, families } from './families.ts';
+import type { Check } from './matching/accuracy.ts';
 import {
   areaUnderCurve,
   calibrate,
@@ -18,6 +19,8 @@ export const FOLDS = 5;
 const ENOUGH_HELD_OUT = 500;
 /** Losses within this ratio are level, and the cheaper model wins. */
 const LEVEL = 1.01;
+/** Of each kind, when only judged pairs are graded. */
+const FEWEST_GRADED = 8;
 
 export interface Grades {
   auc: number;
@@ -27,12 +30,21 @@ export interface Grades {
 
 export interface Selection {
   family: Family;
-  heldOutPairs: number;
+  /** The pairs that it was graded on, with their logits. */
+  heldOut: Check[];
   grades: Grades;
   /** The untrained model's, on the same pairs. */
   untrained: Grades;
   /** Fits the chosen model again on every pair. */
   refit(): Model;
+}
+
+export interface Trial {
+  folds: ReadonlyMap<number, number>;
+  untrained: Model;
+  config: Config['model'];
+  /** Whether to grade on the judged pairs alone. Without labels, the pairs that are presumed dissimilar would flatter. */
+  judgedOnly: boolean;
 }
 
 function grade(logits: Float32Array, outcomes: Outcomes): Grades {
@@ -49,9 +61,7 @@ function grade(logits: Float32Array, outcomes: Outcomes): Grades {
  */
 export function selectModel(
   lesson: Lesson,
-  folds: ReadonlyMap<number, number>,
-  untrained: Model,
-  config: Config['model'],
+  { folds, untrained, config, judgedOnly }: Trial,
   report: Report,
 ): Selection | null {
   const { pairs, targets, priors } = lesson;
@@ -91,12 +101,19 @@ export function selectModel(
   });
   const least = Math.min(...results.map(({ loss }) => loss));
   const [best] = results.filter(({ loss }) => loss <= least * LEVEL).sort((a, b) => a.cost - b.cost);
-  if (!best) return null;
+  const graded = range(held.length).filter((at) => !judgedOnly || pairs[held[at]].source === 'known');
+  const rows = graded.map((at) => held[at]);
+  if (!best || rarerCount(rows) < (judgedOnly ? FEWEST_GRADED : 1)) return null;
+  const [logits, tested] = [Float32Array.from(graded, (at) => best.logits[at]), selectRows(lesson, rows)];
   return {
     family: best.family,
-    heldOutPairs: held.length,
-    grades: grade(best.logits, outcomes),
-    untrained: grade(untrained.logits(outcomes), outcomes),
+    heldOut: Array.from(logits, (odds, at) => ({
+      odds,
+      similar: tested.targets[at] === 1,
+      weight: tested.weights[at],
+    })),
+    grades: grade(logits, tested),
+    untrained: grade(untrained.logits(tested), tested),
     refit() {
       const tick = () => report('training', FOLDS / (FOLDS + 1));
       return calibrate(families[best.family](lesson, { config, priors, tick }).models[best.size], best.calibration);

@@ -105,14 +105,3 @@ export function fitBoosts(bench: Workbench, supervision: Supervision): number[] 
   }
   return boosts.some((boost) => boost !== 1) ? boosts : null;
 }
-
-/** Without labels, turns down each feature whose common values fill the candidates, such as a brand. Null when none does. */
-export function relieveCrowding({ parts, corpus }: Workbench, crowding: readonly number[]): number[] | null {
-  const features = parts.filter(({ share }) => share > 0);
-  if (features.length < 2 || !corpus.config.embedding.normalize) return null;
-  const boosts = parts.map(({ feature }, index) => {
-    if (!feature || feature.share !== undefined) return 1;
-    return crowding[index] > 0.5 ? 1 / 4 : crowding[index] > 0.25 ? 1 / 2 : 1;
-  });
-  return new Set(boosts.slice(0, features.length)).size > 1 ? boosts : null;
-}

@@ -4,6 +4,7 @@ import type { Report } from '../epoch/fit-statistics.ts';
 import { createGeneration, Generation, type Target } from '../epoch/generation.ts';
 import type { Part } from '../epoch/parts.ts';
 import { type Embedding, Matches } from '../index/sparse-index.ts';
+import type { Subject } from '../scoring/pair-features.ts';
 import type { Matrix } from './examples.ts';
 
 /** A point, and those that it is to be compared with. */
@@ -29,12 +30,12 @@ export class Workbench {
     this.generation = generation;
     this.report = report;
     this.slots = slots;
-    this.parts = generation.parts.filter((part) => !part.late && !part.learned);
+    this.parts = generation.parts.filter(({ kind }) => kind !== 'class' && kind !== 'rule' && kind !== 'late');
     const { columns, starts } = generation.pairs;
     this.columns = columns.slice(0, starts[this.parts.length]);
   }
 
-  /** Indexes `slots` under `epoch` for as long as `work` runs. */
+  /** Indexes `slots` under `epoch` for as long as `work` runs. A point is profiled when it is first compared. */
   static with<Result>(
     corpus: Corpus,
     epoch: EpochData,
@@ -46,12 +47,24 @@ export class Workbench {
     try {
       for (const [done, slot] of slots.toSorted().entries()) {
         if (done % 256 === 0) report('indexing a sample', done / slots.length);
-        generation.add(slot);
+        generation.index.add(slot, generation.embedder.embed(corpus.table.idOf(slot), corpus.valuesOf(slot)));
       }
       return work(new Workbench(corpus, generation, report, slots));
     } finally {
       generation.index.destroy();
     }
+  }
+
+  /** The same index, with points compared as under another epoch, which must embed them as this one does. */
+  under(epoch: EpochData): Workbench {
+    const { corpus, generation } = this;
+    const shared = createGeneration(0, epoch, corpus.kernel, generation.shared.index);
+    return new Workbench(
+      corpus,
+      new Generation(shared, corpus.table, corpus.catalog.features),
+      this.report,
+      this.slots,
+    );
   }
 
   /**
@@ -80,8 +93,10 @@ export class Workbench {
 
   /** Best first. */
   candidates(slot: number, limit: number, boosts: readonly number[] | null = null): number[] {
-    const { generation } = this;
-    const query = boosts ? this.#boosted(slot, boosts) : generation.embeddingOf(generation.subjectOf(slot));
+    const { generation, corpus } = this;
+    const query = boosts
+      ? this.#boosted(slot, boosts)
+      : generation.embedder.embed(corpus.table.idOf(slot), corpus.valuesOf(slot));
     generation.retrieve(query, slot, this.corpus.moment, { limit, least: 1 }, this.#matches);
     return Array.from(this.#matches.slots.subarray(0, this.#matches.count));
   }
@@ -98,12 +113,17 @@ export class Workbench {
     for (const { anchor, others } of fans) {
       this.report('comparing pairs', row / rows || 0);
       if (filled.length < others.length * served) filled = new Float32Array(2 * others.length * served);
-      const subjects = others.map((other) => generation.subjectOf(other));
-      generation.pairs.fill(generation.subjectOf(anchor), subjects, others.length, filled);
+      const subjects = others.map((other) => this.#subjectOf(other));
+      generation.pairs.fill(this.#subjectOf(anchor), subjects, others.length, filled);
       for (let at = 0; at < others.length; at++) {
         values.set(filled.subarray(at * served, at * served + this.columns.length), row++ * width);
       }
     }
     return { rows, width, values };
+  }
+
+  #subjectOf(target: Target): Subject {
+    if (typeof target === 'number') this.generation.profile(target);
+    return this.generation.subjectOf(target);
   }
 }

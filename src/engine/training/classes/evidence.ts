@@ -31,7 +31,7 @@ function coordinatesOf(vector: Float32Array | undefined, feature: Feature): Coor
 export function evidenceReader(parts: readonly Part[]): (values: Values, id: string) => Evidence {
   const vectors = parts.filter(({ feature }) => feature?.type === 'vector');
   const links = parts.filter(({ feature }) => feature?.type === 'links');
-  const others = parts.filter((part) => part.feature && !part.late && !vectors.includes(part) && !links.includes(part));
+  const others = parts.filter((part) => part.kind === 'feature' && !vectors.includes(part) && !links.includes(part));
   return (values, id) => ({
     vectors: vectors.map(({ valueIn, feature }) =>
       coordinatesOf(valueIn(values) as Float32Array | undefined, feature as Feature),

@@ -1,0 +1,38 @@
+import { expect, test } from 'vitest';
+import { idsOf, times } from '../engine/world.ts';
+import { grouped, personTypes, registry } from './people.ts';
+import { fitted, pairsOf } from './worlds.ts';
+
+const types = { ...personTypes, device: { type: 'category', ifSame: 0.9 }, tax: { type: 'text', ifDifferent: 0.1 } };
+const make = registry();
+const crowd = times(150, () => make.person());
+const having = (id, { entity, features }, more) => ({ id, entity, features: { ...features, ...more } });
+
+test('an equal value lifts a pair, a different one caps it, and the cap wins', async () => {
+  const [anna, boris, carla] = times(3, () => make.person());
+  const { engine } = await fitted(types, [
+    ...crowd,
+    having('anna', anna, { device: 'd1', tax: '111-222' }),
+    having('copy', anna, { tax: '111 222' }),
+    having('other tax', anna, { tax: '999-222' }),
+    having('no tax', anna, { tax: 'n/a' }),
+    having('stranger', boris, { device: 'd1' }),
+    having('both', carla, { device: 'd1', tax: '555-000' }),
+  ]);
+  const others = ['copy', 'no tax', 'stranger', 'other tax', 'both'];
+  const scores = await engine.similarities(pairsOf(others.map((other) => ['anna', other])));
+  expect(Math.min(...scores.slice(0, 2))).toBeGreaterThan(0.9);
+  expect(scores.slice(2).map((score) => score.toFixed(6))).toEqual(['0.900000', '0.100000', '0.100000']);
+  expect(idsOf(await engine.neighbors({ id: 'stranger' }, { minScore: 0.9 })).sort()).toEqual(['anna', 'both']);
+});
+
+test('a value that far more than k strangers share makes them one group', async () => {
+  const ring = times(120, (i) => ({ ...having(`ring${i}`, make.person(), { device: 'd1' }), entity: 'ring' }));
+  expect(await grouped([...crowd, ...ring], types)).toMatchObject({ wrong: 0, missed: 0 });
+});
+
+test('a rule holds for points that are written after the epoch was fitted', async () => {
+  const { engine } = await fitted(types, crowd);
+  await engine.upsertPoints(['a', 'b'].map((id) => ({ id, features: { ...make.person().features, device: 'new' } })));
+  expect(idsOf(await engine.neighbors({ id: 'a' }, { minScore: 0.9 }))).toEqual(['b']);
+});
