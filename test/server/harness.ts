@@ -31,6 +31,9 @@ export const manyPoints = (count) =>
   Array.from({ length: count }, (_, i) => ({ id: `p${i}`, features: { tags: ['all', `a${i % 7}`, `b${i % 11}`] } }));
 
 export const eventually = (check) => vi.waitFor(check, { timeout: 30_000, interval: 10 });
+export const WATCH = 'subscription { neighborhoodChanged(point: {id: "apple"}, k: 1) { exists } }';
+export const watchesReach = (engine, count) =>
+  eventually(async () => expect((await engine.status()).watches).toBe(count));
 export const bearer = (token) => ({ authorization: `Bearer ${token}` });
 
 type Query<Data = unknown, Variables = unknown> = string | TypedDocumentNode<Data, Variables>;

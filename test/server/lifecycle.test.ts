@@ -1,14 +1,8 @@
 import { once } from 'node:events';
 import { connect as connectTcp, Socket } from 'node:net';
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
-import { pino } from 'pino';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import * as op from './generated/operations.ts';
-import { eventually, follow, fruit, manyPoints, serve } from './harness.ts';
-
-const WATCH = 'subscription { neighborhoodChanged(point: {id: "apple"}, k: 1) { exists } }';
-const watchesReach = (engine, count) => eventually(async () => expect((await engine.status()).watches).toBe(count));
+import { eventually, follow, fruit, manyPoints, serve, WATCH, watchesReach } from './harness.ts';
 
 /** Makes the engine's method wait, as it would behind a slow disk, until the returned function is called. */
 function hold(engine, method) {
@@ -68,32 +62,6 @@ describe('leaving', () => {
     expect(await silent.closed).toBe(1006);
     vi.useRealTimers();
     await watchesReach(engine, 1);
-  });
-
-  test('100,000 opened and closed subscriptions leave memory level', { timeout: 300_000 }, async () => {
-    setFlagsFromString('--expose-gc');
-    const collect = runInNewContext('gc');
-    const { socket, engine } = await serve({ logger: pino({ level: 'silent' }), liveGraph: false });
-    const client = await socket();
-    let opened = 0;
-    async function heapAfter(rounds) {
-      for (let round = 0; round < rounds; round++) {
-        for (let i = 0; i < 500; i++) client.subscribe(String(opened++), WATCH);
-        while (client.messages.length < 500) await once(client.socket, 'message');
-        for (const { id, type } of client.messages.splice(0)) {
-          if (type !== 'next') throw new Error(`expected an event, got ${type}`);
-          client.say({ id, type: 'complete' });
-        }
-      }
-      await watchesReach(engine, 0);
-      collect();
-      return process.memoryUsage().heapUsed;
-    }
-    const warm = await heapAfter(20);
-    const growth = (await heapAfter(180)) - warm;
-    expect(opened).toBe(100_000);
-    // Under 25 bytes for each subscription: less than one object.
-    expect(growth).toBeLessThan(2 * 2 ** 20);
   });
 });
 
