@@ -70,7 +70,7 @@ export class Columns {
   /** Gives each sampled column a reader. A column that does not show its notation takes that of the others. */
   setReaders(samples: ColumnSample[], typeOf: (feature: string) => FeatureTypeName | undefined): void {
     const { decimal, dateFormat, note } = this.#options;
-    const { delimiter } = this.table;
+    const { delimiter, spelled } = this.table;
     const typed = samples.map((sample) => {
       const type = typeOf(this.get(sample.name).feature) ?? 'payload';
       const cells = type === 'number' || type === 'time' ? cellsOf(sample, this.missing) : [];
@@ -83,7 +83,7 @@ export class Columns {
       // Between commas, a bare 48.137 has a decimal point whatever the quoted cells of other columns have.
       const bare = delimiter === ',' && numbers.every((cell) => PLAIN_NUMBER.test(cell));
       this.get(name).read = valueReader(type, {
-        delimiter,
+        delimiter: delimiter ?? (spelled?.has(name) ? ',' : undefined),
         decimal: ownMark ?? (bare ? undefined : usualMark),
         dates: ownOrder ?? usualOrder,
         borrowed: (type === 'time' ? ownOrder : ownMark) === undefined,

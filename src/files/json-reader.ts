@@ -161,7 +161,8 @@ function toRow(line: number, raw: string): Row {
     }
   }
   if (!isRecord(value)) {
-    return badRow(line, raw, `expected an object, got ${describe(value)}`, 1);
+    const advice = Array.isArray(value) ? '; each row needs its names, as pandas writes with orient="records"' : '';
+    return badRow(line, raw, `expected an object, got ${describe(value)}${advice}`, 1);
   }
   return { line, names: Object.keys(value), values: Object.values(value), raw };
 }

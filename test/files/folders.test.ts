@@ -39,6 +39,13 @@ test('parts that are named one by one get the columns of the folders that set th
   expect((await readPaths(paths.slice(0, 1))).points).toEqual([{ id: 'b', features: {} }]);
 });
 
+test("the values in folders' names are read as cells of CSV are", async () => {
+  const { column } = await readPaths([
+    folderOf({ 'paid=False/a.parquet': part('a'), 'paid=True/b.parquet': part('b') }),
+  ]);
+  expect(column('paid')).toEqual([false, true]);
+});
+
 test('a folder with no tables, or with deleted rows among its parts, is refused', async () => {
   await expect(readPaths([folderOf({ 'notes.md': '' })])).rejects.toThrow('is a folder with no CSV');
   await expect(readPaths([folderOf({ ...parts, '_delta_log/0.json': '{}' })])).rejects.toThrow('Delta');
