@@ -32,6 +32,6 @@ export type {
   LiveGraph,
   Prediction,
   PredictionChange,
-} from './engine/graph/live-graph.ts';
+} from './engine/live-graph.ts';
 export { openEngine } from './engine/open.ts';
 export type { EngineOptions } from './engine/options.ts';

@@ -1,4 +1,4 @@
-import { multiply } from '../../dist/engine/training/multiply.js';
+import { multiply } from '../../dist/engine/learners/multiply.js';
 import { neighborsOf, optionsFor, readSet, readTruth, withEngine, withoutLabels } from './sets.mjs';
 import { calibrationError, mean, rounded, sample } from './statistics.mjs';
 

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isDeepStrictEqual } from 'node:util';
-import { buildGraph } from '../../dist/engine/graph/offline.js';
+import { buildGraph } from '../../dist/engine/offline/build-graph.js';
 import { plotPercentiles } from './plot.mjs';
 import { optionsFor, readSet, withEngine } from './sets.mjs';
 import { mean, rounded } from './statistics.mjs';

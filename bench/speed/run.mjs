@@ -2,7 +2,7 @@
 // and some a plot in bench/out/plots.
 import { mkdirSync, rmSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { loadAddon } from '../../dist/engine/index/addon.js';
+import { loadAddon } from '../../dist/engine/native/addon.js';
 import { copyOf, scratch } from './graphs.mjs';
 import { measureIndex } from './index.mjs';
 import { isolated } from './measure.mjs';

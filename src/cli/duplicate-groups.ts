@@ -1,5 +1,5 @@
 import type { Engine } from '../engine/engine.ts';
-import type { LiveGraph } from '../engine/graph/live-graph.ts';
+import type { LiveGraph } from '../engine/live-graph.ts';
 import { PAGE_SIZE } from './graph-access.ts';
 
 /** A point that has a duplicate. */

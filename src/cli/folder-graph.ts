@@ -1,7 +1,7 @@
+import type { LocalEngine } from '../engine/assembly/local-engine.ts';
 import type { Engine, Point } from '../engine/engine.ts';
 import { KithError } from '../engine/errors.ts';
-import type { ClusterKind, LiveGraph } from '../engine/graph/live-graph.ts';
-import type { LocalEngine } from '../engine/local-engine.ts';
+import type { ClusterKind, LiveGraph } from '../engine/live-graph.ts';
 import { edgeSnapshot, type GraphAccess, PAGE_SIZE } from './graph-access.ts';
 
 /** A graph that this process has opened, and closes when it is done. Its epoch changes only when asked to. */

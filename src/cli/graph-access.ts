@@ -1,7 +1,7 @@
 import type { Feature } from '../engine/config.ts';
 import type { Edge, Judgement, Point } from '../engine/engine.ts';
 import { KithError } from '../engine/errors.ts';
-import type { ClusterKind, GraphChange, Prediction } from '../engine/graph/live-graph.ts';
+import type { ClusterKind, GraphChange, Prediction } from '../engine/live-graph.ts';
 import type { LoadTarget } from '../files/load.ts';
 
 export const PAGE_SIZE = 1_000;

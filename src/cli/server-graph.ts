@@ -1,7 +1,7 @@
 import type { Feature } from '../engine/config.ts';
 import type { PointInput } from '../engine/engine.ts';
 import { KithError } from '../engine/errors.ts';
-import type { ClusterKind } from '../engine/graph/live-graph.ts';
+import type { ClusterKind } from '../engine/live-graph.ts';
 import type { LoadTarget } from '../files/load.ts';
 import { mapPages } from '../files/pages.ts';
 import type { Client } from './client.ts';

@@ -1,6 +1,6 @@
+import { type EngineParts, engineOver, type Upkeep } from '../engine/assembly/facade.ts';
 import type { Engine } from '../engine/engine.ts';
 import { KithError } from '../engine/errors.ts';
-import { type EngineParts, engineOver, type Upkeep } from '../engine/facade.ts';
 import { LEADER, remoteGraph } from './gateway/remote-graph.ts';
 import type { LeaderService } from './leader/leadership.ts';
 import type { Node } from './node.ts';

@@ -1,8 +1,8 @@
-import { type CheckedOptions, checkOptions } from '../engine/check-options.ts';
+import { type CheckedOptions, checkOptions } from '../engine/assembly/check-options.ts';
+import { blankEpoch, restore } from '../engine/assembly/restore.ts';
 import type { Engine } from '../engine/engine.ts';
-import { Epochs } from '../engine/epoch/epochs.ts';
 import { WHOLE_GRAPH } from '../engine/points/shard.ts';
-import { blankEpoch, restore } from '../engine/restore.ts';
+import { Epochs } from '../engine/refresh/epochs.ts';
 import { openState } from '../engine/state/open-state.ts';
 import { Lifetime, pause } from '../engine/threads/lifetime.ts';
 import { Watches } from '../engine/watching/watches.ts';

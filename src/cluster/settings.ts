@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type ConfigInput, parseConfig } from '../engine/config.ts';
 import { KithError } from '../engine/errors.ts';
-import { chooseKernel } from '../engine/index/addon.ts';
+import { chooseKernel } from '../engine/native/addon.ts';
 import type { Logger } from '../engine/options.ts';
 import { loadRuntime } from '../engine/scoring/runtime.ts';
 import type { Nats } from './nats/connection.ts';

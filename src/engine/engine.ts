@@ -1,5 +1,5 @@
 import type { Config, Feature } from './config.ts';
-import type { LiveGraph } from './graph/live-graph.ts';
+import type { LiveGraph } from './live-graph.ts';
 
 /** From feature name to value. Any feature may be absent or null. */
 export type Features = Record<string, unknown>;

@@ -1,10 +1,10 @@
-import { type CheckedOptions, checkOptions } from './check-options.ts';
+import { type CheckedOptions, checkOptions } from './assembly/check-options.ts';
+import { LocalEngine } from './assembly/local-engine.ts';
+import { blankEpoch, restore } from './assembly/restore.ts';
 import type { Engine } from './engine.ts';
 import { fingerprintOf } from './epoch/epoch-data.ts';
-import { LocalEngine } from './local-engine.ts';
 import { collectGarbage } from './memory/collect.ts';
 import type { EngineOptions } from './options.ts';
-import { blankEpoch, restore } from './restore.ts';
 import { openState } from './state/open-state.ts';
 import { openStore } from './storage/lmdb-store.ts';
 import { Lifetime } from './threads/lifetime.ts';

@@ -1,6 +1,6 @@
 import type { Engine } from '../engine/engine.ts';
 import { KithError } from '../engine/errors.ts';
-import type { LiveGraph } from '../engine/graph/live-graph.ts';
+import type { LiveGraph } from '../engine/live-graph.ts';
 import { Loaders } from './loaders.ts';
 import { Turns } from './pacing.ts';
 

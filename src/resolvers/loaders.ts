@@ -1,6 +1,6 @@
 import DataLoader from 'dataloader';
 import type { Contribution, Engine, NeighborOptions, Point } from '../engine/engine.ts';
-import type { Cluster, ClusterKind, LiveGraph, Prediction } from '../engine/graph/live-graph.ts';
+import type { Cluster, ClusterKind, LiveGraph, Prediction } from '../engine/live-graph.ts';
 import { explainNeighbors, type FoundNeighbor, findNeighborhoods } from './neighbors.ts';
 
 const MAX_BATCH = 500;

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Condition, Engine, Judgement, Point } from '../engine/engine.ts';
 import { describe, refusal } from '../engine/errors.ts';
-import type { Cluster, ClusterKind } from '../engine/graph/live-graph.ts';
+import type { Cluster, ClusterKind } from '../engine/live-graph.ts';
 import type { Context } from './context.ts';
 
 interface PageArguments {

@@ -1,4 +1,4 @@
-import type { Cluster, ClusterChange } from '../engine/graph/live-graph.ts';
+import type { Cluster, ClusterChange } from '../engine/live-graph.ts';
 import { clusterPage, memberPage } from '../resolvers/pages.ts';
 import { builder, pageArguments } from './builder.ts';
 import { costs, EVENT, pageSize } from './cost.ts';

@@ -1,5 +1,5 @@
 import type { Edge } from '../engine/engine.ts';
-import type { GraphChange } from '../engine/graph/live-graph.ts';
+import type { GraphChange } from '../engine/live-graph.ts';
 import { builder } from './builder.ts';
 import { costs, EVENT } from './cost.ts';
 

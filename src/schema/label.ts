@@ -1,4 +1,4 @@
-import type { Prediction, PredictionChange } from '../engine/graph/live-graph.ts';
+import type { Prediction, PredictionChange } from '../engine/live-graph.ts';
 import { checkFirst } from '../resolvers/pages.ts';
 import { builder } from './builder.ts';
 import { costs, EVENT, pageSize } from './cost.ts';

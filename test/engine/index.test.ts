@@ -1,7 +1,7 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { loadAddon } from '../../src/engine/index/addon.ts';
 import { createIndex, openIndex } from '../../src/engine/index/indexes.ts';
 import { Matches, NO_SLOT } from '../../src/engine/index/sparse-index.ts';
+import { loadAddon } from '../../src/engine/native/addon.ts';
 import { allKernels, dice, times } from './world.ts';
 
 function randomEmbedding(roll, buckets, heaviest) {

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
+import { addRowsPlainly } from '../../src/engine/classes/weighted-rows.ts';
 import { squareDistancesPlainly } from '../../src/engine/features/distances.ts';
 import { granularityFor, vectorHasher } from '../../src/engine/features/vector-hasher.ts';
-import { loadAddon } from '../../src/engine/index/addon.ts';
-import { addRowsPlainly } from '../../src/engine/training/classes/weighted-rows.ts';
+import { loadAddon } from '../../src/engine/native/addon.ts';
 import { dice, times } from './world.ts';
 
 test.each(loadAddon().kernels())('%s hashes vectors as the plain twin does', (kernel) => {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { buildGraph } from '../../src/engine/graph/offline.ts';
+import { buildGraph } from '../../src/engine/offline/build-graph.ts';
 import { allNeighborhoods, dice, everyType, open, randomFeatures, times } from './world.ts';
 
 const ids = times(80, (i) => `p${i}`);

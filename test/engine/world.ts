@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { seededRandom } from '../../src/engine/hash.ts';
-import { loadAddon } from '../../src/engine/index/addon.ts';
+import { loadAddon } from '../../src/engine/native/addon.ts';
 import { openEngine } from '../../src/engine/open.ts';
 
 export const allKernels = [...loadAddon().kernels(), 'typescript'];

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { seededRandom } from '../../src/engine/hash.ts';
-import { chooseKernel } from '../../src/engine/index/addon.ts';
+import { chooseKernel } from '../../src/engine/native/addon.ts';
 import { expectFixedPoint, foldPredictions, predictionMap, Reader } from './checks.ts';
 import { connect, names, World } from './world.ts';
 

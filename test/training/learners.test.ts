@@ -1,9 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { seededRandom } from '../../src/engine/hash.ts';
+import { fitTrees } from '../../src/engine/learners/boosting.ts';
+import { sigmoid } from '../../src/engine/learners/examples.ts';
+import { fitLinear, LinearModel } from '../../src/engine/learners/linear.ts';
+import { fitMlp } from '../../src/engine/learners/mlp.ts';
 import { ModelWriter } from '../../src/engine/scoring/onnx-writer.ts';
-import { fitTrees } from '../../src/engine/training/boosting.ts';
-import { sigmoid } from '../../src/engine/training/examples.ts';
-import { fitLinear, LinearModel } from '../../src/engine/training/linear.ts';
 import {
   areaUnderCurve,
   calibrate,
@@ -12,7 +13,6 @@ import {
   fitCalibration,
   logLoss,
 } from '../../src/engine/training/measures.ts';
-import { fitMlp } from '../../src/engine/training/mlp.ts';
 import { expectBatchInvariance, openModel } from './runtime.ts';
 
 const width = 5;

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { LEVELS } from '../../src/engine/evidence/levels.ts';
+import { NEVER, perLevel } from '../../src/engine/evidence/weights.ts';
+import { sigmoid } from '../../src/engine/learners/examples.ts';
 import { serialize } from '../../src/engine/training/drafts.ts';
-import { sigmoid } from '../../src/engine/training/examples.ts';
 import { LabelFreeModel } from '../../src/engine/training/matching/label-free-model.ts';
-import { NEVER, perLevel } from '../../src/engine/training/matching/weights.ts';
 import { dice, times } from '../engine/world.ts';
 import { expectBatchInvariance, openModel } from './runtime.ts';
 

@@ -1,7 +1,7 @@
 import { Command, Option } from 'commander';
 import type { Edge, Point } from '../../engine/engine.ts';
 import { refusal } from '../../engine/errors.ts';
-import { buildGraph } from '../../engine/graph/offline.ts';
+import { buildGraph } from '../../engine/offline/build-graph.ts';
 import { edgeFormats, type GraphPages, writeEdges } from '../../files/graph-writer.ts';
 import type { LoadTarget } from '../../files/load.ts';
 import { readConfig } from '../config-file.ts';

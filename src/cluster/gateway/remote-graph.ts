@@ -1,7 +1,7 @@
 import { liveGraphOver } from '../../engine/analytics/client.ts';
 import type { AnalyticsService } from '../../engine/analytics/service.ts';
 import { KithError } from '../../engine/errors.ts';
-import type { LiveGraph } from '../../engine/graph/live-graph.ts';
+import type { LiveGraph } from '../../engine/live-graph.ts';
 import type { Node } from '../node.ts';
 import { TransientError } from '../retry.ts';
 

@@ -1,5 +1,5 @@
-import { MOST_COUNTED } from '../../engine/epoch/fit-statistics.ts';
 import { Points } from '../../engine/points/points.ts';
+import { MOST_COUNTED } from '../../engine/training/fit-statistics.ts';
 import type { Sample } from '../../engine/views/view.ts';
 import type { Stored } from '../records.ts';
 import type { ShardedView } from './view.ts';

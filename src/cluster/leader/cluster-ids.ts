@@ -1,4 +1,4 @@
-import type { ClusterKind } from '../../engine/graph/live-graph.ts';
+import type { ClusterKind } from '../../engine/live-graph.ts';
 import type { ClusterMemory } from '../../engine/storage/store.ts';
 import { type Nats, streams } from '../nats/connection.ts';
 import { Log } from '../nats/log.ts';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import type { Drift } from '../../engine/epoch/drift.ts';
 import type { EpochData } from '../../engine/epoch/epoch-data.ts';
-import type { EpochSink } from '../../engine/epoch/epochs.ts';
+import type { Drift } from '../../engine/points/drift.ts';
+import type { EpochSink } from '../../engine/refresh/epochs.ts';
 import type { Node } from '../node.ts';
 import { TransientError, unlessUnavailable } from '../retry.ts';
 

@@ -1,6 +1,6 @@
+import type { Upkeep } from '../../engine/assembly/facade.ts';
 import type { Epoch } from '../../engine/engine.ts';
 import { isUnavailable } from '../../engine/errors.ts';
-import type { Upkeep } from '../../engine/facade.ts';
 import { type Candidate, Lease } from '../nats/lease.ts';
 import type { Node } from '../node.ts';
 import { TransientError } from '../retry.ts';

@@ -1,7 +1,7 @@
 import { type Analytics, openAnalytics } from '../../engine/analytics/analytics.ts';
-import { startAutoRefresh } from '../../engine/epoch/auto-refresh.ts';
-import { Epochs, readModelFile } from '../../engine/epoch/epochs.ts';
 import { EdgeFeed } from '../../engine/graph/edge-feed.ts';
+import { startAutoRefresh } from '../../engine/refresh/auto-refresh.ts';
+import { Epochs, readModelFile } from '../../engine/refresh/epochs.ts';
 import { Lifetime, pause } from '../../engine/threads/lifetime.ts';
 import { LEADER } from '../gateway/remote-graph.ts';
 import type { ShardedView } from '../gateway/view.ts';

@@ -1,8 +1,8 @@
 // What the write log holds. These shapes are part of the stored format.
 import type { Feature } from '../../engine/config.ts';
 import type { JudgementInput, LabelInput } from '../../engine/engine.ts';
-import type { Drift } from '../../engine/epoch/drift.ts';
 import type { EpochData } from '../../engine/epoch/epoch-data.ts';
+import type { Drift } from '../../engine/points/drift.ts';
 
 /**
  * A write that one node has checked against the graph at revision `base`. It counts only if what the check relied on

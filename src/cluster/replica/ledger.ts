@@ -1,7 +1,7 @@
 import type { Judgement, JudgementInput } from '../../engine/engine.ts';
-import { type Drift, noDrift, shiftDrift } from '../../engine/epoch/drift.ts';
 import { type EpochData, shareEpoch } from '../../engine/epoch/epoch-data.ts';
 import { Catalog, type NumberedFeature } from '../../engine/points/catalog.ts';
+import { type Drift, noDrift, shiftDrift } from '../../engine/points/drift.ts';
 import { Judgements } from '../../engine/points/judgements.ts';
 import type { Receipt } from '../../engine/storage/store.ts';
 import { REMEMBERED_REQUESTS } from '../../engine/writing/request-ids.ts';

@@ -1,6 +1,6 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { Config } from '../config.ts';
-import type { LiveGraph } from '../graph/live-graph.ts';
+import type { LiveGraph } from '../live-graph.ts';
 import type { Kernel, Logger } from '../options.ts';
 import type { ClusterMemory } from '../storage/store.ts';
 import { closedError, startThread } from '../threads/thread.ts';

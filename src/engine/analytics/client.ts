@@ -1,4 +1,4 @@
-import type { ClusterChange, GraphChange, LiveGraph, PredictionChange } from '../graph/live-graph.ts';
+import type { ClusterChange, GraphChange, LiveGraph, PredictionChange } from '../live-graph.ts';
 import type { Logger } from '../options.ts';
 import { PullStream } from '../stream.ts';
 import { closedError, type Thread } from '../threads/thread.ts';

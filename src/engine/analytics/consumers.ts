@@ -1,5 +1,5 @@
 import type { Config } from '../config.ts';
-import type { ClusterKind, EdgeConsumer } from '../graph/live-graph.ts';
+import type { ClusterKind, EdgeConsumer } from '../live-graph.ts';
 import type { Pacer } from '../threads/pacer.ts';
 import type { EdgeRows, Inbox, Note } from './changes/inbox.ts';
 import { Communities } from './communities/communities.ts';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import { KithError } from '../errors.ts';
-import type { ClusterChange, ClusterKind, LiveGraph, PredictionChange } from '../graph/live-graph.ts';
+import type { ClusterChange, ClusterKind, LiveGraph, PredictionChange } from '../live-graph.ts';
 import { PullStream, type StreamSource } from '../stream.ts';
 import { emptyDelta, type GraphDelta } from './changes/delta.ts';
 import type { EdgePart } from './changes/edge-readers.ts';

@@ -1,5 +1,5 @@
 import { scramble } from '../hash.ts';
-import { preferHugePages } from '../index/addon.ts';
+import { preferHugePages } from '../native/addon.ts';
 
 const HIGH = 2 ** 32;
 

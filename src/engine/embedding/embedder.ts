@@ -1,25 +1,31 @@
-import type { EpochData } from '../epoch/epoch-data.ts';
-import type { Part } from '../epoch/parts.ts';
+import type { Config } from '../config.ts';
 import type { Comparer } from '../features/feature-type.ts';
 import type { Embedding } from '../index/sparse-index.ts';
 import type { Values } from '../points/record.ts';
-import { IDF_UNIT, warmUp, weightOf } from './idf-table.ts';
+import { IDF_UNIT, type IdfTable, warmUp, weightOf } from './idf-table.ts';
+import type { Part } from './part.ts';
 
 /** The length of a normalised embedding. Its square leaves rounding some room below 2^16, where the index is fastest. */
 const LENGTH = 245;
+
+/** What the embedder needs of an epoch. */
+interface FittedEmbedding {
+  embedding: Config['embedding'];
+  bucketWeights: IdfTable;
+}
 
 /** Turns a point's values into its sparse embedding, under one epoch. */
 export class Embedder {
   /** The dot product that is reported as an overlap of 1. */
   readonly unit: number;
-  readonly #epoch: EpochData;
+  readonly #epoch: FittedEmbedding;
   readonly #parts: Part[];
   readonly #totalShare: number;
   readonly #buckets: number[] = [];
   readonly #histogram = new Uint32Array(256);
   readonly #out: Embedding = { buckets: new Float64Array(256), weights: new Uint8Array(256), size: 0 };
 
-  constructor(epoch: EpochData, parts: Part[]) {
+  constructor(epoch: FittedEmbedding, parts: Part[]) {
     this.#epoch = epoch;
     this.#parts = parts.filter((part) => part.share > 0);
     this.#totalShare = this.#parts.reduce((sum, part) => sum + (part.kind === 'late' ? 0 : part.share), 0) || 1;

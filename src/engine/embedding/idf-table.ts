@@ -1,6 +1,6 @@
 import type { Config } from '../config.ts';
 import type { BucketRange } from '../features/feature-type.ts';
-import { preferHugePages } from '../index/addon.ts';
+import { preferHugePages } from '../native/addon.ts';
 import { type CountTable, homeOf } from './count-table.ts';
 
 /** Weights are this many times the inverse document frequency, rounded. */

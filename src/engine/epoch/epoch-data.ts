@@ -1,10 +1,11 @@
+import type { FittedClassifier } from '../classes/part.ts';
 import type { Config } from '../config.ts';
 import { type IdfTable, shareIdfTable } from '../embedding/idf-table.ts';
 import type { Epoch } from '../engine.ts';
 import type { Evidence } from '../evidence/field.ts';
+import type { MatchWeights } from '../evidence/weights.ts';
 import type { ColumnsVersion } from '../features/tokens.ts';
-import type { FittedClassifier } from '../training/classes/part.ts';
-import type { MatchWeights } from '../training/matching/weights.ts';
+import type { ModelData } from '../scoring/model-data.ts';
 
 export interface FittedFeature {
   name: string;
@@ -12,17 +13,6 @@ export interface FittedFeature {
   state: unknown;
   /** Its part of a normalised embedding's squared length, relative to the others. */
   share: number;
-}
-
-/** An ONNX file, and what to feed it. */
-export interface ModelData {
-  onnx: Uint8Array;
-  /** One input takes pair features. Two take the raw vectors of `vectorFeature`. */
-  inputs: string[];
-  output: string;
-  vectorFeature: string | null;
-  /** True for a custom model that was made for the pair features of version 1, and so is not given the evidence. */
-  withoutEvidence?: boolean;
 }
 
 /** Everything that is fitted and then held fixed. It is stored as it stands here, so it is part of the format. */
@@ -52,11 +42,6 @@ export interface EpochData {
 
 /** An epoch that is being fitted. */
 export type Draft = EpochData & { evidence: Evidence };
-
-/** Kith's own models all have this signature. */
-export function ownModel(onnx: Uint8Array): ModelData {
-  return { onnx, inputs: ['pairs'], output: 'score', vectorFeature: null };
-}
 
 export function fingerprintOf({ features, embedding, model, labels }: Config): string {
   const sorted = features?.toSorted((a, b) => (a.name < b.name ? -1 : 1));

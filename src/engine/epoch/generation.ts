@@ -1,4 +1,5 @@
 import { Embedder } from '../embedding/embedder.ts';
+import type { Part } from '../embedding/part.ts';
 import { createIndex, openIndex, type SharedIndex } from '../index/indexes.ts';
 import { type Embedding, type Matches, NO_SLOT, type Search, type SparseIndex } from '../index/sparse-index.ts';
 import { Column } from '../memory/column.ts';
@@ -9,7 +10,7 @@ import type { Moment, PointTable } from '../points/point-table.ts';
 import { memoryFor, readId, readValues } from '../points/record.ts';
 import { PairFeatures, type Subject } from '../scoring/pair-features.ts';
 import type { EpochData } from './epoch-data.ts';
-import { bindParts, type Part } from './parts.ts';
+import { bindParts } from './parts.ts';
 
 export interface SharedGeneration {
   /** Unique within an engine. */

@@ -1,3 +1,6 @@
+import { evidenceReader } from '../classes/evidence.ts';
+import { classComparer } from '../classes/part.ts';
+import type { Part } from '../embedding/part.ts';
 import { bindFields, standardSpelling } from '../evidence/fields.ts';
 import { hasRule, ruleComparer, ruleKey } from '../evidence/rules.ts';
 import { codeComparer } from '../features/codes.ts';
@@ -8,40 +11,14 @@ import { hashText } from '../hash.ts';
 import type { Kernel } from '../options.ts';
 import type { Catalog, NumberedFeature } from '../points/catalog.ts';
 import type { Values } from '../points/record.ts';
-import { evidenceReader } from '../training/classes/evidence.ts';
-import { classComparer } from '../training/classes/part.ts';
 import type { EpochData, FittedFeature } from './epoch-data.ts';
-
-/** One thing that points are compared on: a feature, or something made from features. */
-export interface Part {
-  name: string;
-  /**
-   * - `feature`: a feature that the epoch was fitted with.
-   * - `joined`: all text as one.
-   * - `codes`: the codes in all text.
-   * - `field`: a feature as evidence that two points are one thing.
-   * - `class`: the class that the labels suggest.
-   * - `rule`: a feature's `ifSame` and `ifDifferent`, which bound the score and have no columns.
-   * - `late`: a feature that appeared after the fit. It has no columns, and counts only in the overall similarity.
-   */
-  kind: 'feature' | 'joined' | 'codes' | 'field' | 'class' | 'rule' | 'late';
-  /** Null unless the kind is `feature` or `late`. */
-  feature: NumberedFeature | null;
-  comparer: Comparer;
-  /** Its share of the embedding; 0 keeps it out. */
-  share: number;
-  /** For a comparer that derives its columns, the part from whose columns it does. */
-  source?: Part;
-  /** Undefined when the point has nothing for this part. */
-  valueIn(values: Values): unknown;
-}
 
 const ALL_TEXT = '(text)';
 const CODES = '(codes)';
 
 export const CLASS_PART = '(class)';
 
-/** The parts, in the order of their kinds above. Stored models depend on that order. */
+/** The parts, in the order in which `Part` lists their kinds. Stored models depend on that order. */
 export function bindParts(
   epoch: Pick<EpochData, 'features' | 'version' | 'evidence' | 'classes'>,
   catalog: Catalog,

@@ -1,4 +1,4 @@
-import { type Addon, loadedAddon } from '../index/addon.ts';
+import { type Addon, loadedAddon } from '../native/addon.ts';
 
 /** The plain twin of `native/distances.h`. Both keep eight sums and add them up in one order, so their bits agree. */
 export const squareDistancesPlainly: Addon['squareDistances'] = (anchor, values, starts, factors, from, to) => {

@@ -1,5 +1,5 @@
 import { scramble, seededRandom } from '../hash.ts';
-import { loadAddon } from '../index/addon.ts';
+import { loadAddon } from '../native/addon.ts';
 import type { Kernel } from '../options.ts';
 import { type Granularity, hashVector, LANES } from './cross-polytope.ts';
 import type { BucketRange } from './feature-type.ts';

@@ -1,5 +1,5 @@
+import { loadAddon } from '../native/addon.ts';
 import type { Kernel } from '../options.ts';
-import { loadAddon } from './addon.ts';
 import { NativeIndex } from './native-index.ts';
 import { PlainIndex, type SharedPlainIndex } from './plain-index.ts';
 import type { SparseIndex } from './sparse-index.ts';

@@ -1,4 +1,4 @@
-import { loadAddon } from './addon.ts';
+import { loadAddon } from '../native/addon.ts';
 import type { Embedding, Matches, Search, SparseIndex } from './sparse-index.ts';
 
 const MOST = 2 ** 32 - 1;

@@ -1,6 +1,6 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { loadedAddon } from '../index/addon.ts';
+import { loadedAddon } from '../native/addon.ts';
 
 /** Graphs smaller than this leave too little behind to be worth a pause. */
 const WORTH_COLLECTING = 5_000;

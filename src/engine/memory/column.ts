@@ -1,4 +1,4 @@
-import { preferHugePages } from '../index/addon.ts';
+import { preferHugePages } from '../native/addon.ts';
 
 /** Slots are numbered below this, which leaves a posting 8 bits for its weight. */
 export const MAX_SLOTS = 2 ** 24;

@@ -1,5 +1,5 @@
 import { KithError } from '../errors.ts';
-import { loadedAddon } from '../index/addon.ts';
+import { loadedAddon } from '../native/addon.ts';
 import { growTo } from './column.ts';
 
 // An address counts 16-byte units: its high 4 bits pick a segment and its low 27 a place in it. Node 20 lets one

@@ -1,7 +1,7 @@
 import { weightOf } from '../embedding/idf-table.ts';
+import type { Part } from '../embedding/part.ts';
 import type { Contribution } from '../engine.ts';
 import type { Generation, Target } from '../epoch/generation.ts';
-import type { Part } from '../epoch/parts.ts';
 import { compareIds } from '../hash.ts';
 import { findValue, readId, readValues, withoutValue } from '../points/record.ts';
 import type { Subject } from '../scoring/pair-features.ts';

@@ -1,8 +1,8 @@
-import type { ModelData } from '../epoch/epoch-data.ts';
 import { KithError } from '../errors.ts';
 import { seededRandom } from '../hash.ts';
 import type { Catalog } from '../points/catalog.ts';
 import { Model } from './model.ts';
+import type { ModelData } from './model-data.ts';
 import { readSignature, type TensorInfo } from './onnx-reader.ts';
 
 const TRIAL_ROWS = 5;

@@ -1,4 +1,4 @@
-import { type ModelData, ownModel } from '../epoch/epoch-data.ts';
+import { type ModelData, ownModel } from './model-data.ts';
 import { writeLinearModel } from './onnx-writer.ts';
 
 export const STEEPNESS = 10;

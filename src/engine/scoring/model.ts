@@ -1,5 +1,5 @@
 import type { InferenceSession, Tensor } from 'onnxruntime-common';
-import type { ModelData } from '../epoch/epoch-data.ts';
+import type { ModelData } from './model-data.ts';
 import { loadRuntime, openSession } from './runtime.ts';
 
 /** An ONNX model that gives a score for each row of its inputs. */

@@ -1,5 +1,5 @@
 import { type IdfTable, weightOf } from '../embedding/idf-table.ts';
-import type { Part } from '../epoch/parts.ts';
+import type { Part } from '../embedding/part.ts';
 import type { Rarity, Side } from '../features/feature-type.ts';
 import type { Memory } from '../memory/heap.ts';
 import { WordWriter } from '../memory/word-writer.ts';

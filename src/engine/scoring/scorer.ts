@@ -1,8 +1,16 @@
-import type { ModelData } from '../epoch/epoch-data.ts';
-import type { Generation } from '../epoch/generation.ts';
+import type { Part } from '../embedding/part.ts';
+import type { Catalog } from '../points/catalog.ts';
 import { findValue } from '../points/record.ts';
 import { Model } from './model.ts';
-import { dropColumns, type Subject } from './pair-features.ts';
+import type { ModelData } from './model-data.ts';
+import { dropColumns, type PairFeatures, type Subject } from './pair-features.ts';
+
+/** What a scorer needs of a generation. It reads these at each use, since a new feature replaces them. */
+interface ScoringContext {
+  catalog: Catalog;
+  parts: Part[];
+  pairs: PairFeatures;
+}
 
 /** Gathers pairs and scores them in one run of a model. One user at a time: `add` and `run` share its buffer. */
 export interface Scorer {
@@ -18,7 +26,7 @@ export interface Scorer {
 /** Callers run the scorer once it has this many rows: enough to hide the cost of a run, and few enough to stay in cache. */
 export const BATCH_ROWS = 512;
 
-export async function openScorer(generation: Generation, data: ModelData): Promise<Scorer> {
+export async function openScorer(generation: ScoringContext, data: ModelData): Promise<Scorer> {
   const model = await Model.open(data);
   const feature = data.vectorFeature === null ? undefined : generation.catalog.named(data.vectorFeature);
   const scorer = feature
@@ -28,7 +36,7 @@ export async function openScorer(generation: Generation, data: ModelData): Promi
 }
 
 /** Holds a model's scores within what the features' `ifSame` and `ifDifferent` allow. */
-function withRules(scorer: Scorer, generation: Generation): Scorer {
+function withRules(scorer: Scorer, generation: ScoringContext): Scorer {
   let bounds: Float32Array = new Float32Array(0);
   return {
     get rows() {
@@ -59,7 +67,7 @@ function grown(values: Float32Array, length: number): Float32Array {
   return larger;
 }
 
-function pairScorer(model: Model, generation: Generation, { withoutEvidence }: ModelData): Scorer {
+function pairScorer(model: Model, generation: ScoringContext, { withoutEvidence }: ModelData): Scorer {
   const width = generation.pairs.columns.length;
   const unseen: [number, number] = withoutEvidence ? generation.pairs.evidenceSpan : [0, 0];
   let matrix: Float32Array = new Float32Array(0);

@@ -3,7 +3,7 @@
 import { createHash } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import { KithError } from '../errors.ts';
-import type { ClusterKind } from '../graph/live-graph.ts';
+import type { ClusterKind } from '../live-graph.ts';
 import { Damage } from './page-file.ts';
 
 export const FORMAT = 2;

@@ -1,5 +1,5 @@
 import type { WriteResult } from '../engine.ts';
-import type { ClusterKind } from '../graph/live-graph.ts';
+import type { ClusterKind } from '../live-graph.ts';
 import { closedError } from '../threads/thread.ts';
 import { Disk, type Edits } from './disk.ts';
 import { changeEdits, setJson } from './edits.ts';

@@ -1,7 +1,7 @@
 import type { WriteResult } from '../engine.ts';
-import type { Drift } from '../epoch/drift.ts';
-import type { ClusterKind } from '../graph/live-graph.ts';
+import type { ClusterKind } from '../live-graph.ts';
 import type { NumberedFeature } from '../points/catalog.ts';
+import type { Drift } from '../points/drift.ts';
 
 /** One step of a commit. A key is a whole number that the writer gives a point when it is inserted, in rising order. */
 export type StoreChange =

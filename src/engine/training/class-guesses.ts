@@ -1,11 +1,11 @@
+import { openClassifier } from '../classes/classifier.ts';
+import { keptClasses, maxClasses, pack } from '../classes/distribution.ts';
+import { evidenceReader } from '../classes/evidence.ts';
+import { fitClassifier } from '../classes/fit.ts';
+import { ClassAgreement, classColumns, type FittedClassifier } from '../classes/part.ts';
 import type { EpochData } from '../epoch/epoch-data.ts';
+import type { Matrix } from '../learners/examples.ts';
 import type { Values } from '../points/record.ts';
-import { openClassifier } from './classes/classifier.ts';
-import { keptClasses, maxClasses, pack } from './classes/distribution.ts';
-import { evidenceReader } from './classes/evidence.ts';
-import { fitClassifier } from './classes/fit.ts';
-import { ClassAgreement, classColumns, type FittedClassifier } from './classes/part.ts';
-import type { Matrix } from './examples.ts';
 import { groupByLabel } from './supervision.ts';
 import type { Workbench } from './workbench.ts';
 

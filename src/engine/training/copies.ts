@@ -1,9 +1,9 @@
 import { KithError } from '../errors.ts';
 import { seededRandom } from '../hash.ts';
+import { shuffle } from '../learners/examples.ts';
 import type { NumberedFeature } from '../points/catalog.ts';
 import type { Values } from '../points/record.ts';
 import { RecordWriter } from '../points/record-writer.ts';
-import { shuffle } from './examples.ts';
 import type { Fan, Workbench } from './workbench.ts';
 
 /** How far a copy's vector moves towards that of the point's first candidate. */

@@ -1,20 +1,21 @@
 // For users who train the model themselves: the matrix to train it on, and an epoch to serve it in.
+
+import { classColumns } from '../classes/part.ts';
 import type { TrainingMatrix } from '../engine.ts';
-import type { Corpus } from '../epoch/corpus.ts';
 import type { Draft, EpochData } from '../epoch/epoch-data.ts';
-import { fitStatistics, type Report } from '../epoch/fit-statistics.ts';
 import type { Generation } from '../epoch/generation.ts';
 import { bindParts, CLASS_PART } from '../epoch/parts.ts';
+import { type Model, range, selectRows } from '../learners/examples.ts';
+import { LinearModel } from '../learners/linear.ts';
 import { loadCustomModel } from '../scoring/custom-model.ts';
 import { MIDPOINT, STEEPNESS } from '../scoring/default-model.ts';
 import { readSignature } from '../scoring/onnx-reader.ts';
 import { dropColumns, PairFeatures } from '../scoring/pair-features.ts';
 import { classWidth, guessClasses } from './class-guesses.ts';
-import { classColumns } from './classes/part.ts';
+import type { Corpus } from './corpus.ts';
 import { sampleOf, serialize, summarized, supervise, withShares } from './drafts.ts';
-import { type Model, range, selectRows } from './examples.ts';
+import { fitStatistics, type Report } from './fit-statistics.ts';
 import { fitLabelFree } from './label-free.ts';
-import { LinearModel } from './linear.ts';
 import { LabelFreeModel } from './matching/label-free-model.ts';
 import { gatherLesson } from './pairs.ts';
 import { fitBoosts } from './shares.ts';

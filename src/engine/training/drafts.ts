@@ -1,9 +1,10 @@
 // The steps by which a draft becomes an epoch, whoever makes its model.
 import type { Epoch } from '../engine.ts';
-import type { Corpus } from '../epoch/corpus.ts';
-import { type EpochData, type ModelData, ownModel } from '../epoch/epoch-data.ts';
+import type { EpochData } from '../epoch/epoch-data.ts';
+import type { Model } from '../learners/examples.ts';
+import { type ModelData, ownModel } from '../scoring/model-data.ts';
 import { ModelWriter } from '../scoring/onnx-writer.ts';
-import type { Model } from './examples.ts';
+import type { Corpus } from './corpus.ts';
 import { chooseLabelKind, groupByLabel, Supervision } from './supervision.ts';
 import type { Workbench } from './workbench.ts';
 

@@ -1,9 +1,9 @@
 import type { Config } from '../config.ts';
-import { fitTrees } from './boosting.ts';
-import { type Examples, type Matrix, type Model, range } from './examples.ts';
-import { fitLinear, type WeightPrior } from './linear.ts';
-import { fitMlp } from './mlp.ts';
-import { addTree, TreeModel } from './trees.ts';
+import { fitTrees } from '../learners/boosting.ts';
+import { type Examples, type Matrix, type Model, range } from '../learners/examples.ts';
+import { fitLinear, type WeightPrior } from '../learners/linear.ts';
+import { fitMlp } from '../learners/mlp.ts';
+import { addTree, TreeModel } from '../learners/trees.ts';
 
 export interface FitContext {
   config: Config['model'];

@@ -1,12 +1,12 @@
 // What an epoch tells its reader about the data and about itself.
 import type { EpochData } from '../epoch/epoch-data.ts';
+import { Weigher } from '../evidence/weights.ts';
+import { type Model, range } from '../learners/examples.ts';
 import { summarized } from './drafts.ts';
-import { type Model, range } from './examples.ts';
 import { type Accuracy, type Check, estimateAccuracy, FEWEST_JUDGED, FEWEST_OF_A_KIND } from './matching/accuracy.ts';
 import { presumeEntities } from './matching/entities.ts';
 import type { Matching } from './matching/fit.ts';
 import { TEMPERING } from './matching/label-free-model.ts';
-import { Weigher } from './matching/weights.ts';
 import type { Workbench } from './workbench.ts';
 
 const MOST_NAMED = 5;

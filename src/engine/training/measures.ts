@@ -1,5 +1,5 @@
-import { type Examples, type Model, range, sigmoid } from './examples.ts';
-import { fitLinear, pairLoss } from './linear.ts';
+import { type Examples, type Model, range, sigmoid } from '../learners/examples.ts';
+import { fitLinear, pairLoss } from '../learners/linear.ts';
 
 export type Outcomes = Pick<Examples, 'targets' | 'weights'>;
 

@@ -1,10 +1,10 @@
 import { seededRandom } from '../hash.ts';
+import { type Examples, type Model, range, selectRows, sigmoid } from '../learners/examples.ts';
+import { fitLinear, type WeightPrior } from '../learners/linear.ts';
 import type { Values } from '../points/record.ts';
 import { STEEPNESS } from '../scoring/default-model.ts';
 import { type ClassGuesses, classWidth } from './class-guesses.ts';
 import { nearCopies, partialCopies } from './copies.ts';
-import { type Examples, type Model, range, selectRows, sigmoid } from './examples.ts';
-import { fitLinear, type WeightPrior } from './linear.ts';
 import type { Supervision } from './supervision.ts';
 import type { Workbench } from './workbench.ts';
 

@@ -1,7 +1,7 @@
 import type { Config } from '../config.ts';
-import type { Report } from '../epoch/fit-statistics.ts';
-import { type Model, range, selectRows } from './examples.ts';
+import { type Model, range, selectRows } from '../learners/examples.ts';
 import { type Family, families } from './families.ts';
+import type { Report } from './fit-statistics.ts';
 import type { Check } from './matching/accuracy.ts';
 import {
   areaUnderCurve,

@@ -1,5 +1,5 @@
 import { Matches } from '../index/sparse-index.ts';
-import { range } from './examples.ts';
+import { range } from '../learners/examples.ts';
 import type { Supervision } from './supervision.ts';
 import type { Workbench } from './workbench.ts';
 

@@ -1,5 +1,5 @@
 import type { Epoch } from '../engine.ts';
-import type { Corpus } from '../epoch/corpus.ts';
+import type { Corpus } from './corpus.ts';
 import type { Workbench } from './workbench.ts';
 
 export type LabelKind = NonNullable<Epoch['labels']>;

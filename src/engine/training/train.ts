@@ -1,10 +1,10 @@
-import type { Corpus } from '../epoch/corpus.ts';
+import { nearestFirst } from '../classes/nearest-first.ts';
 import type { Draft, EpochData } from '../epoch/epoch-data.ts';
-import { fitStatistics, type Report } from '../epoch/fit-statistics.ts';
 import { guessClasses } from './class-guesses.ts';
-import { nearestFirst } from './classes/nearest-first.ts';
+import type { Corpus } from './corpus.ts';
 import { FEWEST_TO_TRAIN, sampleOf, serialize, summarized, supervise, withShares } from './drafts.ts';
 import { accuracyOfLabelFree, accuracyOfTrained, describeMatching, withAccuracy } from './findings.ts';
+import { fitStatistics, type Report } from './fit-statistics.ts';
 import { FEWEST_POINTS, fitLabelFree } from './label-free.ts';
 import { gatherLesson, type Lesson } from './pairs.ts';
 import { FOLDS, type Selection, selectModel } from './selection.ts';

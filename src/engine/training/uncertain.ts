@@ -1,10 +1,10 @@
 // The review queue.
 import type { Edge } from '../engine.ts';
-import type { Corpus } from '../epoch/corpus.ts';
-import type { Report } from '../epoch/fit-statistics.ts';
 import type { Generation } from '../epoch/generation.ts';
 import { compareIds } from '../hash.ts';
 import { openScorer, type Scorer } from '../scoring/scorer.ts';
+import type { Corpus } from './corpus.ts';
+import type { Report } from './fit-statistics.ts';
 import { questionsFor } from './matching/review.ts';
 import { chooseLabelKind, Supervision } from './supervision.ts';
 import { Workbench } from './workbench.ts';

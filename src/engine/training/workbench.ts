@@ -1,11 +1,11 @@
-import type { Corpus } from '../epoch/corpus.ts';
+import type { Part } from '../embedding/part.ts';
 import type { EpochData } from '../epoch/epoch-data.ts';
-import type { Report } from '../epoch/fit-statistics.ts';
 import { createGeneration, Generation, type Target } from '../epoch/generation.ts';
-import type { Part } from '../epoch/parts.ts';
 import { type Embedding, Matches } from '../index/sparse-index.ts';
+import type { Matrix } from '../learners/examples.ts';
 import type { Subject } from '../scoring/pair-features.ts';
-import type { Matrix } from './examples.ts';
+import type { Corpus } from './corpus.ts';
+import type { Report } from './fit-statistics.ts';
 
 /** A point, and those that it is to be compared with. */
 export interface Fan {

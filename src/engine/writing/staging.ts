@@ -1,6 +1,6 @@
 import type { Features, JudgementInput } from '../engine.ts';
-import type { Drift } from '../epoch/drift.ts';
 import type { Catalog } from '../points/catalog.ts';
+import type { Drift } from '../points/drift.ts';
 
 export const NONE = -1;
 

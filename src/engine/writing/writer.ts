@@ -1,8 +1,8 @@
 import type { WriteResult } from '../engine.ts';
-import { type Drift, shiftDrift } from '../epoch/drift.ts';
 import type { EpochData } from '../epoch/epoch-data.ts';
 import type { EngineOptions } from '../options.ts';
 import type { Catalog } from '../points/catalog.ts';
+import { type Drift, shiftDrift } from '../points/drift.ts';
 import { type GraphState, publishGeneration } from '../state/graph-state.ts';
 import { NextGeneration } from '../state/next-generation.ts';
 import type { Head, Receipt, Store, StoreChange } from '../storage/store.ts';

@@ -1,4 +1,4 @@
-import type { EdgeConsumer, GraphChange } from '../../graph/live-graph.ts';
+import type { EdgeConsumer, GraphChange } from '../../live-graph.ts';
 import type { EdgePart } from './edge-readers.ts';
 
 export function toGraphChange({ sources, targets, before: _, after, ...header }: EdgePart): GraphChange {

@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
-import type { GraphChange } from '../../graph/live-graph.ts';
 import { hashText } from '../../hash.ts';
+import type { GraphChange } from '../../live-graph.ts';
 import { NONE } from '../tables/columns.ts';
 import type { Nodes } from '../tables/nodes.ts';
 import type { Inbox } from './inbox.ts';

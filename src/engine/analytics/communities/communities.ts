@@ -1,4 +1,4 @@
-import type { EdgeConsumer } from '../../graph/live-graph.ts';
+import type { EdgeConsumer } from '../../live-graph.ts';
 import type { Pacer } from '../../threads/pacer.ts';
 import type { Grouping } from '../tables/cluster-table.ts';
 import { grown, NONE, NodeQueue, NodeSet, Tally } from '../tables/columns.ts';

@@ -1,5 +1,5 @@
-import type { EdgeConsumer } from '../../graph/live-graph.ts';
 import { hashText } from '../../hash.ts';
+import type { EdgeConsumer } from '../../live-graph.ts';
 import type { Pacer } from '../../threads/pacer.ts';
 import type { Grouping } from '../tables/cluster-table.ts';
 import { grown, NONE, NodeSet } from '../tables/columns.ts';

@@ -1,4 +1,4 @@
-import type { EdgeConsumer } from '../../graph/live-graph.ts';
+import type { EdgeConsumer } from '../../live-graph.ts';
 import type { Pacer } from '../../threads/pacer.ts';
 import { grown, NONE, NodeSet } from '../tables/columns.ts';
 import { Around, type EdgeTable } from '../tables/edge-table.ts';

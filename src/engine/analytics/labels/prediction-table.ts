@@ -1,5 +1,5 @@
-import type { Prediction } from '../../graph/live-graph.ts';
 import { compareIds } from '../../hash.ts';
+import type { Prediction } from '../../live-graph.ts';
 import { NONE } from '../tables/columns.ts';
 import { PointFeed } from '../tables/point-feed.ts';
 import type { Labels } from './labels.ts';

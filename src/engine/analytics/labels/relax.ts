@@ -1,4 +1,4 @@
-import { type Addon, loadAddon } from '../../index/addon.ts';
+import { type Addon, loadAddon } from '../../native/addon.ts';
 import { grown } from '../tables/columns.ts';
 
 /** Scores are whole parts of this. */

@@ -1,5 +1,5 @@
 import type { Page } from '../../engine.ts';
-import type { Cluster, ClusterKind } from '../../graph/live-graph.ts';
+import type { Cluster, ClusterKind } from '../../live-graph.ts';
 import type { Pacer } from '../../threads/pacer.ts';
 import { grown, NONE, NodeSet } from './columns.ts';
 import type { PointFeed } from './point-feed.ts';

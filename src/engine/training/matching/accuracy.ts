@@ -1,8 +1,8 @@
 // Precision and recall of the duplicate groups, as far as the judgements can tell them.
 import type { Estimate } from '../../engine.ts';
 import { seededRandom } from '../../hash.ts';
-import { range, sigmoid } from '../examples.ts';
-import { pairLoss } from '../linear.ts';
+import { range, sigmoid } from '../../learners/examples.ts';
+import { pairLoss } from '../../learners/linear.ts';
 import { type Decision, type Grouping, memberships, separations } from './decisions.ts';
 
 /** Fewer judgements than this, or fewer of either kind, say too little. */

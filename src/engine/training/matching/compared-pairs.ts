@@ -1,10 +1,10 @@
-import type { Corpus } from '../../epoch/corpus.ts';
 import type { EpochData } from '../../epoch/epoch-data.ts';
-import type { Report } from '../../epoch/fit-statistics.ts';
 import { bindParts } from '../../epoch/parts.ts';
+import type { Verdicts } from '../../evidence/weights.ts';
 import { Heap, wordOf } from '../../memory/heap.ts';
 import { PairFeatures, type Subject } from '../../scoring/pair-features.ts';
-import type { Verdicts } from './weights.ts';
+import type { Corpus } from '../corpus.ts';
+import type { Report } from '../fit-statistics.ts';
 
 /** Pairs of points, each once. Points go by their place in a sample, which does not depend on history as slots do. */
 export class PairList {

@@ -1,10 +1,10 @@
 // What judgements add to the label-free weights: a Bayesian logistic regression that starts from them.
 import { Level } from '../../evidence/levels.ts';
-import { range, sigmoid } from '../examples.ts';
-import { fitLinear, type WeightPrior } from '../linear.ts';
+import { type MatchWeights, perLevel, type Verdicts, Weigher } from '../../evidence/weights.ts';
+import { range, sigmoid } from '../../learners/examples.ts';
+import { fitLinear, type WeightPrior } from '../../learners/linear.ts';
 import type { Answer } from './entities.ts';
 import { TEMPERING } from './label-free-model.ts';
-import { type MatchWeights, perLevel, type Verdicts, Weigher } from './weights.ts';
 
 // A pair's terms: these two, and then the others for each field.
 const [SHIFT, CAUTION, SHARED_TERMS] = [0, 1, 2];

@@ -1,4 +1,4 @@
-import { sigmoid } from '../examples.ts';
+import { sigmoid } from '../../learners/examples.ts';
 import type { PairList } from './compared-pairs.ts';
 import { TEMPERING } from './label-free-model.ts';
 

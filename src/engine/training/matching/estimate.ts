@@ -1,12 +1,12 @@
 import type { Field } from '../../evidence/field.ts';
 import { Level } from '../../evidence/levels.ts';
 import { type Role, roles } from '../../evidence/roles.ts';
-import { range } from '../examples.ts';
+import { type FieldWeights, type MatchWeights, NEVER, perLevel, Weigher } from '../../evidence/weights.ts';
+import { range } from '../../learners/examples.ts';
 import type { Study } from './compared-pairs.ts';
 import type { Entities } from './entities.ts';
 import { findOverlaps } from './overlaps.ts';
 import { type Counts, type Tally, tally } from './tally.ts';
-import { type FieldWeights, type MatchWeights, NEVER, perLevel, Weigher } from './weights.ts';
 
 /** What a role says of a field counts as this many pairs. */
 const PRIOR_PAIRS = 15;

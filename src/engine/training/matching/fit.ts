@@ -1,8 +1,9 @@
 import type { Draft } from '../../epoch/epoch-data.ts';
 import type { Evidence } from '../../evidence/field.ts';
 import { Level } from '../../evidence/levels.ts';
+import { type MatchWeights, Weigher } from '../../evidence/weights.ts';
 import { seededRandom } from '../../hash.ts';
-import { range } from '../examples.ts';
+import { range } from '../../learners/examples.ts';
 import type { Workbench } from '../workbench.ts';
 import { Census, isDistinctive } from './census.ts';
 import { FieldComparer, PairList, type Study } from './compared-pairs.ts';
@@ -11,7 +12,6 @@ import { type Answer, type Entities, presumeEntities } from './entities.ts';
 import { estimate } from './estimate.ts';
 import { nearCopies } from './near-copies.ts';
 import { CANDIDATES, CandidateSearch, MOST_CELLS } from './search.ts';
-import { type MatchWeights, Weigher } from './weights.ts';
 
 const MOST_RANDOM = 20_000;
 const MOST_SELVES = 300;

@@ -1,7 +1,7 @@
 import { LEVELS } from '../../evidence/levels.ts';
+import { type FieldWeights, type MatchWeights, perLevel, SPREAD, Weigher } from '../../evidence/weights.ts';
+import { type Matrix, type Model, range } from '../../learners/examples.ts';
 import type { ModelWriter } from '../../scoring/onnx-writer.ts';
-import { type Matrix, type Model, range } from '../examples.ts';
-import { type FieldWeights, type MatchWeights, perLevel, SPREAD, Weigher } from './weights.ts';
 
 /** Adding up the fields' weights makes a model too sure of itself, so a score counts them at this rate. */
 export const TEMPERING = 0.5;

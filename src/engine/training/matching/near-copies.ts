@@ -1,7 +1,7 @@
 import { Level } from '../../evidence/levels.ts';
+import type { Verdicts } from '../../evidence/weights.ts';
 import type { Study } from './compared-pairs.ts';
 import { Entities } from './entities.ts';
-import type { Verdicts } from './weights.ts';
 
 /** Whether a pair agrees in two thirds of the distinctive fields that it has, and in at least `fewest` of them. */
 export function agreesInMost(

@@ -1,8 +1,8 @@
 import type { Field } from '../../evidence/field.ts';
+import type { Overlap } from '../../evidence/weights.ts';
 import { wordsOfName } from '../../features/infer.ts';
-import { range } from '../examples.ts';
+import { range } from '../../learners/examples.ts';
 import type { Tally } from './tally.ts';
-import type { Overlap } from './weights.ts';
 
 const MOST_OVERLAPS = 5;
 const LEAST_SHARE = 0.15;

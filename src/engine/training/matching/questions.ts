@@ -1,9 +1,10 @@
 // Which pairs to ask a person about.
-import { sigmoid } from '../examples.ts';
+
+import { type MatchWeights, type Verdicts, Weigher } from '../../evidence/weights.ts';
+import { sigmoid } from '../../learners/examples.ts';
 import { termPriors, writeTerms } from './corrections.ts';
 import { type Grouping, memberships, separations, unions } from './decisions.ts';
 import { TEMPERING } from './label-free-model.ts';
-import { type MatchWeights, type Verdicts, Weigher } from './weights.ts';
 
 /** This many times the questions that are wanted, and at least `FEWEST_WEIGHED`, are weighed against each other. */
 const [SHORTLIST, FEWEST_WEIGHED] = [2, 1_000];

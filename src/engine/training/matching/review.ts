@@ -1,11 +1,11 @@
 import type { Evidence } from '../../evidence/field.ts';
+import { type MatchWeights, Weigher } from '../../evidence/weights.ts';
 import type { Workbench } from '../workbench.ts';
 import { FieldComparer } from './compared-pairs.ts';
 import { correct } from './corrections.ts';
 import { presumeEntities } from './entities.ts';
 import { chooseQuestions } from './questions.ts';
 import { CandidateSearch } from './search.ts';
-import { type MatchWeights, Weigher } from './weights.ts';
 
 const MOST_ANCHORS = 10_000;
 

@@ -1,5 +1,5 @@
 import type { Field } from '../../evidence/field.ts';
-import { range } from '../examples.ts';
+import { range } from '../../learners/examples.ts';
 import type { Workbench } from '../workbench.ts';
 import { PairList } from './compared-pairs.ts';
 import type { Answer, Entities } from './entities.ts';

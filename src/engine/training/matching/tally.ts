@@ -1,8 +1,8 @@
 import { LEVELS, Level } from '../../evidence/levels.ts';
+import { type MatchWeights, type Verdicts, Weigher } from '../../evidence/weights.ts';
 import type { Study } from './compared-pairs.ts';
 import type { Entities } from './entities.ts';
 import { agreesInMost } from './near-copies.ts';
-import { type MatchWeights, type Verdicts, Weigher } from './weights.ts';
 
 /** Weighted counts of pairs by the level of each field, and of the pairs in which two fields agree. */
 export class Counts {

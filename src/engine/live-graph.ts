@@ -1,4 +1,4 @@
-import type { Edge, Page, Stream } from '../engine.ts';
+import type { Edge, Page, Stream } from './engine.ts';
 
 export type ClusterKind = 'DUPLICATES' | 'COMMUNITIES';
 

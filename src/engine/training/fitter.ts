@@ -1,14 +1,14 @@
 // The thread that fits epochs, and does the other slow work that needs the whole corpus.
 import type { Edge, Progress, TrainingMatrix } from '../engine.ts';
+import type { EpochData } from '../epoch/epoch-data.ts';
+import { Generation, type SharedGeneration } from '../epoch/generation.ts';
 import { KithError } from '../errors.ts';
 import type { CreateService } from '../threads/thread.ts';
-import { fitAround, trainingMatrix } from '../training/custom.ts';
-import { train } from '../training/train.ts';
-import { findUncertainPairs } from '../training/uncertain.ts';
 import { Corpus, type SharedCorpus } from './corpus.ts';
-import type { EpochData } from './epoch-data.ts';
+import { fitAround, trainingMatrix } from './custom.ts';
 import type { Report } from './fit-statistics.ts';
-import { Generation, type SharedGeneration } from './generation.ts';
+import { train } from './train.ts';
+import { findUncertainPairs } from './uncertain.ts';
 
 export interface FitterSetup {
   corpus: SharedCorpus;

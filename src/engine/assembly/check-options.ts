@@ -1,11 +1,11 @@
 import { availableParallelism } from 'node:os';
-import { parseConfig } from './config.ts';
-import { readModelFile } from './epoch/epochs.ts';
-import { chooseKernel } from './index/addon.ts';
-import type { EngineOptions, Logger } from './options.ts';
-import { checkCount } from './reading/requests.ts';
-import { readSignature } from './scoring/onnx-reader.ts';
-import { loadRuntime } from './scoring/runtime.ts';
+import { parseConfig } from '../config.ts';
+import { chooseKernel } from '../native/addon.ts';
+import type { EngineOptions, Logger } from '../options.ts';
+import { checkCount } from '../reading/requests.ts';
+import { readModelFile } from '../refresh/epochs.ts';
+import { readSignature } from '../scoring/onnx-reader.ts';
+import { loadRuntime } from '../scoring/runtime.ts';
 
 const standardError: Logger = {
   info: () => {},

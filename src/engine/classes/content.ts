@@ -1,6 +1,6 @@
-import { seededRandom } from '../../hash.ts';
-import { transpose } from '../multiply.ts';
-import { fitNetwork, type Layer } from '../network.ts';
+import { seededRandom } from '../hash.ts';
+import { transpose } from '../learners/multiply.ts';
+import { fitNetwork, type Layer } from '../learners/network.ts';
 import { softmax } from './distribution.ts';
 import { type Coordinates, type Evidence, findKey } from './evidence.ts';
 import { fitRegression, type Regression, type Row, regress } from './regression.ts';

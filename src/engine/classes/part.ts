@@ -1,4 +1,4 @@
-import type { Comparer } from '../../features/feature-type.ts';
+import type { Comparer } from '../features/feature-type.ts';
 import { type Classifier, openClassifier } from './classifier.ts';
 import { classOf, keptClasses, maxClasses, pack, probabilityOf } from './distribution.ts';
 import type { Evidence } from './evidence.ts';

@@ -1,9 +1,9 @@
-import type { Engine, Status } from './engine.ts';
-import type { Epochs } from './epoch/epochs.ts';
-import { Reads } from './views/reads.ts';
-import type { Views } from './views/view.ts';
-import type { Watches } from './watching/watches.ts';
-import type { Writes } from './writing/writes.ts';
+import type { Engine, Status } from '../engine.ts';
+import type { Epochs } from '../refresh/epochs.ts';
+import { Reads } from '../views/reads.ts';
+import type { Views } from '../views/view.ts';
+import type { Watches } from '../watching/watches.ts';
+import type { Writes } from '../writing/writes.ts';
 
 /** How the background work is getting on. The live graph's fields are absent without it. */
 export type Upkeep = Partial<Pick<Status, 'settledRevision' | 'backlog' | 'rebuilding'>> & Pick<Status, 'fitting'>;

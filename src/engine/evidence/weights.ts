@@ -1,4 +1,4 @@
-import { LEVELS, Level } from '../../evidence/levels.ts';
+import { LEVELS, Level } from './levels.ts';
 
 /** Two fields that repeat each other: the share of the lesser weight that is not counted again. */
 export interface Overlap {

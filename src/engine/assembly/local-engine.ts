@@ -1,20 +1,20 @@
 import { MessageChannel } from 'node:worker_threads';
-import { type Analytics, openAnalytics } from './analytics/analytics.ts';
-import type { Engine } from './engine.ts';
-import { isRefreshDue, startAutoRefresh } from './epoch/auto-refresh.ts';
-import { Epochs } from './epoch/epochs.ts';
-import { KithError } from './errors.ts';
+import { type Analytics, openAnalytics } from '../analytics/analytics.ts';
+import type { Engine } from '../engine.ts';
+import { KithError } from '../errors.ts';
+import { EdgeFeed } from '../graph/edge-feed.ts';
+import { OwnEdges } from '../graph/shard-edges.ts';
+import type { EngineOptions } from '../options.ts';
+import { isRefreshDue, startAutoRefresh } from '../refresh/auto-refresh.ts';
+import { Epochs } from '../refresh/epochs.ts';
+import type { GraphState } from '../state/graph-state.ts';
+import type { Store } from '../storage/store.ts';
+import type { Lifetime } from '../threads/lifetime.ts';
+import { LocalViews } from '../views/local-view.ts';
+import { Watches } from '../watching/watches.ts';
+import { type Resume, Writer } from '../writing/writer.ts';
+import { Writes } from '../writing/writes.ts';
 import { engineOver } from './facade.ts';
-import { EdgeFeed } from './graph/edge-feed.ts';
-import { OwnEdges } from './graph/shard-edges.ts';
-import type { EngineOptions } from './options.ts';
-import type { GraphState } from './state/graph-state.ts';
-import type { Store } from './storage/store.ts';
-import type { Lifetime } from './threads/lifetime.ts';
-import { LocalViews } from './views/local-view.ts';
-import { Watches } from './watching/watches.ts';
-import { type Resume, Writer } from './writing/writer.ts';
-import { Writes } from './writing/writes.ts';
 
 /** The engine that holds a whole graph in this process: its parts, put together. `openEngine` starts it. */
 export class LocalEngine {

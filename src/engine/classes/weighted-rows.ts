@@ -1,4 +1,4 @@
-import { type Addon, loadedAddon } from '../../index/addon.ts';
+import { type Addon, loadedAddon } from '../native/addon.ts';
 
 /** The plain twin of `native/add_rows.h`. Four rows at a time make a quarter as many passes over the sums. */
 export const addRowsPlainly: Addon['addRows'] = (matrix, starts, factors, count, sums) => {

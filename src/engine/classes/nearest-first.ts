@@ -1,4 +1,4 @@
-import type { Model } from '../examples.ts';
+import type { Model } from '../learners/examples.ts';
 
 /** The most log odds that a pair may have, as a line over its overall similarity. It starts at a score of 0.97. */
 const CEILING = { slope: 4, bias: 3.5 };

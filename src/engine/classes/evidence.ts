@@ -1,9 +1,9 @@
-import type { Feature } from '../../config.ts';
-import type { Part } from '../../epoch/parts.ts';
-import type { Elements } from '../../features/set.ts';
-import { factorOf } from '../../features/vector.ts';
-import { hashText } from '../../hash.ts';
-import type { Values } from '../../points/record.ts';
+import type { Feature } from '../config.ts';
+import type { Part } from '../embedding/part.ts';
+import type { Elements } from '../features/set.ts';
+import { factorOf } from '../features/vector.ts';
+import { hashText } from '../hash.ts';
+import type { Values } from '../points/record.ts';
 
 /** A vector, and what to multiply it by. */
 export interface Coordinates {

@@ -1,4 +1,4 @@
-import { range } from '../examples.ts';
+import { range } from '../learners/examples.ts';
 import { type Classifier, openVoters, type Voters } from './classifier.ts';
 import { type ContentModel, fitTokens, fitVector, type Labelled, openContent } from './content.ts';
 import type { Evidence } from './evidence.ts';

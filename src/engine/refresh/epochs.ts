@@ -1,19 +1,19 @@
 import { readFile } from 'node:fs/promises';
 import type { Edge, Epoch, Judgement, Progress, TrainingMatrix } from '../engine.ts';
+import type { EpochData } from '../epoch/epoch-data.ts';
+import { createGeneration, type SharedGeneration } from '../epoch/generation.ts';
 import { KithError } from '../errors.ts';
 import { openIndex } from '../index/indexes.ts';
 import { collectGarbage } from '../memory/collect.ts';
 import type { EngineOptions } from '../options.ts';
+import type { Drift } from '../points/drift.ts';
 import { checkCount } from '../reading/requests.ts';
 import { Mutex } from '../threads/mutex.ts';
 import { mapPaced, Pacer } from '../threads/pacer.ts';
 import { closedError, startThread, type Thread } from '../threads/thread.ts';
+import type { SharedCorpus } from '../training/corpus.ts';
+import type { Fitter, FitterSetup } from '../training/fitter.ts';
 import type { Sample, View, Views } from '../views/view.ts';
-import type { SharedCorpus } from './corpus.ts';
-import type { Drift } from './drift.ts';
-import type { EpochData } from './epoch-data.ts';
-import type { Fitter, FitterSetup } from './fitter.ts';
-import { createGeneration, type SharedGeneration } from './generation.ts';
 
 /** Puts fitted epochs in service: through this process's writer, or through a cluster's log. */
 export interface EpochSink {
@@ -134,7 +134,7 @@ export class Epochs {
     const corpus = { config, kernel, features: view.snapshot.catalog.features, ...(await supervised(sample, judged)) };
     this.#checkOpen();
     const fitter = startThread<Fitter, FitterSetup, Progress>({
-      module: 'epoch/fitter',
+      module: 'training/fitter',
       setup: { corpus, cancelled: this.#cancelled },
       inline,
       onEvent,

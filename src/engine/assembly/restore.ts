@@ -1,18 +1,18 @@
-import { type Config, type ConfigInput, type Feature, parseConfig } from './config.ts';
-import { Corpus } from './epoch/corpus.ts';
-import { noDrift } from './epoch/drift.ts';
-import { type EpochData, shareEpoch } from './epoch/epoch-data.ts';
-import { fitStatistics } from './epoch/fit-statistics.ts';
-import { KithError } from './errors.ts';
-import { featureTypes } from './features/types.ts';
-import { WordWriter } from './memory/word-writer.ts';
-import type { Kernel } from './options.ts';
-import { Catalog, type NumberedFeature } from './points/catalog.ts';
-import { Judgements } from './points/judgements.ts';
-import { Points } from './points/points.ts';
-import { findValue, readId, readValue } from './points/record.ts';
-import type { Receipt, Store } from './storage/store.ts';
-import type { Resume } from './writing/writer.ts';
+import { type Config, type ConfigInput, type Feature, parseConfig } from '../config.ts';
+import { type EpochData, shareEpoch } from '../epoch/epoch-data.ts';
+import { KithError } from '../errors.ts';
+import { featureTypes } from '../features/types.ts';
+import { WordWriter } from '../memory/word-writer.ts';
+import type { Kernel } from '../options.ts';
+import { Catalog, type NumberedFeature } from '../points/catalog.ts';
+import { noDrift } from '../points/drift.ts';
+import { Judgements } from '../points/judgements.ts';
+import { Points } from '../points/points.ts';
+import { findValue, readId, readValue } from '../points/record.ts';
+import type { Receipt, Store } from '../storage/store.ts';
+import { Corpus } from '../training/corpus.ts';
+import { fitStatistics } from '../training/fit-statistics.ts';
+import type { Resume } from '../writing/writer.ts';
 
 /** A graph as its store had it, under the configuration that it is opened with. Nothing is indexed yet. */
 export interface Restored extends Resume {

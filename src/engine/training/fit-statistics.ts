@@ -1,5 +1,7 @@
 import { CountTable } from '../embedding/count-table.ts';
 import { fitIdfTable, plainIdf } from '../embedding/idf-table.ts';
+import { type Draft, type FittedFeature, fingerprintOf } from '../epoch/epoch-data.ts';
+import { bindParts } from '../epoch/parts.ts';
 import type { Field } from '../evidence/field.ts';
 import { fitField, withPlaceholders } from '../evidence/fields.ts';
 import type { ColumnsVersion } from '../features/tokens.ts';
@@ -9,8 +11,6 @@ import { findValue, readValue } from '../points/record.ts';
 import { defaultModel } from '../scoring/default-model.ts';
 import { PairFeatures } from '../scoring/pair-features.ts';
 import type { Corpus } from './corpus.ts';
-import { type Draft, type FittedFeature, fingerprintOf } from './epoch-data.ts';
-import { bindParts } from './parts.ts';
 
 /** Says how far a stage has come. It throws when the fit has been called off, so long loops must call it often. */
 export type Report = (stage: string, fraction: number) => void;
