@@ -89,6 +89,10 @@ const settingsSchema = section({
     family: z.enum(['auto', 'mlp', 'trees', 'untrained']).default('auto'),
     hidden: z.array(count.max(256)).min(1).max(4).default([10, 10]),
   }).prefault({}),
+  link: section({
+    source: z.string({ error: 'expected the name of the feature that tells which table a point is from' }).min(1),
+    many: z.boolean().default(false),
+  }).optional(),
   labels: z.enum(['auto', 'entity', 'class', 'seed']).default('auto'),
   refresh: z.enum(['auto', 'manual']).default('auto'),
   limits: section({
@@ -139,5 +143,9 @@ export function parseConfig(input: unknown = {}): Config {
       );
     }
   }
-  return { ...settings, features: settings.features == null ? null : parseFeatures(settings.features) };
+  const features = settings.features == null ? null : parseFeatures(settings.features);
+  const [source, names] = [settings.link?.source, features?.map(({ name }) => name)];
+  if (source !== undefined && names && !names.includes(source))
+    throw refusal(['link', 'source'], `unknown feature ${JSON.stringify(source)}${suggest(source, names)}`);
+  return { ...settings, features };
 }

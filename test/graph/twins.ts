@@ -30,7 +30,7 @@ export async function batchDuplicateEdges(engine, ids) {
     let chosen = atLevel(0)
       .sort((a, b) => b.score - a.score || (a.target < b.target ? -1 : 1))
       .slice(0, k);
-    if (chosen.filter(isMatch).length === k) {
+    if (chosen.filter(isMatch).length === k && engine.config.link?.many !== false) {
       const matches = [];
       do matches.push(atLevel(matches.length).filter(isMatch));
       while (matches.at(-1).length >= k);
@@ -41,10 +41,15 @@ export async function batchDuplicateEdges(engine, ids) {
   return edges;
 }
 
-export function batchDuplicates(ids, edges, judgements, { k, duplicateThreshold }) {
+/** `link` is for a graph that links tables. Its `sources` maps an id to its source, if it has one. */
+export function batchDuplicates(ids, edges, judgements, { k, duplicateThreshold }, link = undefined) {
+  const oneOfEach = link?.many === false;
+  const pairsWithinSources = (x, y) =>
+    x.flatMap((a) => y.filter((b) => link?.sources.get(a) && link.sources.get(a) === link.sources.get(b))).length;
   const bar = Math.min(Math.round(duplicateThreshold * UNIT), UNIT - 1);
   const strong = edges.filter((edge) => edge.duplicateScore >= duplicateThreshold);
   const follows = (id) =>
+    !oneOfEach &&
     strong.filter((edge) => edge.source === id).length === k &&
     !strong.some((edge) => edge.target === id) &&
     !judgements.some(({ a, b }) => a === id || b === id);
@@ -87,12 +92,19 @@ export function batchDuplicates(ids, edges, judgements, { k, duplicateThreshold 
     }
     const [best] = [...between.values()]
       .filter((links) => mayJoin(links[0].a, links[0].b))
+      .filter(
+        ([{ a, b }]) =>
+          !oneOfEach ||
+          clusterOf.get(a) === clusterOf.get(b) ||
+          !pairsWithinSources(clusterOf.get(a), clusterOf.get(b)),
+      )
       .filter((links) => links.some((pair) => pair.strong))
       .map((links) => {
         const [x, y] = [partOf.get(links[0].a), partOf.get(links[0].b)];
-        const expected = Math.min(x.length, y.length) * Math.min(k, Math.max(x.length, y.length));
+        const expected = Math.min(x.length * y.length - pairsWithinSources(x, y), Math.min(x.length, y.length) * k);
         const weight = links.reduce((sum, pair) => sum + pair.weight, 0);
-        return { ...links[0], closeness: weight / expected, rank: Math.min(...links.map((pair) => pair.rank)) };
+        const closeness = oneOfEach ? Math.max(...links.map((pair) => pair.weight)) : weight / expected;
+        return { ...links[0], closeness, rank: Math.min(...links.map((pair) => pair.rank)) };
       })
       .sort((a, b) => b.closeness - a.closeness || a.rank - b.rank);
     if (!best || best.closeness <= bar) break;

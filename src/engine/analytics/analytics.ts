@@ -55,7 +55,7 @@ export function openAnalytics({
   });
   const thread = startThread<AnalyticsService, AnalyticsSetup>({
     module: 'analytics/service',
-    setup: { ...config.graph, native: kernel !== 'typescript', port },
+    setup: { ...config.graph, link: config.link, native: kernel !== 'typescript', port },
     ports: port && [port],
     inline,
     onDeath(error) {

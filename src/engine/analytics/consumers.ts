@@ -12,7 +12,7 @@ import { NONE, NodeSet } from './tables/columns.ts';
 import { EdgeTable } from './tables/edge-table.ts';
 
 /** `native` says whether to use the addon. */
-export type GraphSetup = Config['graph'] & { native: boolean };
+export type GraphSetup = Config['graph'] & Pick<Config, 'link'> & { native: boolean };
 
 /** An edge table, the least score that it keeps, and the consumers that are told of its changes. */
 interface Feed {
@@ -39,12 +39,12 @@ export class Consumers {
   readonly #kept = new NodeSet();
   #started = false;
 
-  constructor({ k, duplicateThreshold, native }: GraphSetup, ids: readonly string[], pacer: Pacer) {
+  constructor({ k, duplicateThreshold, link, native }: GraphSetup, ids: readonly string[], pacer: Pacer) {
     this.#ids = ids;
     this.#pacer = pacer;
     this.edges = new EdgeTable(k);
     const duplicateEdges = new EdgeTable(k);
-    this.#duplicates = new Duplicates(duplicateEdges, ids, duplicateThreshold, pacer);
+    this.#duplicates = new Duplicates(duplicateEdges, ids, duplicateThreshold, pacer, link);
     this.#communities = new Communities(this.edges, pacer);
     this.#labels = new Labels(this.edges, native ? relaxNatively : relaxPlainly, pacer);
     this.#topK = { edges: this.edges, least: -Infinity, consumers: [this.#communities, this.#labels] };
@@ -69,6 +69,7 @@ export class Consumers {
       for (const consumer of consumers) consumer.reset();
     }
     for (let row = 0; row < inbox.nodes.size; row++) {
+      this.#duplicates.setSource(inbox.nodes.at(row), inbox.origins[row]);
       this.#restate(this.#topK, inbox.nodes.at(row), inbox.edges, row);
       this.#restate(this.#matches, inbox.nodes.at(row), inbox.duplicateEdges, row);
       if (row % 64 === 63 && pacer.due) await pacer.pause();

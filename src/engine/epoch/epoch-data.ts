@@ -23,6 +23,8 @@ export interface EpochData {
   /** How many of each there were, for measuring drift. */
   counts: { points: number; labels: number; judgements: number };
   embedding: Config['embedding'];
+  /** Set when the graph links tables. Its source is never compared. */
+  link?: Config['link'];
   /** The comparable features, by name. */
   features: FittedFeature[];
   bucketWeights: IdfTable;
@@ -43,9 +45,9 @@ export interface EpochData {
 /** An epoch that is being fitted. */
 export type Draft = EpochData & { evidence: Evidence };
 
-export function fingerprintOf({ features, embedding, model, labels }: Config): string {
+export function fingerprintOf({ features, embedding, model, labels, link }: Config): string {
   const sorted = features?.toSorted((a, b) => (a.name < b.name ? -1 : 1));
-  return JSON.stringify({ features: sorted, embedding, model, labels });
+  return JSON.stringify({ features: sorted, embedding, model, labels, link });
 }
 
 /** Moves the large tables of a stored epoch to shared memory, so that threads do not each get a copy. */

@@ -8,6 +8,7 @@ import type { Kernel } from '../options.ts';
 import { Catalog, type NumberedFeature } from '../points/catalog.ts';
 import type { Moment, PointTable } from '../points/point-table.ts';
 import { memoryFor, readId, readValues } from '../points/record.ts';
+import { NO_SOURCE, sourceIn } from '../points/source.ts';
 import { PairFeatures, type Subject } from '../scoring/pair-features.ts';
 import type { EpochData } from './epoch-data.ts';
 import { bindParts } from './parts.ts';
@@ -35,7 +36,10 @@ export function createGeneration(
 /** A stored point by its slot, or a described one by its record. */
 export type Target = number | Uint32Array;
 
-export type Retrieval = Pick<Search, 'limit' | 'least' | 'accept'>;
+export interface Retrieval extends Pick<Search, 'limit' | 'least' | 'accept'> {
+  /** The source whose points are left out. Default: that of the point itself. */
+  source?: number;
+}
 
 /** An epoch with the index and the profiles that were made under it, as one thread sees them. */
 export class Generation {
@@ -50,6 +54,7 @@ export class Generation {
   readonly #addresses: Column<Uint32Array>;
   readonly #subjects: Subject[] = [];
   #readsRecords = false;
+  #sourceFeature: number | undefined;
 
   constructor(shared: SharedGeneration, table: PointTable, features: readonly NumberedFeature[]) {
     this.shared = shared;
@@ -64,6 +69,7 @@ export class Generation {
   setFeatures(features: readonly NumberedFeature[]): void {
     const { epoch, kernel } = this.shared;
     this.catalog = new Catalog(features);
+    this.#sourceFeature = epoch.link && this.catalog.named(epoch.link.source)?.number;
     this.parts = bindParts(epoch, this.catalog, kernel);
     this.#readsRecords = this.parts.some(({ comparer }) => comparer.readsRecord);
     this.embedder = new Embedder(epoch, this.parts);
@@ -114,12 +120,28 @@ export class Generation {
     return this.embedder.embed(readId(record, recordAt), readValues(record, recordAt, this.catalog));
   }
 
+  /** In a graph that links, two points of one source are never each other's candidates. */
+  sourceOf(point: number | Pick<Subject, 'record' | 'recordAt'>): number {
+    if (this.#sourceFeature === undefined || point === NO_SLOT) return NO_SOURCE;
+    return typeof point === 'number'
+      ? sourceIn(this.table.memoryOf(point), this.table.startOf(point), this.#sourceFeature)
+      : sourceIn(point.record, point.recordAt, this.#sourceFeature);
+  }
+
   /** The candidates of a point, best first. */
-  retrieve(query: Embedding, self: Target, moment: Moment, { limit, least, accept }: Retrieval, out: Matches): void {
+  retrieve(query: Embedding, self: Target, moment: Moment, retrieval: Retrieval, out: Matches): void {
+    const { limit, least } = retrieval;
+    const accept = this.#filterFor(self, retrieval);
     const lifetimes = this.table.lifetimes.covering(moment.slots);
     const ties = this.table.hashes.covering(moment.slots);
     const exclude = typeof self === 'number' ? self : NO_SLOT;
     this.index.search(query, { lifetimes, ties, revision: moment.revision, exclude, limit, least, accept }, out);
+  }
+
+  #filterFor(self: Target, { source, accept }: Retrieval): Retrieval['accept'] {
+    if (this.#sourceFeature === undefined) return accept;
+    const own = source ?? this.sourceOf(typeof self === 'number' ? self : { record: memoryFor(self), recordAt: 0 });
+    return own === NO_SOURCE ? accept : (slot) => this.sourceOf(slot) !== own && (accept?.(slot) ?? true);
   }
 
   /** Candidates lie all over memory, and scoring would wait for them one at a time. */

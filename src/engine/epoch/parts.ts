@@ -20,7 +20,7 @@ export const CLASS_PART = '(class)';
 
 /** The parts, in the order in which `Part` lists their kinds. Stored models depend on that order. */
 export function bindParts(
-  epoch: Pick<EpochData, 'features' | 'version' | 'evidence' | 'classes'>,
+  epoch: Pick<EpochData, 'features' | 'version' | 'evidence' | 'classes' | 'link'>,
   catalog: Catalog,
   kernel: Kernel,
 ): Part[] {
@@ -38,7 +38,7 @@ export function bindParts(
 
   function bind(feature: NumberedFeature | undefined, known?: FittedFeature): (Part & { feature: NumberedFeature })[] {
     const comparison = feature && featureTypes[feature.type].comparison;
-    if (!feature || !comparison) return [];
+    if (!feature || !comparison || feature.name === epoch.link?.source) return [];
     const field = feature.type === 'text' && version > 1 ? fieldOf(feature.name) : undefined;
     const context = { ...contextFor(feature), standardize: field && standardSpelling(field) };
     const comparer = comparison.bind(known ? known.state : comparison.fit([], 0, feature), context);

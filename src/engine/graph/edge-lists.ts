@@ -81,9 +81,12 @@ export class EdgeLists {
 
     const lists = Array.from(sources, (slot) => this.#tracker.lists.best(slot));
     await this.#noteDuplicateScores(sources, lists);
+    const { link } = this.#generation.shared.epoch;
+    // With one point of each source in a group, no group is large, and a point's best matches are all that count.
+    const sampled = !link || link.many;
     const full: number[] = [];
     for (const [i, list] of lists.entries()) {
-      if (list.length === k && list.every(({ note }) => note >= duplicateThreshold)) full.push(sources[i]);
+      if (sampled && list.length === k && list.every(({ note }) => note >= duplicateThreshold)) full.push(sources[i]);
       else this.#samples.drop(sources[i]);
     }
     const samples = await this.#samples.take(full, source, moment);
@@ -103,7 +106,8 @@ export class EdgeLists {
       }
       ends[i] = edge;
     }
-    return { sources, ends, targets, scores, duplicateTargets, duplicateScores };
+    const origins = link && sources.map((slot) => this.#generation.sourceOf(slot));
+    return { sources, ends, targets, scores, duplicateTargets, duplicateScores, origins };
   }
 
   /** Makes each edge's note its duplicate score. */

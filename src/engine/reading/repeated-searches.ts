@@ -7,6 +7,7 @@ const MOST_REMEMBERED = 8;
 
 interface Remembered {
   retrieval: Retrieval;
+  source: number;
   embedding: Embedding;
   slots: Uint32Array;
   dots: Uint32Array;
@@ -32,7 +33,10 @@ export class RepeatedSearches {
     const subject =
       typeof self === 'number' ? this.#generation.subjectOf(self) : { record: memoryFor(self), recordAt: 0 };
     const embedding = this.#generation.embeddingOf(subject);
-    const known = this.#remembered.find((entry) => entry.retrieval === retrieval && same(entry.embedding, embedding));
+    const source = this.#generation.sourceOf(subject);
+    const known = this.#remembered.find(
+      (entry) => entry.retrieval === retrieval && entry.source === source && same(entry.embedding, embedding),
+    );
     if (known) {
       out.reserve(known.slots.length);
       out.slots.set(known.slots);
@@ -40,9 +44,9 @@ export class RepeatedSearches {
       out.count = known.slots.length;
     } else {
       // The point itself is left in, so that the answer serves its copies too.
-      this.#generation.retrieve(embedding, NO_SLOT, this.#moment, { ...retrieval, limit: limit + 1 }, out);
+      this.#generation.retrieve(embedding, NO_SLOT, this.#moment, { ...retrieval, source, limit: limit + 1 }, out);
       const tied = out.count > limit && out.dots[0] === out.dots[limit];
-      if (tied || retrieval.accept) this.#remember(retrieval, embedding, out);
+      if (tied || retrieval.accept) this.#remember(retrieval, source, embedding, out);
     }
     const own = typeof self === 'number' ? out.slots.subarray(0, out.count).indexOf(self) : -1;
     if (own >= 0) {
@@ -52,9 +56,20 @@ export class RepeatedSearches {
     out.count = Math.min(out.count, limit);
   }
 
-  #remember(retrieval: Retrieval, { buckets, weights, size }: Embedding, { slots, dots, count }: Matches): void {
+  #remember(
+    retrieval: Retrieval,
+    source: number,
+    { buckets, weights, size }: Embedding,
+    { slots, dots, count }: Matches,
+  ): void {
     const embedding = { buckets: buckets.slice(0, size), weights: weights.slice(0, size), size };
-    this.#remembered.unshift({ retrieval, embedding, slots: slots.slice(0, count), dots: dots.slice(0, count) });
+    this.#remembered.unshift({
+      retrieval,
+      source,
+      embedding,
+      slots: slots.slice(0, count),
+      dots: dots.slice(0, count),
+    });
     this.#remembered.length = Math.min(this.#remembered.length, MOST_REMEMBERED);
   }
 }

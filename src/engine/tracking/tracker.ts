@@ -1,6 +1,7 @@
 import type { Generation } from '../epoch/generation.ts';
 import { Matches } from '../index/sparse-index.ts';
 import type { Moment } from '../points/point-table.ts';
+import { NO_SOURCE } from '../points/source.ts';
 import { CandidateBatch } from '../reading/candidate-batch.ts';
 import type { Subject } from '../scoring/pair-features.ts';
 import type { Scorer } from '../scoring/scorer.ts';
@@ -71,7 +72,7 @@ export class Tracker {
           for (let i = at; i < at + count; i++)
             if (lists.insert(owners[i], slot, dots[i], scores[i])) changed.add(owners[i]);
         },
-        this.#keepAdmitting(slot),
+        this.#keepAdmitting(slot, this.#generation.sourceOf(subject)),
       );
       const giveUp = tooSlow();
       if (this.#batch.full || giveUp) await this.#batch.flush();
@@ -86,13 +87,14 @@ export class Tracker {
   }
 
   /** Narrows the matches to the owners whose lists want this point, and returns their subjects. */
-  #keepAdmitting(slot: number): readonly Subject[] {
+  #keepAdmitting(slot: number, source: number): readonly Subject[] {
     const { slots: owners, dots, count } = this.#matches;
     let kept = 0;
     for (let i = 0; i < count; i++) {
       const owner = owners[i];
       if (!this.lists.admits(owner, slot, dots[i])) continue;
       if (this.#owners.retrievalOf(owner).accept?.(slot) === false) continue;
+      if (source !== NO_SOURCE && source === this.#generation.sourceOf(this.#owners.subjectOf(owner))) continue;
       owners[kept] = owner;
       dots[kept++] = dots[i];
     }

@@ -22,10 +22,11 @@ const MOST_SAMPLED = 20_000;
 /** The part of an epoch that needs no training: bucketing, the IDF tables and the filters, with the default model. */
 export function fitStatistics(corpus: Corpus, report: Report, version: ColumnsVersion = 2): Draft {
   const { config } = corpus;
+  const { link } = config;
   const { features, fields } = fitFeatures(corpus);
   // Training fills in the rarities of the evidence, once it knows which points to count as one.
   const evidence = { fields, rarities: fitIdfTable(new CountTable(), 0, plainIdf) };
-  const parts = bindParts({ features, version, evidence, classes: null }, corpus.catalog, corpus.kernel);
+  const parts = bindParts({ features, version, evidence, classes: null, link }, corpus.catalog, corpus.kernel);
   const counting = parts.filter(({ kind }) => kind !== 'field' && kind !== 'rule');
   const [buckets, terms] = [new CountTable(), new CountTable()];
   // Walking memory in order is faster, and counts do not depend on the order.
@@ -66,6 +67,7 @@ export function fitStatistics(corpus: Corpus, report: Report, version: ColumnsVe
     fingerprint: fingerprintOf(config),
     counts: { points, labels: corpus.labels.size, judgements: corpus.judgements.length },
     embedding: config.embedding,
+    ...(link && { link }),
     features,
     bucketWeights: fitIdfTable(buckets, counted.length, config.embedding, ranges),
     termRarities,
@@ -78,9 +80,9 @@ export function fitStatistics(corpus: Corpus, report: Report, version: ColumnsVe
 }
 
 function fitFeatures(corpus: Corpus): { features: FittedFeature[]; fields: Field[] } {
-  const { catalog, table, slots, size } = corpus;
+  const { catalog, table, slots, size, config } = corpus;
   const compared = catalog.features
-    .filter(({ type }) => featureTypes[type].comparison)
+    .filter(({ name, type }) => featureTypes[type].comparison && name !== config.link?.source)
     .sort((a, b) => compareIds(a.name, b.name));
   const fields: Field[] = [];
   const features = compared.map((feature) => {

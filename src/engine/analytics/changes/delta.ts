@@ -40,6 +40,8 @@ export interface Neighborhoods {
   duplicateTargets: Uint32Array;
   /** How likely the two are the same thing. Under class labels, a model of its own gives this. */
   duplicateScores: Float32Array;
+  /** In a graph that links, the table that each of `sources` came from. */
+  origins?: Uint32Array;
 }
 
 const NONE = new Uint32Array(0);

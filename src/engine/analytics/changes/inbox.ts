@@ -52,6 +52,8 @@ export class Inbox {
   readonly nodes = new NodeSet();
   edges: GrowingRows;
   duplicateEdges: GrowingRows;
+  /** For each row, the table that its node came from. */
+  origins = new Int32Array(0);
   readonly k: number;
   readonly #table: EdgeTable;
   #rows = new Int32Array(0);
@@ -70,6 +72,8 @@ export class Inbox {
       this.#rows[node] = this.nodes.size - 1;
     }
     const row = this.#rows[node];
+    this.origins = grown(this.origins, row + 1);
+    this.origins[row] = 0;
     this.edges.empty(row);
     this.duplicateEdges.empty(row);
     return row;

@@ -65,6 +65,7 @@ export class Intake {
     const start = index === 0 ? 0 : ends[index - 1];
     assert(ends[index] - start <= this.#inbox.k, 'a neighborhood has at most k edges');
     const row = this.#empty(source, reset);
+    if (neighborhoods.origins) this.#inbox.origins[row] = neighborhoods.origins[index];
     for (let i = start; i < ends[index]; i++) {
       const target = this.#nodes.inSlot(targets[i]);
       if (target !== NONE) this.#inbox.edges.append(row, target, scores[i]);

@@ -1,18 +1,26 @@
 import { grown, NONE } from '../tables/columns.ts';
+import { SourceCounts } from './source-counts.ts';
 
 /** Disjoint sets of points under must-link and cannot-link constraints. One instance is reused from run to run. */
 export class ConstrainedSets {
+  /** By root, when only a must-link can put two points of one source in a set. */
+  readonly sources: SourceCounts | null;
   #parents = new Int32Array(0);
   #sizes = new Int32Array(0);
   /** By root: the points that some member of the set must stay apart from. */
   readonly #forbidden = new Map<number, number[]>();
   #mustLinks: { a: number; b: number; rank: number }[] = [];
 
+  constructor(oneOfEachSource = false) {
+    this.sources = oneOfEachSource ? new SourceCounts() : null;
+  }
+
   /** Puts each point below `size` in a set of its own, with no constraints. */
   reset(size: number): void {
     this.#parents = grown(this.#parents, size).fill(NONE, 0, size);
     this.#sizes = grown(this.#sizes, size).fill(1, 0, size);
     this.#forbidden.clear();
+    this.sources?.reset(size);
     this.#mustLinks = [];
   }
 
@@ -28,17 +36,18 @@ export class ConstrainedSets {
 
   /** Joins the pairs that must link. Where a cannot-link leaves room for only some, those of lower rank win. */
   joinMustLinks(): void {
-    for (const { a, b } of this.#mustLinks.splice(0).sort((x, y) => x.rank - y.rank)) this.join(a, b);
+    for (const { a, b } of this.#mustLinks.splice(0).sort((x, y) => x.rank - y.rank)) this.join(a, b, true);
   }
 
-  /** Puts two points in one set, unless a cannot-link forbids it. Returns whether they are now together. */
-  join(a: number, b: number): boolean {
+  /** Puts two points in one set, unless a constraint forbids it. Returns whether they are now together. */
+  join(a: number, b: number, must = false): boolean {
     let [kept, gone] = [this.rootOf(a), this.rootOf(b)];
     if (kept === gone) return true;
-    if (this.#conflict(kept, gone)) return false;
+    if (this.#conflict(kept, gone) || (!must && this.sources?.pairsWithin(kept, gone))) return false;
     if (this.#sizes[kept] < this.#sizes[gone]) [kept, gone] = [gone, kept];
     this.#parents[gone] = kept;
     this.#sizes[kept] += this.#sizes[gone];
+    this.sources?.merge(kept, gone);
     const inherited = this.#forbidden.get(gone);
     if (inherited) this.#forbid(kept, inherited);
     return true;

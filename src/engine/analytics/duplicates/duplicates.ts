@@ -5,7 +5,7 @@ import type { Grouping } from '../tables/cluster-table.ts';
 import { grown, NONE, NodeSet } from '../tables/columns.ts';
 import { Around, type EdgeTable } from '../tables/edge-table.ts';
 import { Judgements } from './judgements.ts';
-import { Linkage, UNIT, wholeThreshold } from './linkage.ts';
+import { Linkage, type LinkRule, UNIT, wholeThreshold } from './linkage.ts';
 
 /** An edge is strong from the threshold up, and counts for nothing below this share of it. */
 export const FAINT = 0.5;
@@ -21,6 +21,7 @@ const HANDOVERS = 6;
  *
  * A border point is an unjudged point with k strong edges and none coming back, such as all but k + 1 of many copies. It
  * takes no part in the linkage. A cluster of the other points is a core, and a border point joins the core nearest to it.
+ * Where a group may have only one point of each source, there are no border points.
  */
 export class Duplicates implements EdgeConsumer<number>, Grouping {
   groups = new Int32Array(0);
@@ -29,6 +30,8 @@ export class Duplicates implements EdgeConsumer<number>, Grouping {
   readonly #ids: readonly string[];
   readonly #threshold: number;
   readonly #pacer: Pacer;
+  readonly #link: LinkRule | undefined;
+  #sources = new Int32Array(0);
   readonly #judgements = new Judgements();
   #strongIn = new Int32Array(0);
   #strongOut = new Int32Array(0);
@@ -53,7 +56,8 @@ export class Duplicates implements EdgeConsumer<number>, Grouping {
   readonly #around = new Around();
 
   /** `edges` are the duplicate edges, without those that count for nothing. */
-  constructor(edges: EdgeTable, ids: readonly string[], threshold: number, pacer: Pacer) {
+  constructor(edges: EdgeTable, ids: readonly string[], threshold: number, pacer: Pacer, link?: LinkRule) {
+    this.#link = link;
     this.#edges = edges;
     this.#ids = ids;
     this.#threshold = threshold;
@@ -66,6 +70,7 @@ export class Duplicates implements EdgeConsumer<number>, Grouping {
     this.#strongIn = grown(this.#strongIn, nodes);
     this.#strongOut = grown(this.#strongOut, nodes);
     this.#isBorder = grown(this.#isBorder, nodes);
+    if (this.#link) this.#sources = grown(this.#sources, nodes);
     this.#stale = grown(this.#stale, nodes);
     this.#places = grown(this.#places, nodes);
   }
@@ -83,6 +88,12 @@ export class Duplicates implements EdgeConsumer<number>, Grouping {
 
   removeEdge(source: number, target: number, score: number): void {
     this.#count(source, target, score, -1);
+  }
+
+  setSource(node: number, source: number): void {
+    if (!this.#link || this.#sources[node] === source) return;
+    this.#sources[node] = source;
+    this.#changed.add(node);
   }
 
   judge(a: number, b: number, similar: boolean | null): void {
@@ -104,7 +115,7 @@ export class Duplicates implements EdgeConsumer<number>, Grouping {
       if (this.#isBorder[node]) borders.add(node);
       else if (!this.#stale[node] && (this.groups[node] !== NONE || this.#mayMerge(node))) this.#markStale(node);
     }
-    const linkage = new Linkage(this.#edges.k, this.#threshold);
+    const linkage = new Linkage(this.#edges.k, this.#threshold, this.#link);
     for (let [pass, seeds] = [0, [...changed.view()]]; seeds.length > 0; pass++) {
       const handedOver: number[] = [];
       for (const [i, seed] of seeds.entries()) {
@@ -139,7 +150,10 @@ export class Duplicates implements EdgeConsumer<number>, Grouping {
 
   #settleRole(node: number): void {
     const isBorder =
-      this.#strongOut[node] === this.#edges.k && this.#strongIn[node] === 0 && this.#judgements.of(node).size === 0;
+      this.#link?.many !== false &&
+      this.#strongOut[node] === this.#edges.k &&
+      this.#strongIn[node] === 0 &&
+      this.#judgements.of(node).size === 0;
     if (isBorder === (this.#isBorder[node] === 1)) return;
     for (const member of this.#coreOf(node)) {
       this.#rings[member] = NONE;
@@ -221,6 +235,7 @@ export class Duplicates implements EdgeConsumer<number>, Grouping {
     linkage.begin(region.size, pairs);
     for (let i = 0; i < region.size; i++) {
       const node = region.at(i);
+      if (this.#link) linkage.setSource(i, this.#sources[node]);
       for (let edge = node * edges.k, end = edge + edges.degrees[node]; edge < end; edge++) {
         if (!region.has(edges.targets[edge])) continue;
         const [j, score] = [places[edges.targets[edge]], edges.scores[edge]];

@@ -1,6 +1,7 @@
 import { grown, NONE } from '../tables/columns.ts';
 import { ConstrainedSets } from './constraints.ts';
 import { LinkHeap } from './link-heap.ts';
+import { SourceCounts } from './source-counts.ts';
 
 /** Scores count in whole parts of this, so that their sums are exact in any order. */
 export const UNIT = 2 ** 20;
@@ -8,6 +9,11 @@ export const UNIT = 2 ** 20;
 /** The closeness to exceed, in whole parts. Perfect scores exceed even a threshold of 1. */
 export function wholeThreshold(threshold: number): number {
   return Math.min(Math.round(threshold * UNIT), UNIT - 1);
+}
+
+/** For a graph that links tables: whether a group may have several points of one source. */
+export interface LinkRule {
+  many: boolean;
 }
 
 /** Flags of a link. It is strong if any pair of points between its two parts is. */
@@ -21,11 +27,17 @@ const MERGED_AWAY = 2;
  * A cluster is one part, or several that must-links hold together. Closeness is measured between parts, so a must-link
  * does not dilute any average. Cannot-links are checked between whole clusters.
  *
+ * Between tables, points of one source have no edges, so their pairs are left out of an average. Where a cluster may have
+ * only one point of each source it cannot chain far, and two parts are as close as their best pair.
+ *
  * A link has two ends, numbered `2 * link` and `2 * link + 1`. One instance is reused, so that small runs allocate nothing.
  */
 export class Linkage {
   /** Takes the constraints after `begin`, and holds the result once `advance` has finished. */
-  readonly clusters = new ConstrainedSets();
+  readonly clusters: ConstrainedSets;
+  readonly #oneOfEach: boolean;
+  /** By part, where a cluster may have many points of a source. */
+  readonly #sources: SourceCounts | null;
   readonly #k: number;
   readonly #threshold: number;
   // By part, which has the number of one of its points.
@@ -47,7 +59,10 @@ export class Linkage {
   #mask = 0;
   readonly #heap = new LinkHeap();
 
-  constructor(k: number, threshold: number) {
+  constructor(k: number, threshold: number, link?: LinkRule) {
+    this.#oneOfEach = link?.many === false;
+    this.#sources = link?.many ? new SourceCounts() : null;
+    this.clusters = new ConstrainedSets(this.#oneOfEach);
     this.#k = k;
     this.#threshold = wholeThreshold(threshold);
   }
@@ -55,6 +70,7 @@ export class Linkage {
   /** Starts a run on the points below `size`, which will have at most `pairs` pairs added. */
   begin(size: number, pairs: number): void {
     this.clusters.reset(size);
+    this.#sources?.reset(size);
     this.#sizes = grown(this.#sizes, size).fill(1, 0, size);
     this.#firstEnds = grown(this.#firstEnds, size).fill(NONE, 0, size);
     this.#endCounts = grown(this.#endCounts, size).fill(0, 0, size);
@@ -67,6 +83,12 @@ export class Linkage {
     this.#mask = 2 ** (32 - Math.clz32(pairs)) - 1;
     this.#buckets = grown(this.#buckets, this.#mask + 1).fill(NONE, 0, this.#mask + 1);
     this.#links = this.#offered = 0;
+  }
+
+  /** Sources are set between `begin` and `advance`. */
+  setSource(point: number, source: number): void {
+    this.clusters.sources?.set(point, source);
+    this.#sources?.set(point, source);
   }
 
   /** A pair that is added again keeps its larger weight. Of equally close parts, those with the lowest rank merge. */
@@ -105,9 +127,11 @@ export class Linkage {
 
   #closeness(link: number): number {
     if (this.#flags[link] !== STRONG) return 0;
+    if (this.#oneOfEach) return this.#weights[link];
     const a = this.#sizes[this.#owners[2 * link]];
     const b = this.#sizes[this.#owners[2 * link + 1]];
-    return this.#weights[link] / (Math.min(a, b) * Math.min(this.#k, Math.max(a, b)));
+    const within = this.#sources?.pairsWithin(this.#owners[2 * link], this.#owners[2 * link + 1]) ?? 0;
+    return this.#weights[link] / Math.min(a * b - within, Math.min(a, b) * this.#k);
   }
 
   #offer(link: number): void {
@@ -122,6 +146,7 @@ export class Linkage {
     this.#unindex(joining);
     this.#flags[joining] = MERGED_AWAY;
     this.#sizes[kept] += this.#sizes[gone];
+    this.#sources?.merge(kept, gone);
     for (let end = this.#firstEnds[gone], next = NONE; end !== NONE; end = next) {
       next = this.#nextEnds[end];
       const link = end >> 1;
@@ -133,7 +158,8 @@ export class Linkage {
         this.#index(link);
         continue;
       }
-      this.#weights[twin] += this.#weights[link];
+      if (this.#oneOfEach) this.#weights[twin] = Math.max(this.#weights[twin], this.#weights[link]);
+      else this.#weights[twin] += this.#weights[link];
       this.#flags[twin] |= this.#flags[link];
       this.#ranks[twin] = Math.min(this.#ranks[twin], this.#ranks[link]);
       this.#flags[link] = MERGED_AWAY;
