@@ -1,6 +1,5 @@
 import { type EngineParts, engineOver, type Upkeep } from '../engine/assembly/facade.ts';
 import type { Engine } from '../engine/engine.ts';
-import { KithError } from '../engine/errors.ts';
 import { LEADER, remoteGraph } from './gateway/remote-graph.ts';
 import type { LeaderService } from './leader/leadership.ts';
 import type { Node } from './node.ts';
@@ -22,11 +21,6 @@ export function clusterEngine(node: Node, parts: Pick<EngineParts, 'writes' | 'w
       else heard = (await unlessUnavailable(leader.call('upkeep', false))) ?? heard;
       return heard;
     },
-    backup() {
-      throw new KithError(
-        'BAD_USER_INPUT',
-        'a cluster is stored in NATS: back that up, or export the points and judgements',
-      );
-    },
+    store: 'a cluster is stored in NATS: back that up, or export the points and judgements',
   });
 }

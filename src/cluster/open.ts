@@ -93,10 +93,7 @@ async function restoreReplica(
 ) {
   const { stopped, fail } = lifetime;
   const { shard = WHOLE_GRAPH } = options;
-  const reporting = (stage: string) => (fraction: number) => {
-    lifetime.checkRunning();
-    options.onProgress?.({ stage, fraction });
-  };
+  const reporting = (stage: string) => lifetime.reporter(stage, options.onProgress);
   const empty = restore(null, settings.config);
   const { points, ledger: saved } = await loadCheckpoint(nats, shard, reporting('loading the snapshot'));
   const ledger = new Ledger(saved ?? blankLedger(empty.catalog.features, blankEpoch(empty, kernel)));

@@ -24,7 +24,10 @@ export function unlessUnavailable<Result>(work: Promise<Result>): Promise<Result
   return work.catch((error) => (isUnavailable(error) ? undefined : Promise.reject(error)));
 }
 
-/** Runs a task again after each transient error, until the time is up. */
+/**
+ * Runs a task again after each transient error, until the time is up. It knows the cluster's errors and its signal
+ * to stop, and giving those to a library would take as many lines.
+ */
 export async function retrying<Result>(
   stopped: AbortSignal,
   task: (attempt: number) => Promise<Result>,
@@ -43,7 +46,7 @@ export async function retrying<Result>(
   }
 }
 
-/** Mutex whatever the NATS client throws, and its silence, into a transient error. */
+/** Turns whatever the NATS client throws, and its silence, into a transient error. */
 export async function overNats<Result>(doing: string, work: () => Promise<Result>, ms = 10_000): Promise<Result> {
   let timer: NodeJS.Timeout | undefined;
   const silence = new Promise<never>((_, reject) => {

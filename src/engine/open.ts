@@ -24,7 +24,7 @@ export async function openLocalEngine(options: EngineOptions): Promise<LocalEngi
 }
 
 async function start(options: EngineOptions, checked: CheckedOptions, lifetime: Lifetime): Promise<LocalEngine> {
-  const { model, threads, kernel, log, onFatal } = checked;
+  const { threads, kernel, log, onFatal } = checked;
   const store = options.data === undefined ? null : await openStore(options.data, onFatal);
   lifetime.onClose(() => store?.close());
   const restored = restore(store, options.config);
@@ -47,17 +47,11 @@ async function start(options: EngineOptions, checked: CheckedOptions, lifetime: 
     upsertPoints: (points, write) => writes.upsertPoints(points, write),
     judgePairs: (pairs, write) => writes.judgePairs(pairs, write),
   });
-  const newModel = model !== null && Buffer.compare(model, epoch.model.onnx) !== 0;
-  if (load || newModel || (!kept && !unwritten)) {
-    await epochs.refresh(true);
-    return engine;
-  }
+  if (load || (!kept && !unwritten)) return epochs.refresh(true).then(() => engine);
+  if (await epochs.adoptModel()) return engine;
 
   const { generation, moment, size } = state.snapshots.current;
-  await state.generations.fill(generation, moment, (fraction) => {
-    lifetime.checkRunning();
-    options.onProgress?.({ stage: 'indexing', fraction });
-  });
+  await state.generations.fill(generation, moment, lifetime.reporter('indexing', options.onProgress));
   collectGarbage(size);
   if (unwritten) {
     await store?.commit([

@@ -4,7 +4,7 @@ import { compareIds, hashText } from '../../engine/hash.ts';
 import type { Members, Selection } from '../../engine/points/listing.ts';
 import { concatenate, type Lists } from '../../engine/points/lists.ts';
 import { handleOf, slotOf } from '../../engine/points/shard.ts';
-import { neighborsIn, type Query, type Ranking, slotsIn } from '../../engine/reading/query.ts';
+import { neighborsIn, type Query } from '../../engine/reading/query.ts';
 import type { ModelName } from '../../engine/reading/scorers.ts';
 import type { Snapshot } from '../../engine/state/snapshots.ts';
 import { piecesOf } from '../../engine/threads/pieces.ts';
@@ -163,19 +163,8 @@ export class ShardedView implements View {
     );
   }
 
-  async neighborsOf(rankings: Ranking[]): Promise<Neighbor[][]> {
-    const points = (await this.points(slotsIn(rankings))).values();
-    return rankings.map((ranking) => neighborsIn(ranking, () => points.next().value as Point));
-  }
-
-  async *members(): AsyncGenerator<Members> {
-    for (const index of this.replicas.indexes) {
-      for (let page = 0; ; page++) {
-        const members = await this.replicas.shard(index).call('members', this.revision, page);
-        if (!members) break;
-        yield { ...members, slots: members.slots.map((slot) => handleOf(slot, { index, count: this.#count })) };
-      }
-    }
+  members(shard: number, page: number): Promise<Members | null> {
+    return this.replicas.shard(shard).call('members', this.revision, page);
   }
 
   async changesSince(from: ShardedView, ids: string[]) {

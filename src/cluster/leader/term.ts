@@ -1,7 +1,7 @@
 import { type Analytics, openAnalytics } from '../../engine/analytics/analytics.ts';
 import { EdgeFeed } from '../../engine/graph/edge-feed.ts';
 import { startAutoRefresh } from '../../engine/refresh/auto-refresh.ts';
-import { Epochs, readModelFile } from '../../engine/refresh/epochs.ts';
+import { Epochs } from '../../engine/refresh/epochs.ts';
 import { Lifetime, pause } from '../../engine/threads/lifetime.ts';
 import { LEADER } from '../gateway/remote-graph.ts';
 import type { ShardedView } from '../gateway/view.ts';
@@ -65,18 +65,12 @@ export class Term {
     await this.resumed;
     lifetime.checkRunning();
     if (state.config.refresh === 'auto') lifetime.onClose(startAutoRefresh(state, announcer, this.epochs));
-    await this.#adoptModel().catch((error) => {
+    // An empty graph takes a custom model with its first epoch.
+    if (ledger.epoch.summary.points === 0) return;
+    await this.epochs.adoptModel().catch((error) => {
       if (this.over) return;
       state.log.error(`Could not put --model in service; the last epoch goes on serving: ${error.message}`);
     });
-  }
-
-  /** Puts this node's custom model in service, unless it already is. An empty graph takes it with its first epoch. */
-  async #adoptModel(): Promise<void> {
-    const { options, replica } = this.#node;
-    const { model, summary } = replica.ledger.epoch;
-    if (options.model === undefined || summary.points === 0) return;
-    if (Buffer.compare(await readModelFile(options.model), model.onnx) !== 0) await this.epochs.refresh(true);
   }
 
   /** A node that dies cannot close its streams. */

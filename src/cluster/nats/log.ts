@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { AckPolicy, type Consumer, DeliverPolicy, type JsMsg, type StreamState } from '@nats-io/jetstream';
 import { nanos } from '@nats-io/transport-node';
-import { Mutex } from '../../engine/threads/mutex.ts';
+import { coalesced } from '../../engine/threads/mutex.ts';
 import { Damage, overNats, retrying, TransientError } from '../retry.ts';
 import { decode, encode } from './codec.ts';
 import type { Nats } from './connection.ts';
@@ -47,8 +47,6 @@ async function* fetchFrom(consumer: Consumer): AsyncGenerator<JsMsg> {
 export class Log<Entry extends { kind: string }> {
   readonly #nats: Nats;
   readonly #name: string;
-  readonly #asking = new Mutex();
-  #nextAnswer: Promise<number> | undefined;
 
   constructor(nats: Nats, name: string) {
     this.#nats = nats;
@@ -70,13 +68,7 @@ export class Log<Entry extends { kind: string }> {
   }
 
   /** A position at or after everything that was appended before this call. Callers share requests where they can. */
-  end(): Promise<number> {
-    this.#nextAnswer ??= this.#asking.run(async () => {
-      this.#nextAnswer = undefined;
-      return (await this.extent()).last_seq;
-    });
-    return this.#nextAnswer;
-  }
+  readonly end = coalesced(async () => (await this.extent()).last_seq);
 
   extent(): Promise<StreamState> {
     return overNats('asking for the end of the log', async () => {

@@ -1,5 +1,6 @@
 import type { Logger } from '../options.ts';
 import type { ClusterMemory } from '../storage/store.ts';
+import { coalesced } from '../threads/mutex.ts';
 import type { Thread } from '../threads/thread.ts';
 import type { AnalyticsService, UnsavedMoves } from './service.ts';
 
@@ -13,8 +14,6 @@ export class ClusterSaver {
   readonly #log: Logger;
   /** Parts that the store refused, to be tried again first. */
   readonly #refused = new Map<string, UnsavedMoves>();
-  #saving = Promise.resolve();
-  #waiting = false;
 
   constructor(thread: Thread<AnalyticsService>, memory: ClusterMemory, log: Logger) {
     this.#thread = thread;
@@ -37,20 +36,14 @@ export class ClusterSaver {
   }
 
   /** Resolves once every move published so far is stored, or the store has refused. */
-  save(): Promise<void> {
-    if (this.#waiting) return this.#saving;
-    this.#waiting = true;
-    this.#saving = this.#saving.then(async () => {
-      this.#waiting = false;
-      const failedBefore = this.#refused.size > 0;
-      try {
-        await this.#drain();
-      } catch (error) {
-        if (this.#refused.size > 0 && !failedBefore) this.#log.warn(`cluster ids could not be stored: ${error}`);
-      }
-    });
-    return this.#saving;
-  }
+  readonly save = coalesced(async () => {
+    const failedBefore = this.#refused.size > 0;
+    try {
+      await this.#drain();
+    } catch (error) {
+      if (this.#refused.size > 0 && !failedBefore) this.#log.warn(`cluster ids could not be stored: ${error}`);
+    }
+  });
 
   async #drain(): Promise<void> {
     for (let busy = true; busy; ) {

@@ -23,13 +23,12 @@ function crash(error: Error): void {
 export async function checkOptions(options: EngineOptions) {
   options.signal?.throwIfAborted();
   parseConfig(options.config);
-  const model = options.model === undefined ? null : await readModelFile(options.model);
-  if (model) readSignature(model);
+  if (options.model !== undefined) readSignature(await readModelFile(options.model));
   const { log = standardError, onFatal = crash } = options;
   const threads = checkCount(options.threads ?? availableParallelism(), 'threads', 0, 256);
   const kernel = chooseKernel(options.kernel ?? process.env.KITH_KERNEL, log);
   loadRuntime();
-  return { model, threads, kernel, log, onFatal };
+  return { threads, kernel, log, onFatal };
 }
 
 export type CheckedOptions = Awaited<ReturnType<typeof checkOptions>>;

@@ -1,5 +1,7 @@
 import type { Engine, Status } from '../engine.ts';
+import { KithError } from '../errors.ts';
 import type { Epochs } from '../refresh/epochs.ts';
+import type { Store } from '../storage/store.ts';
 import { Reads } from '../views/reads.ts';
 import type { Views } from '../views/view.ts';
 import type { Watches } from '../watching/watches.ts';
@@ -8,11 +10,13 @@ import type { Writes } from '../writing/writes.ts';
 /** How the background work is getting on. The live graph's fields are absent without it. */
 export type Upkeep = Partial<Pick<Status, 'settledRevision' | 'backlog' | 'rebuilding'>> & Pick<Status, 'fitting'>;
 
-export interface EngineParts extends Pick<Engine, 'live' | 'backup' | 'close'> {
+export interface EngineParts extends Pick<Engine, 'live' | 'close'> {
   views: Views;
   writes: Writes;
   watches: Watches;
   epochs: Epochs;
+  /** What to back up, or the reason why there is nothing. */
+  store: Pick<Store, 'backup'> | string;
   refresh(retrain: boolean): ReturnType<Engine['refresh']>;
   /** With `settled`, first waits until the live graph reflects every write acknowledged so far. */
   upkeep(settled: boolean): Promise<Upkeep>;
@@ -20,7 +24,7 @@ export interface EngineParts extends Pick<Engine, 'live' | 'backup' | 'close'> {
 
 /** The public interface over the parts of an embedded engine, or of a cluster's node. */
 export function engineOver(parts: EngineParts): Engine {
-  const { views, writes, watches, epochs, live, backup, close } = parts;
+  const { views, writes, watches, epochs, live, store, close } = parts;
   const { config, kernel, judgements } = views.state;
   const reads = new Reads(views);
 
@@ -61,7 +65,10 @@ export function engineOver(parts: EngineParts): Engine {
     refresh: (options) => parts.refresh(options?.retrain ?? true),
     exportModel: () => views.read(async ({ snapshot }) => snapshot.generation.shared.epoch.model.onnx),
     exportTraining: () => epochs.trainingMatrix(),
-    backup,
+    backup() {
+      if (typeof store === 'string') throw new KithError('BAD_USER_INPUT', store);
+      return store.backup();
+    },
     close,
   };
 }

@@ -1,7 +1,6 @@
 import { MessageChannel } from 'node:worker_threads';
 import { type Analytics, openAnalytics } from '../analytics/analytics.ts';
 import type { Engine } from '../engine.ts';
-import { KithError } from '../errors.ts';
 import { EdgeFeed } from '../graph/edge-feed.ts';
 import { OwnEdges } from '../graph/shard-edges.ts';
 import type { EngineOptions } from '../options.ts';
@@ -61,11 +60,7 @@ export class LocalEngine {
         if (settled) await this.#live?.feed.settled();
         return { ...this.#live?.feed.status, fitting: epochs.progress };
       },
-      backup: () => {
-        if (!this.#store)
-          throw new KithError('BAD_USER_INPUT', 'this graph is in memory only, so it has no store to back up');
-        return this.#store.backup();
-      },
+      store: this.#store ?? 'this graph is in memory only, so it has no store to back up',
       close: this.close,
     });
   }

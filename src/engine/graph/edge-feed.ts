@@ -9,7 +9,7 @@ import { piecesOf } from '../threads/pieces.ts';
 import { closedError } from '../threads/thread.ts';
 import { Watermark } from '../threads/watermark.ts';
 import { Follower } from '../views/follower.ts';
-import type { View, Views } from '../views/view.ts';
+import { membersOf, type View, type Views } from '../views/view.ts';
 import type { ShardEdges } from './shard-edges.ts';
 
 /** What the feed delivers to. It takes one delta at a time, and settles at its own pace. */
@@ -134,7 +134,7 @@ export class EdgeFeed {
     await this.#onShards((shard) => shard.reset(view).then(() => true));
     await this.#deliver(view, { reset: true });
     let size = 0;
-    for await (const { slots, ids, labels } of view.members()) {
+    for await (const { slots, ids, labels } of membersOf(view, this.#views.shard.count)) {
       const labelled = ids.map((id, i) => ({ id, label: labels[i] })).filter(({ label }) => label !== null);
       await this.#deliver(view, { joined: { slots, ids }, labels: labelled });
       size += ids.length;

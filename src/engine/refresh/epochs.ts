@@ -65,6 +65,15 @@ export class Epochs {
     return result;
   }
 
+  /** Puts the custom model in service, unless there is none or it serves already. Returns whether that took a refresh. */
+  async adoptModel(): Promise<boolean> {
+    const { model } = this.#options;
+    const { onnx } = this.#views.state.snapshots.current.generation.shared.epoch.model;
+    const isNew = model !== undefined && Buffer.compare(await readModelFile(model), onnx) !== 0;
+    if (isNew) await this.refresh(true);
+    return isNew;
+  }
+
   async uncertainPairs(first: number): Promise<Edge[]> {
     checkCount(first, 'first', 0, this.#views.state.config.limits.k);
     return this.#study((fitter, serving) => fitter.call('uncertainPairs', serving, first));

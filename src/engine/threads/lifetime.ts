@@ -68,6 +68,14 @@ export class Lifetime {
     if (this.stopped.aborted) throw closedError();
   }
 
+  /** Reports the progress of one stage, and throws once the work has been called off. */
+  reporter(stage: string, onProgress?: (progress: { stage: string; fraction: number }) => void) {
+    return (fraction: number) => {
+      this.checkRunning();
+      onProgress?.({ stage, fraction });
+    };
+  }
+
   /** These run one at a time, last first. */
   onClose(undo: () => unknown): void {
     this.#undo.push(undo);

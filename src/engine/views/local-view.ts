@@ -80,9 +80,9 @@ class LocalView implements View {
     return ids.map((id) => this.#slotOf(id));
   }
 
-  points(ids: readonly string[]): Promise<(Point | null)[]> {
-    return mapPaced(ids, (id) => {
-      const slot = this.#slotOf(id);
+  points(keys: readonly (string | number)[]): Promise<(Point | null)[]> {
+    return mapPaced(keys, (key) => {
+      const slot = typeof key === 'number' ? key : this.#slotOf(key);
       return slot === null ? null : this.#copyOf(slot);
     });
   }
@@ -93,19 +93,12 @@ class LocalView implements View {
   }
 
   async neighborhoods(targets: Target[], query: Query): Promise<Neighbor[][]> {
-    return (await this.#views.rank(this.snapshot, targets, query)).map((ranking) => this.#neighborsIn(ranking));
+    const rankings = await this.#views.rank(this.snapshot, targets, query);
+    return rankings.map((ranking) => neighborsIn(ranking, (slot) => this.#copyOf(slot)));
   }
 
-  async neighborsOf(rankings: Ranking[]): Promise<Neighbor[][]> {
-    return rankings.map((ranking) => this.#neighborsIn(ranking));
-  }
-
-  async *members(): AsyncGenerator<Members> {
-    for (let page = 0; ; page++) {
-      const members = membersIn(this.#views.state.points, this.snapshot.moment, page);
-      if (!members) return;
-      yield members;
-    }
+  async members(_: number, page: number): Promise<Members | null> {
+    return membersIn(this.#views.state.points, this.snapshot.moment, page);
   }
 
   async changesSince(from: LocalView, ids: string[]) {
@@ -128,9 +121,5 @@ class LocalView implements View {
 
   #copyOf(slot: number): Point {
     return this.#views.state.points.copyOf(slot, this.snapshot.catalog, this.snapshot.moment.revision);
-  }
-
-  #neighborsIn(ranking: Ranking): Neighbor[] {
-    return neighborsIn(ranking, (slot) => this.#copyOf(slot));
   }
 }

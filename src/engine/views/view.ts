@@ -5,8 +5,8 @@ import type { Target } from '../epoch/generation.ts';
 import type { Members, Selection } from '../points/listing.ts';
 import type { Moment } from '../points/point-table.ts';
 import type { Points } from '../points/points.ts';
-import type { Shard } from '../points/shard.ts';
-import type { Query, Ranking } from '../reading/query.ts';
+import { handleOf, type Shard } from '../points/shard.ts';
+import type { Query } from '../reading/query.ts';
 import type { GraphState } from '../state/graph-state.ts';
 import type { Snapshot } from '../state/snapshots.ts';
 import type { PointChanges } from '../tracking/source.ts';
@@ -31,14 +31,13 @@ export interface View extends Disposable {
   size(): Promise<number>;
   /** What to search with for each id. Null for one that names no point, here and in `points`. */
   targets(ids: readonly string[]): Promise<(Target | null)[]>;
-  points(ids: readonly string[]): Promise<(Point | null)[]>;
+  /** By id or by handle. */
+  points(keys: readonly (string | number)[]): Promise<(Point | null)[]>;
   list(selection: Selection, first: number): Promise<Page<Point>>;
   /** For a piece of work of a few milliseconds. */
   neighborhoods(targets: Target[], query: Query): Promise<Neighbor[][]>;
-  /** Looks up the points of rankings that a worker made. */
-  neighborsOf(rankings: Ranking[]): Promise<Neighbor[][]>;
-  /** Every point, a page at a time. */
-  members(): AsyncIterable<Members>;
+  /** One page of a shard's points, or null past its last. */
+  members(shard: number, page: number): Promise<Members | null>;
   /** How the points with these ids differ from an earlier view, and the ids of the versions that joined. */
   changesSince(from: View, ids: string[]): Promise<{ changes: PointChanges; joinedIds: string[] }>;
   /** It has at least the points with the `wanted` ids. `onProgress` may throw to stop. */
@@ -62,4 +61,15 @@ export interface Views {
   read<Result>(task: (view: View) => Promise<Result>): Promise<Result>;
   /** Runs a task again after each failure that trying again may mend. */
   retry<Result>(task: () => Promise<Result>): Promise<Result>;
+}
+
+/** Every point of a graph that has `count` shards, by its handle, a page at a time. */
+export async function* membersOf(view: View, count: number): AsyncGenerator<Members> {
+  for (let index = 0; index < count; index++) {
+    for (let page = 0; ; page++) {
+      const members = await view.members(index, page);
+      if (!members) break;
+      yield { ...members, slots: members.slots.map((slot) => handleOf(slot, { index, count })) };
+    }
+  }
 }

@@ -1,7 +1,7 @@
-import type { Features, NeighborhoodChange, NeighborOptions, PointRef, Stream } from '../engine.ts';
+import type { Features, NeighborhoodChange, NeighborOptions, Point, PointRef, Stream } from '../engine.ts';
 import { isUnavailable, KithError } from '../errors.ts';
 import { RecordWriter } from '../points/record-writer.ts';
-import type { Query } from '../reading/query.ts';
+import { neighborsIn, type Query, slotsIn } from '../reading/query.ts';
 import { checkQuery, describePoint, idIn, knowsNothing } from '../reading/requests.ts';
 import { Pacer } from '../threads/pacer.ts';
 import { piecesOf } from '../threads/pieces.ts';
@@ -163,9 +163,10 @@ export class Watches {
   async #tell(rankings: WatchNews['rankings'], view: View): Promise<void> {
     const pacer = new Pacer();
     for (const piece of piecesOf(rankings, EVENTS_A_PIECE)) {
-      const neighborhoods = await view.neighborsOf(piece.map(([, ranking]) => ranking));
-      for (const [i, [number]] of piece.entries()) {
-        this.#entries.get(number)?.watch.update(view.snapshot.moment.revision, neighborhoods[i]);
+      const points = (await view.points(slotsIn(piece.map(([, ranking]) => ranking)))).values();
+      for (const [number, ranking] of piece) {
+        const neighbors = neighborsIn(ranking, () => points.next().value as Point);
+        this.#entries.get(number)?.watch.update(view.snapshot.moment.revision, neighbors);
       }
       if (pacer.due) await pacer.pause();
     }

@@ -6,7 +6,7 @@ import type { GraphDelta, Neighborhoods } from './delta.ts';
 import type { EdgeReaders } from './edge-readers.ts';
 import type { Inbox } from './inbox.ts';
 
-/** Mutex whole steps from slots into nodes, and enters them in the inbox and the journal. */
+/** Turns whole steps from slots into nodes, and enters them in the inbox and the journal. */
 export class Intake {
   readonly #nodes: Nodes;
   readonly #inbox: Inbox;
