@@ -14,6 +14,8 @@ export interface Role {
   relatives?: Shares;
   /** Whether the data may show that relatives mostly agree in it, as twins do in their day of birth. */
   mayBeShared?: true;
+  /** Where rows have titles: how it compares between two editions of a work, or two parts of a series. */
+  editions?: Shares;
 }
 
 // biome-ignore format: a table
@@ -32,16 +34,18 @@ export const roles = {
   organisation: { duplicates: [0.002, 0.01, 0.01,  0.02, 0.05, 0.12, 0.17, 0.62], mostDifferent: 0.1,
                   relatives:  [0.05,  0.45, 0.15,  0.15, 0.04, 0.04, 0.02, 0.10] },
   title:        { duplicates: [0.005, 0.01, 0.02,  0.06, 0.14, 0.14, 0.10, 0.52], mostDifferent: 0.1,
-                  relatives:  [0.25,  0.30, 0.15,  0.15, 0.05, 0.03, 0.01, 0.06] },
+                  relatives:  [0.25,  0.24, 0.15,  0.15, 0.05, 0.03, 0.01, 0.12] },
   address:      { duplicates: [0.01,  0.10, 0.01,  0.03, 0.05, 0.08, 0.10, 0.62], mostDifferent: 0.5 },
   phone:        { duplicates: [0.001, 0.15, 0.005, 0.005, 0.005, 0.02, 0.04, 0.77], mostDifferent: 0.7 },
   /** A code that few things share. It may be a tax number, or a key that each row has for itself. */
   key:          { duplicates: [0.001, 0.20, 0.005, 0.005, 0.005, 0.02, 0.05, 0.71], mostDifferent: 1,
                   relatives:  [0.001, 0.90, 0.005, 0.02, 0.005, 0.005, 0.03, 0.03] },
   /** Text, or a vector, that few things share. */
-  description:  { duplicates: [0.001, 0.12, 0.04,  0.08, 0.16, 0.10, 0.10, 0.40], mostDifferent: 1 },
+  description:  { duplicates: [0.001, 0.12, 0.04,  0.08, 0.16, 0.10, 0.10, 0.40], mostDifferent: 1,
+                  editions:   [0.001, 0.35, 0.20,  0.15, 0.08, 0.04, 0.03, 0.15] },
   /** Something that many things share, such as a city, a year or a brand. */
-  attribute:    { duplicates: [0.001, 0.15, 0.02,  0.03, 0.04, 0.05, 0.05, 0.66], mostDifferent: 1 },
+  attribute:    { duplicates: [0.001, 0.15, 0.02,  0.03, 0.04, 0.05, 0.05, 0.66], mostDifferent: 1,
+                  editions:   [0.001, 0.50, 0.05,  0.04, 0.03, 0.04, 0.03, 0.31] },
   /** Items of which two records of one thing may each name a few. */
   list:         { duplicates: [0.001, 0.40, 0.12,  0.10, 0.10, 0.10, 0.03, 0.15], mostDifferent: 1 },
   /** Where or when the row was entered. */

@@ -14,7 +14,7 @@ const MOST_ROWS_FOR_REPEATS = 300;
 
 /** What one reading of a sample's values shows, before any two points are compared. */
 export class Census {
-  /** Points that are equal in every distinctive field, and have at least half of those that a point usually has. */
+  /** Points that are equal in every field but the incidental ones, and have at least half of those that a point usually has. */
   readonly copies: Entities;
   /** For each field, the share of the points that have it. */
   readonly coverage: number[];
@@ -25,9 +25,7 @@ export class Census {
   constructor({ corpus, slots, parts, report }: Workbench, fields: Field[]) {
     const features = parts.flatMap(({ feature }) => feature ?? []);
     const comparing = parts.filter(({ kind }) => kind === 'field');
-    const telling = fields.map(
-      (field) => isDistinctive(field) || (field.role !== 'incidental' && !fields.some(isDistinctive)),
-    );
+    const telling = fields.map(({ role }) => role !== 'incidental');
     const present = fields.map(() => 0);
     const rows: (string | undefined)[][] = [];
     const prints: { print: string; filled: number }[] = [];

@@ -74,7 +74,7 @@ function againstStrangers({ strangers }: Tally, field: number, m: number[], stag
 function againstRelatives({ relatives }: Tally, field: number, role: Role, learned: number[], stage: Stage): number[] {
   // While most duplicates are still missed they would pass for relatives, so only the role speaks.
   const m = stage === 'settled' ? learned : [0, ...role.duplicates];
-  const believed = role.relatives ?? m.slice(1);
+  const believed = role.relatives ?? role.editions ?? m.slice(1);
   const seen = stage === 'settled' ? sharesOf(relatives, field, believed, PRIOR_RELATIVES) : [0, ...believed];
   // Some are missed to the end. If they could teach that relatives agree where it counts, they would stay so.
   const capped = role.relatives !== undefined && !role.mayBeShared;
@@ -126,7 +126,8 @@ export function estimate(
 ): MatchWeights {
   const stage = settled ? 'settled' : previous ? 'early' : 'first';
   const counts = tally(study, entities, previous);
-  const roleOf = (index: number): Role => roles[fields[index].role];
+  const titled = fields.some(({ role }) => role === 'title');
+  const roleOf = (index: number): Role => ({ ...roles[fields[index].role], ...(!titled && { editions: undefined }) });
   const weights = fields.map((_, index) => weighField(counts, index, roleOf(index), stage));
   const { selves } = study;
   const strengths = weights.map(({ agreement }, field) =>
