@@ -6,6 +6,7 @@ export type {
   Edge,
   Engine,
   Epoch,
+  Estimate,
   Features,
   Judgement,
   JudgementInput,

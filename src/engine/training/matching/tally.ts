@@ -4,6 +4,9 @@ import type { Study } from './compared-pairs.ts';
 import type { Entities } from './entities.ts';
 import { agreesInMost } from './near-copies.ts';
 
+/** How many of a point's pairs inside its entity are counted. */
+const NEAREST = 3;
+
 /** Weighted counts of pairs by the level of each field, and of the pairs in which two fields agree. */
 export class Counts {
   total = 0;
@@ -79,6 +82,25 @@ export interface Tally {
 }
 
 /**
+ * The rows that join each point to the nearest members of its entity. The far pairs of a large entity are held together
+ * only by other points, and counting them would teach that duplicates may differ in everything.
+ */
+function nearestInside({ candidates, verdicts }: Study, entities: Entities, weigher: Weigher | null): Set<number> {
+  const rowsOf: number[][] = [];
+  const odds = new Float32Array(candidates.rows);
+  for (let row = 0; row < candidates.rows; row++) {
+    if (entities.of(candidates.a[row]) !== entities.of(candidates.b[row])) continue;
+    weigher?.weigh(verdicts, row);
+    odds[row] = weigher?.againstStrangers ?? 0;
+    for (const point of [candidates.a[row], candidates.b[row]]) {
+      rowsOf[point] ??= [];
+      rowsOf[point].push(row);
+    }
+  }
+  return new Set(rowsOf.flatMap((rows) => rows.sort((x, y) => odds[y] - odds[x]).slice(0, NEAREST)));
+}
+
+/**
  * Before there is a `model`, the entities are only the exact copies. The other candidates may then be duplicates as
  * well as not, and are left out.
  */
@@ -89,18 +111,17 @@ export function tally(study: Study, entities: Entities, model: MatchWeights | nu
   // Duplicates that were missed agree in many fields at once, which must not pass for a link between those fields.
   const addStranger = (from: Verdicts, row: number, weight: number) =>
     strangers.add(from, row, weight, unique, agreesInMost(from, row, study, 2) ? null : 'agreement');
-  const inside = new Int32Array(entities.points);
-  for (let row = 0; row < candidates.rows; row++) {
-    const entity = entities.of(candidates.a[row]);
-    if (entity === entities.of(candidates.b[row])) inside[entity]++;
-  }
   const weigher = model && new Weigher(model);
+  const nearest = nearestInside(study, entities, weigher);
+  const inside = new Int32Array(entities.points);
+  for (const row of nearest) inside[entities.of(candidates.a[row])]++;
   for (let row = 0; row < candidates.rows; row++) {
     const a = candidates.a[row];
     const b = candidates.b[row];
     const entity = entities.of(a);
     if (entity === entities.of(b)) {
-      duplicates.add(verdicts, row, Math.sqrt(entities.sizeOf(a) - 1) / inside[entity], unique, 'disagreement');
+      const weight = Math.sqrt(entities.sizeOf(a) - 1) / inside[entity];
+      if (nearest.has(row)) duplicates.add(verdicts, row, weight, unique, 'disagreement');
     } else if (weigher && Math.min(a, b) < anchors) {
       const weight = 1 / (entities.sizeOf(a) * entities.sizeOf(b));
       weigher.weigh(verdicts, row);
