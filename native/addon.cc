@@ -1,4 +1,4 @@
-// The Node-API surface; src/engine/index/addon.ts gives its types. Indexes go by number, so that every thread of the
+// The Node-API surface; src/engine/native/addon.ts gives its types. Indexes go by number, so that every thread of the
 // process can use the same one.
 #include <memory>
 #include <unordered_map>
@@ -7,6 +7,7 @@
 #include "arguments.h"
 #include "distances.h"
 #include "kernels.h"
+#include "pair_features.h"
 #include "relax.h"
 #include "sparse_index.h"
 
@@ -194,6 +195,7 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
   exports.Set("hashVector", Napi::Function::New<guarded<hashVector>>(env));
   exports.Set("addRows", Napi::Function::New<guarded<addRows>>(env));
   exports.Set("squareDistances", Napi::Function::New<guarded<squareDistances>>(env));
+  exports.Set("fillPairs", Napi::Function::New<guarded<fillPairs>>(env));
   exports.Set("trimMemory", Napi::Function::New<guarded<trimMemory>>(env));
   exports.Set("prefetch", Napi::Function::New<guarded<prefetch>>(env));
   exports.Set("preferHugePages", Napi::Function::New<guarded<preferHugePages>>(env));

@@ -62,6 +62,7 @@ export function codeComparer(seed: number, version: ColumnsVersion): Comparer<st
   let anchorAt = 0;
   return {
     columns: MEASURES.flatMap((measure) => [`${measure}.lesser`, `${measure}.greater`]),
+    native: { routine: 'codes' },
     buckets() {},
     terms(text, _id, out) {
       for (const code of codesOf(text, version)) out.push(hashText(code, seed));

@@ -50,6 +50,13 @@ export interface BucketRange {
   size: number;
 }
 
+/** What `native/pair_features.h` can do in place of a comparer's `anchor` and `compare`. */
+// biome-ignore format: those of the features, and then those of the kinds of text
+export const nativeRoutines = [
+  'set', 'links', 'text', 'codes',
+  'plain', 'title', 'organisation', 'person', 'address', 'email', 'phone', 'identifier', 'date',
+] as const;
+
 /** One feature under one epoch. `id` is empty for a point that is only described. */
 export interface Comparer<Value = unknown> {
   /** The names of its pair features. The first is a similarity from 0 to 1. */
@@ -61,6 +68,8 @@ export interface Comparer<Value = unknown> {
   /** Whether its buckets keep their full weight, however many points have them. */
   readonly unweighted?: boolean;
   readonly readsRecord?: boolean;
+  /** The routine in C++ that gives the same columns, and a number that it needs. */
+  readonly native?: { routine: (typeof nativeRoutines)[number]; setting?: number };
   /** What to use in place of a missing value, for a type that has something to say about such a point. */
   readonly absent?: Value;
 

@@ -15,6 +15,7 @@ function bind(_: null, { seed }: Context): Comparer<Elements> {
 
   return {
     columns: ['similarity', 'linked', ...inner.columns],
+    native: { routine: 'links' },
     // A point that links to nothing can still be linked to.
     absent: [],
     buckets: terms,

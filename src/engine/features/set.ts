@@ -38,6 +38,7 @@ export function elementComparer(
   }
   return {
     columns: overlapColumns,
+    native: { routine: 'set' },
     buckets: terms,
     terms,
     prepare(elements, id, out, rarity) {

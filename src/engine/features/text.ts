@@ -49,6 +49,7 @@ function bind({ gramsUpTo }: TextState, { seed, version, standardize }: Context)
   return {
     columns: ['similarity', ...VIEWS.flatMap((view) => overlapColumns.map((column) => `${view}.${column}`))],
     capped: true,
+    native: { routine: 'text' },
     buckets(value, _id, out) {
       const tokens = standardize ? tokenize(standardize(String(value))) : tokensOf(value);
       const from = out.length;

@@ -7,6 +7,8 @@ import { type Kernel, kernels, type Logger } from '../options.ts';
 type Sparse = [buckets: Float64Array, weights: Uint8Array, size: number];
 type Out = [slots: Uint32Array, dots: Uint32Array];
 type Visibility = [lifetimes: Float64Array, ties: Float64Array, revision: number, exclude: number];
+type Profiles = [memory: Uint32Array, starts: Uint32Array, from: number, to: number];
+type Rows = [matrix: Float32Array, firstRow: number, width: number, sums: Float64Array];
 type Rotations = [flips: Int16Array, signs: Int16Array, rows: number];
 type Tables = [tables: number, factors: number, width: number, keep: number];
 
@@ -35,6 +37,7 @@ export interface Addon {
     from: number,
     to: number,
   ): void;
+  fillPairs(steps: Float64Array, anchorMemory: Uint32Array, anchorAt: number, ...rest: [...Profiles, ...Rows]): void;
   addRows(matrix: Float64Array, starts: Uint32Array, factors: Float64Array, count: number, sums: Float64Array): void;
 }
 

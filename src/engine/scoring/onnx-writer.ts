@@ -47,9 +47,11 @@ export class ModelWriter {
 
   /** The entries of `table` at these whole numbers, along one of its axes. */
   gather(table: string, indices: string, axis = 0): string {
-    return this.apply('Gather', [table, this.apply('Cast', [indices], { to: { int: int32 } })], {
-      axis: { int: axis },
-    });
+    return this.apply('Gather', [table, this.wholeNumbers(indices)], { axis: { int: axis } });
+  }
+
+  wholeNumbers(floats: string): string {
+    return this.apply('Cast', [floats], { to: { int: int32 } });
   }
 
   /** `input · weights + biases`, where `weights` has one row an input and one column a bias. */

@@ -3,7 +3,9 @@ import type { Part } from '../embedding/part.ts';
 import type { Rarity, Side } from '../features/feature-type.ts';
 import type { Memory } from '../memory/heap.ts';
 import { WordWriter } from '../memory/word-writer.ts';
+import { type Addon, loadedAddon } from '../native/addon.ts';
 import { findValue, type Values } from '../points/record.ts';
+import { NativeRun, type NativeStep } from './native-run.ts';
 
 /** A point as scoring sees it: its record, and its profile, which is what each part prepared from its values. */
 export interface Subject {
@@ -15,6 +17,9 @@ export interface Subject {
 
 /** In the overall similarity, a feature that only one of the two points has counts as this much of a mismatch. */
 const ONE_SIDED = 0.2;
+
+/** In the overall similarity. */
+const shareOf = ({ feature, kind }: Part) => (feature || kind === 'joined' ? (feature?.share ?? 1) : 0);
 
 /**
  * The numbers that the model sees for a pair. Column 0 is the overall similarity: the mean of the parts' own. Each part
@@ -29,9 +34,12 @@ export class PairFeatures {
   readonly #writer = new WordWriter();
   readonly #unused: Float32Array;
   readonly #side: Side;
+  /** By the position of their first part. */
+  readonly #runs: NativeRun[] = [];
   #sums = new Float64Array(0);
 
-  constructor(parts: Part[], rarities: IdfTable) {
+  /** Without the addon, every column is worked out in TypeScript. */
+  constructor(parts: Part[], rarities: IdfTable, addon: Addon | null = loadedAddon() ?? null) {
     this.#parts = parts;
     this.#rarity = (term) => weightOf(rarities, term);
     for (const { name, comparer } of parts.filter(({ kind }) => kind !== 'late' && kind !== 'rule')) {
@@ -40,6 +48,7 @@ export class PairFeatures {
     }
     this.#unused = new Float32Array(Math.max(0, ...parts.map((part) => part.comparer.columns.length)) + 1);
     this.#side = { memory: this.#writer.memory, at: 0, record: this.#writer.memory, recordAt: 0 };
+    if (addon) this.#planRuns(addon);
   }
 
   /** For each field, the column of its level. Its rarity is in the next. */
@@ -85,12 +94,18 @@ export class PairFeatures {
       const part = this.#parts[i];
       const { comparer, kind, source } = part;
       if (kind === 'rule') continue;
+      const run = this.#runs[i];
+      if (run) {
+        run.fill(anchor, others, count, out, firstRow, sums);
+        i += run.length - 1;
+        continue;
+      }
       if (source) {
         this.#derive(part, this.starts[this.#parts.indexOf(source)], this.starts[i], out, firstRow, count);
         continue;
       }
       const late = kind === 'late';
-      const weight = part.feature || kind === 'joined' ? (part.feature?.share ?? 1) : 0;
+      const weight = shareOf(part);
       const target = late ? this.#unused : out;
       const anchored = this.#locate(anchor, part, i);
       if (anchored) comparer.anchor(side);
@@ -119,6 +134,19 @@ export class PairFeatures {
       part.comparer.anchor(this.#side);
       for (let row = 0; row < count; row++) {
         if (this.#locate(others[row], part, i)) part.comparer.compare(this.#side, bounds, 2 * (firstRow + row));
+      }
+    }
+  }
+
+  #planRuns(addon: Addon): void {
+    let steps: NativeStep[] = [];
+    for (let position = 0; position <= this.starts.length; position++) {
+      const part = this.#parts[position];
+      const native = position < this.starts.length && part.comparer.native;
+      if (native) steps.push({ ...native, position, column: this.starts[position], weight: shareOf(part) });
+      else if (steps.length > 0) {
+        this.#runs[steps[0].position] = new NativeRun(addon, steps, this.columns.length);
+        steps = [];
       }
     }
   }

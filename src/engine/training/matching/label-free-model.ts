@@ -41,19 +41,26 @@ export class LabelFreeModel implements Model {
     });
   }
 
-  /** It uses only operations that round alike wherever a row lies in its batch. */
+  /**
+   * It uses only operations that round alike wherever a row lies in its batch. Tensors have a row for each field and a
+   * column for each pair, since the runtime is several times quicker along long rows.
+   */
   write(writer: ModelWriter): string {
     const { fields, prior, priorAgainstRelatives, caution, shift } = this.weights;
     const apply = (operator: string, ...inputs: string[]) => writer.apply(operator, inputs);
-    const constant = (values: number[]) => writer.constant(values);
-    const pick = (from: string, columns: number[]) => writer.gather(from, constant(columns), 1);
-    const sum = (terms: string, bias = 0, factors = fields.map(() => 1)) => writer.affine(terms, factors, [bias]);
+    const constant = (values: number[]) => writer.constant(values, [values.length, 1]);
+    const pick = (from: string, rows: number[]) => writer.gather(from, writer.constant(rows));
+    const sum = (terms: string, bias = 0, factors = fields.map(() => 1)) =>
+      writer.affine(apply('Transpose', terms), factors, [bias]);
 
-    const places = apply('Add', pick(writer.input, this.#columns), constant(fields.map((_, i) => i * LEVELS)));
+    const columns = apply('Transpose', writer.input);
+    const levels = writer.wholeNumbers(pick(columns, this.#columns));
     const lookUp = (listOf: (field: FieldWeights) => number[]) =>
-      writer.gather(constant(fields.flatMap(listOf)), places);
+      writer.apply('GatherElements', [writer.constant(fields.flatMap(listOf), [fields.length, LEVELS]), levels], {
+        axis: { int: 1 },
+      });
     const rarities = pick(
-      writer.input,
+      columns,
       this.#columns.map((column) => column + 1),
     );
     const floors = lookUp(({ disagreement }) => perLevel((level) => (level === 0 ? 0 : disagreement)));
@@ -104,7 +111,7 @@ export class LabelFreeModel implements Model {
       gains,
     );
 
-    const similarity = pick(writer.input, [0]);
+    const similarity = apply('Transpose', pick(columns, [0]));
     const tieBreak = apply('Mul', similarity, constant([TIE_SLOPE]));
     const odds = apply('Add', apply('Sub', strangers, heldBack), judged);
     const spread = apply('Relu', apply('Min', odds, apply('Mul', excess, constant([SPREAD]))));

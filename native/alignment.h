@@ -1,0 +1,160 @@
+// Pairs off the words of two texts. Its twin is src/engine/evidence/alignment.ts, which gives the reasons for each rule.
+#pragma once
+
+#include <array>
+#include <cmath>
+
+#include "wording.h"
+
+namespace kith {
+
+enum Level { kMissing, kConflict, kDifferent, kSlight, kPartial, kClose, kContained, kTypo, kSame };
+
+class Alignment {
+ public:
+  // The rarity of what the two texts share.
+  double rarity = 0;
+
+  bool numbersDiffer() const { return mine_.numeric && theirs_.numeric; }
+
+  Level compare(const Wording& a, const Wording& b) {
+    mine_.numeric = theirs_.numeric = false;
+    if (a.key == b.key) return kSame;
+    if (a.count != b.count && a.whole() && b.whole() && withinEdits(a.spelling(), b.spelling(), 1)) {
+      if (withinEdits(a.spelling(), b.spelling(), 0)) return kSame;
+      if (a.characters >= 8 && !a.hasDigits() && !b.hasDigits()) return kTypo;
+    }
+    matched_ = rarest_ = sum_ = 0;
+    variants_ = false;
+    matchEqual(a, b);
+    if (mine_.count * theirs_.count <= kMostTries) {
+      matchAlike<Likeness::kTypo>(a, b);
+      matchAlike<Likeness::kVariant>(a, b);
+      matchAlike<Likeness::kGarbled>(a, b);
+    }
+    const bool direct = matched_ > 0, complete = mine_.count + theirs_.count == 0;
+    settle(a, mine_, b);
+    settle(b, theirs_, a);
+    const double moved = direct ? (mine_.moved + theirs_.moved) / 2 : std::min(mine_.moved, theirs_.moved);
+    rarity = std::min(rarity, std::max(0.0, rarest_ + 0.7 * (sum_ - rarest_) + moved));
+
+    if (complete) return variants_ ? kClose : kTypo;
+    const bool allMoved = mine_.weight + theirs_.weight == 0;
+    if (matched_ == 0) return allMoved ? kPartial : moved > 0 ? kSlight : kDifferent;
+    const double overlap = matched_ / (matched_ + mine_.weight + theirs_.weight);
+    const bool covered = allMoved || (mine_.weight + mine_.moved) * (theirs_.weight + theirs_.moved) == 0;
+    if (covered && overlap >= 0.4) return variants_ ? kClose : kContained;
+    if (overlap >= 0.4) return overlap >= 0.7 ? kClose : kPartial;
+    rarity = std::min(rarity, moved);
+    return overlap >= 0.1 ? kSlight : kDifferent;
+  }
+
+ private:
+  enum class Likeness { kGarbled, kVariant, kTypo };
+  static constexpr int kMostTries = 100;
+
+  struct Leftovers {
+    std::array<const Word*, 256> words;
+    int count;
+    double weight, moved;
+    bool numeric;
+  };
+
+  static double weightOf(int rarity) { return std::sqrt(rarity / 16.0); }
+  static bool bothNames(const Word& x, const Word& y) { return (x.alias & Word::kRoot) && (y.alias & Word::kRoot); }
+  static bool isSigned(Spelling word) { return word.bytes[word.length - 1] < '0'; }
+
+  static bool hasMoreBits(uint32_t bits, int most) {
+    for (int i = 0; i < most; i++) bits &= bits - 1;
+    return bits != 0;
+  }
+
+  static bool areNear(const Wording& a, const Word& x, const Wording& b, const Word& y, bool garbled) {
+    const int longer = std::max(x.length, y.length);
+    const int most = garbled ? (longer >= 9 ? 3 : longer >= 5 ? 2 : 0) : longer >= 7 ? 2 : longer >= 3 ? 1 : 0;
+    if (std::min(x.length, y.length) < 2 || hasMoreBits(x.letters ^ y.letters, 2 * most)) return false;
+    return withinEdits(a.spell(x), b.spell(y), most);
+  }
+
+  static bool isSlip(const Wording& a, const Word& x, const Wording& b, const Word& y, bool garbled) {
+    return !(x.flags & y.flags & (Word::kHasDigit | Word::kAttested)) && !bothNames(x, y) && areNear(a, x, b, y, garbled);
+  }
+
+  static bool isVariant(const Wording& a, const Word& x, const Wording& b, const Word& y) {
+    const int shorter = std::min(x.length, y.length);
+    if (((x.flags | y.flags) & Word::kHasDigit) || shorter == 0) return false;
+    if (bothNames(x, y)) return (x.alias & Word::kRoot) == (y.alias & Word::kRoot);
+    const Spelling first = a.spell(x), second = b.spell(y);
+    const bool mayAbbreviate = shorter >= 3 || x.alias != 0 || y.alias != 0 || std::min(a.count, b.count) > 1;
+    if (commonPrefix(first, second) == shorter) return mayAbbreviate && !isSigned(first) && !isSigned(second);
+    if (shorter < 4) return false;
+    const uint32_t sound = x.alias & Word::kSound;
+    if (sound != 0 && sound == (y.alias & Word::kSound)) return withinEdits(first, second, std::min(3, shorter / 2));
+    return (x.flags & y.flags & Word::kAttested) && areNear(a, x, b, y, false);
+  }
+
+  void share(double weight, double shared) {
+    matched_ += weight;
+    sum_ += shared;
+    rarest_ = std::max(rarest_, shared);
+  }
+
+  void matchEqual(const Wording& a, const Wording& b) {
+    mine_.count = theirs_.count = 0;
+    const Word *x = a.begin(), *y = b.begin();
+    while (x < a.end() && y < b.end()) {
+      if (x->hash < y->hash) {
+        mine_.words[mine_.count++] = x++;
+      } else if (x->hash > y->hash) {
+        theirs_.words[theirs_.count++] = y++;
+      } else {
+        const int least = std::min(x++->rarity, y++->rarity);
+        share(2 * weightOf(least), least / 16.0);
+      }
+    }
+    while (x < a.end()) mine_.words[mine_.count++] = x++;
+    while (y < b.end()) theirs_.words[theirs_.count++] = y++;
+  }
+
+  template <Likeness wanted>
+  void matchAlike(const Wording& a, const Wording& b) {
+    for (int i = mine_.count - 1; i >= 0; i--) {
+      for (int j = theirs_.count - 1; j >= 0; j--) {
+        const Word &x = *mine_.words[i], &y = *theirs_.words[j];
+        if (!(wanted == Likeness::kVariant ? isVariant(a, x, b, y) : isSlip(a, x, b, y, wanted == Likeness::kGarbled))) continue;
+        const int least = std::min(x.rarity, y.rarity), shorter = std::min(x.length, y.length);
+        const double kept = wanted == Likeness::kVariant
+                                ? std::min(least / 16.0 - 1, 1.0 + shorter)
+                                : least / 16.0 - (wanted == Likeness::kTypo ? 1 : 1.5) * std::max(0.5, 3.5 - 0.3 * shorter);
+        share(2 * weightOf(least), std::max(0.0, kept));
+        variants_ |= wanted != Likeness::kTypo;
+        mine_.words[i] = mine_.words[--mine_.count];
+        theirs_.words[j] = theirs_.words[--theirs_.count];
+        break;
+      }
+    }
+  }
+
+  void settle(const Wording& own, Leftovers& leftovers, const Wording& other) {
+    leftovers.weight = leftovers.moved = 0;
+    const bool fewWords = std::max(own.count, other.count) <= 12 && std::min(own.count, other.count) > 1;
+    for (int i = 0; i < leftovers.count; i++) {
+      const Word& word = *leftovers.words[i];
+      const bool mayBeRunIn = word.flags & Word::kHasDigit ? !(word.flags & Word::kOnlyDigits) : fewWords;
+      if (mayBeRunIn && word.length >= 4 && contains(other.spelling(), own.spell(word))) {
+        share(weightOf(word.rarity), word.rarity / 32.0);
+      } else if (other.rowHas(word.hash)) {
+        leftovers.moved += word.rarity / 16.0;
+      } else {
+        leftovers.weight += weightOf(word.rarity);
+        leftovers.numeric |= word.flags & Word::kHasDigit;
+      }
+    }
+  }
+
+  Leftovers mine_, theirs_;
+  double matched_, rarest_, sum_;
+  bool variants_;
+};
+
+}  // namespace kith
