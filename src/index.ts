@@ -25,6 +25,7 @@ export type {
 } from './engine/engine.ts';
 export { type ErrorCode, KithError } from './engine/errors.ts';
 export type {
+  AlertBatch,
   Cluster,
   ClusterChange,
   ClusterKind,
@@ -33,6 +34,7 @@ export type {
   LiveGraph,
   Prediction,
   PredictionChange,
+  Reach,
 } from './engine/live-graph.ts';
 export { openEngine } from './engine/open.ts';
 export type { EngineOptions } from './engine/options.ts';

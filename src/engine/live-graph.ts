@@ -13,6 +13,22 @@ export interface Prediction {
   score: number;
 }
 
+/** The strongest chain of edges from a point to one with this label. */
+export interface Reach {
+  point: string;
+  label: string;
+  /** That of the chain's weakest edge, rounded down to hundredths. */
+  score: number;
+  /** From the point to the labelled one. */
+  path: string[];
+}
+
+export interface AlertBatch {
+  /** Good across restarts, new epochs and the nodes of a cluster. */
+  cursor: string;
+  alerts: Reach[];
+}
+
 export interface GraphChange {
   revision: number;
   cursor: string;
@@ -64,7 +80,11 @@ export interface LiveGraph {
   listMembers(page: { cluster: string; first: number; after?: string | null }): Promise<Page<string>>;
   /** Best first. Empty where no label reaches, and for an unknown point. */
   predictions(ids: readonly string[], first: number): Promise<Prediction[][]>;
+  /** Null where no chain leads to the label, for a point with another label, and for an unknown point. */
+  reach(ids: readonly string[], label: string): Promise<(Reach | null)[]>;
 
+  /** Unlabelled points that come within reach of the label. With no cursor it starts with those that already are. */
+  watchAlerts(options: { label: string; minScore?: number; after?: string | null }): Promise<Stream<AlertBatch>>;
   watchEdges(options?: { after?: string | null }): Promise<Stream<GraphChange>>;
   watchClusters(options: { kind: ClusterKind; snapshot?: boolean }): Promise<Stream<ClusterChange>>;
   watchPredictions(options?: {

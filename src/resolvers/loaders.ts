@@ -1,6 +1,6 @@
 import DataLoader from 'dataloader';
 import type { Contribution, Engine, NeighborOptions, Point } from '../engine/engine.ts';
-import type { Cluster, ClusterKind, LiveGraph, Prediction } from '../engine/live-graph.ts';
+import type { Cluster, ClusterKind, LiveGraph, Prediction, Reach } from '../engine/live-graph.ts';
 import { explainNeighbors, type FoundNeighbor, findNeighborhoods } from './neighbors.ts';
 
 const MAX_BATCH = 500;
@@ -31,6 +31,10 @@ export class Loaders {
 
   predictions(live: LiveGraph, first: number): DataLoader<string, Prediction[]> {
     return this.#loader(`predictions ${first}`, (ids) => live.predictions(ids, first));
+  }
+
+  reach(live: LiveGraph, label: string): DataLoader<string, Reach | null> {
+    return this.#loader(`reach ${label}`, (ids) => live.reach(ids, label));
   }
 
   #loader<Key, Value>(

@@ -9,6 +9,7 @@ import './label.ts';
 import './neighbor.ts';
 import './pair.ts';
 import './point.ts';
+import './reach.ts';
 import './scalars.ts';
 
 export const schema = paceLists(builder.toSchema());

@@ -6,7 +6,8 @@ import { parseConfig } from '../../src/engine/config.ts';
 export const names = (count, prefix = 'p') => Array.from({ length: count }, (_, i) => `${prefix}${i}`);
 
 function fakeMemory() {
-  const kinds = { DUPLICATES: { nextId: 1, members: new Map() }, COMMUNITIES: { nextId: 1, members: new Map() } };
+  const table = () => ({ nextId: 1, members: new Map() });
+  const kinds = { DUPLICATES: table(), COMMUNITIES: table(), ALERTS: table() };
   return {
     readClusters: (kind) => kinds[kind],
     async writeClusters(kind, nextId, moves) {

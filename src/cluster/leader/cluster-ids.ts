@@ -1,5 +1,5 @@
-import type { ClusterKind } from '../../engine/live-graph.ts';
-import type { ClusterMemory } from '../../engine/storage/store.ts';
+import type { ClusterMemory, MemoryKind } from '../../engine/storage/store.ts';
+import { Mutex } from '../../engine/threads/mutex.ts';
 import { type Nats, streams } from '../nats/connection.ts';
 import { Log } from '../nats/log.ts';
 import { TransientError } from '../retry.ts';
@@ -7,7 +7,7 @@ import { TransientError } from '../retry.ts';
 /** Part of the stored format. An entry of the kind `all` restates everything, so the log can be trimmed up to it. */
 interface Moves {
   kind: 'moves' | 'all';
-  tables: { of: ClusterKind; nextId: number; points: string[]; clusters: (number | null)[] }[];
+  tables: { of: MemoryKind; nextId: number; points: string[]; clusters: (number | null)[] }[];
 }
 
 /** The log is restated once it holds this many more moves than twice the members. */
@@ -21,7 +21,9 @@ export class ClusterIds implements ClusterMemory {
   readonly #tables = {
     DUPLICATES: { nextId: 1, members: new Map<string, number>() },
     COMMUNITIES: { nextId: 1, members: new Map<string, number>() },
+    ALERTS: { nextId: 1, members: new Map<string, number>() },
   };
+  readonly #writes = new Mutex();
   #logged = 0;
 
   constructor(nats: Nats, mayWrite: () => boolean) {
@@ -38,27 +40,35 @@ export class ClusterIds implements ClusterMemory {
     }
   }
 
-  readClusters(kind: ClusterKind) {
+  readClusters(kind: MemoryKind) {
     return this.#tables[kind];
   }
 
-  async writeClusters(of: ClusterKind, nextId: number, moves: [string, number | null][]): Promise<void> {
+  /** One at a time, or a restatement could leave out the moves of a write beside it. */
+  writeClusters(of: MemoryKind, nextId: number, moves: [string, number | null][]): Promise<void> {
+    return this.#writes.run(() => this.#write(of, nextId, moves));
+  }
+
+  async #write(of: MemoryKind, nextId: number, moves: [string, number | null][]): Promise<void> {
     if (!this.#mayWrite()) throw new TransientError('the lease has run out');
     const [points, clusters] = [moves.map(([point]) => point), moves.map(([, cluster]) => cluster)];
     const entry: Moves = { kind: 'moves', tables: [{ of, nextId, points, clusters }] };
     await this.#log.append(entry);
     this.#take(entry);
-    const { DUPLICATES, COMMUNITIES } = this.#tables;
-    if (this.#logged > SPARE_MOVES + 2 * (DUPLICATES.members.size + COMMUNITIES.members.size)) await this.#restate();
+    if (this.#logged > SPARE_MOVES + 2 * this.#size) await this.#restate();
+  }
+
+  get #size(): number {
+    return Object.values(this.#tables).reduce((sum, { members }) => sum + members.size, 0);
   }
 
   async #restate(): Promise<void> {
-    const tables = (['DUPLICATES', 'COMMUNITIES'] as const).map((of) => {
+    const tables = (Object.keys(this.#tables) as MemoryKind[]).map((of) => {
       const { nextId, members } = this.#tables[of];
       return { of, nextId, points: [...members.keys()], clusters: [...members.values()] };
     });
     const position = await this.#log.append({ kind: 'all', tables });
-    this.#logged = tables[0].points.length + tables[1].points.length;
+    this.#logged = this.#size;
     await this.#log.trim(position - 1);
   }
 

@@ -7,7 +7,7 @@ import { closedError, startThread } from '../threads/thread.ts';
 import type { GraphDelta } from './changes/delta.ts';
 import { liveGraphOver, type RemoteService, type ServiceLink } from './client.ts';
 import { ClusterSaver } from './cluster-saver.ts';
-import type { AnalyticsService, AnalyticsSetup } from './service.ts';
+import type { AnalyticsHost, AnalyticsService, AnalyticsSetup } from './service.ts';
 
 export interface AnalyticsOptions {
   config: Config;
@@ -53,17 +53,20 @@ export function openAnalytics({
   const started = new Promise<void>((resolve) => {
     start = resolve;
   });
-  const thread = startThread<AnalyticsService, AnalyticsSetup>({
+  const thread = startThread<AnalyticsService, AnalyticsSetup, never, AnalyticsHost>({
     module: 'analytics/service',
     setup: { ...config.graph, link: config.link, native: kernel !== 'typescript', port },
     ports: port && [port],
     inline,
+    host: {
+      saveStamps: async (...unsaved) => !closing.signal.aborted && ((await saver?.saveStamps(...unsaved)) ?? true),
+    },
     onDeath(error) {
       start();
       onDeath(error);
     },
   });
-  const saver = memory && new ClusterSaver(thread, memory, log);
+  const saver: ClusterSaver | null = memory && new ClusterSaver(thread, memory, log);
   let restored: Promise<void> | undefined;
 
   async function use<Result>(task: (service: RemoteService) => Promise<Result>): Promise<Result> {

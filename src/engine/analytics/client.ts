@@ -1,5 +1,7 @@
-import type { ClusterChange, GraphChange, LiveGraph, PredictionChange } from '../live-graph.ts';
+import type { AlertBatch, ClusterChange, GraphChange, LiveGraph, PredictionChange } from '../live-graph.ts';
 import type { Logger } from '../options.ts';
+import { checkName } from '../points/record-writer.ts';
+import { checkKeys, checkScore } from '../reading/requests.ts';
 import { PullStream } from '../stream.ts';
 import { closedError, type Thread } from '../threads/thread.ts';
 import { feedConsumer, toGraphChange } from './changes/edge-events.ts';
@@ -79,6 +81,18 @@ export function liveGraphOver({ client, stopped, log, use, onLoss }: ServiceLink
     listClusters: (page) => ask('listClusters', page),
     listMembers: (page) => ask('listMembers', page),
     predictions: (ids, first) => ask('predictions', ids, first),
+    reach: async (ids, label) => ask('reach', ids, checkName(label, ['label'])),
+    async watchAlerts(options) {
+      checkKeys(options, ['label', 'minScore', 'after']);
+      const terms = {
+        label: checkName(options?.label, ['label']),
+        minScore: checkScore(options.minScore ?? 0.5, 'minScore'),
+      };
+      return watch<AlertBatch>(
+        (service, reader, last) => service.call('watchAlerts', reader, terms, last?.cursor ?? options.after ?? null),
+        { resumable: true },
+      );
+    },
     watchEdges: (options) =>
       watch<EdgePart, GraphChange>(
         (service, reader, last) => service.call('watchEdges', reader, last?.cursor ?? options?.after ?? ''),

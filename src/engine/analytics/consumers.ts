@@ -27,13 +27,14 @@ interface Feed {
  */
 export class Consumers {
   readonly edges: EdgeTable;
+  readonly duplicateEdges: EdgeTable;
+  readonly labels: Labels;
   readonly clusters: Record<ClusterKind, ClusterTable>;
   readonly predictions: PredictionTable;
   readonly #ids: readonly string[];
   readonly #pacer: Pacer;
   readonly #duplicates: Duplicates;
   readonly #communities: Communities;
-  readonly #labels: Labels;
   readonly #topK: Feed;
   readonly #matches: Feed;
   readonly #kept = new NodeSet();
@@ -43,24 +44,24 @@ export class Consumers {
     this.#ids = ids;
     this.#pacer = pacer;
     this.edges = new EdgeTable(k);
-    const duplicateEdges = new EdgeTable(k);
-    this.#duplicates = new Duplicates(duplicateEdges, ids, duplicateThreshold, pacer, link);
+    this.duplicateEdges = new EdgeTable(k);
+    this.#duplicates = new Duplicates(this.duplicateEdges, ids, duplicateThreshold, pacer, link);
     this.#communities = new Communities(this.edges, pacer);
-    this.#labels = new Labels(this.edges, native ? relaxNatively : relaxPlainly, pacer);
-    this.#topK = { edges: this.edges, least: -Infinity, consumers: [this.#communities, this.#labels] };
-    this.#matches = { edges: duplicateEdges, least: duplicateThreshold * FAINT, consumers: [this.#duplicates] };
+    this.labels = new Labels(this.edges, native ? relaxNatively : relaxPlainly, pacer);
+    this.#topK = { edges: this.edges, least: -Infinity, consumers: [this.#communities, this.labels] };
+    this.#matches = { edges: this.duplicateEdges, least: duplicateThreshold * FAINT, consumers: [this.#duplicates] };
     this.clusters = {
       DUPLICATES: new ClusterTable('DUPLICATES', ids),
       COMMUNITIES: new ClusterTable('COMMUNITIES', ids),
     };
-    this.predictions = new PredictionTable(this.#labels, ids);
+    this.predictions = new PredictionTable(this.labels, ids);
   }
 
   /** Starts a round by emptying the inbox, which must not change meanwhile. It can be read throughout. */
   async absorb(inbox: Inbox): Promise<void> {
     const [bound, pacer] = [this.#ids.length, this.#pacer];
-    const consumers = [this.#duplicates, this.#communities, this.#labels];
-    const tables = [this.edges, this.#matches.edges];
+    const consumers = [this.#duplicates, this.#communities, this.labels];
+    const tables = [this.edges, this.duplicateEdges];
     for (const part of [...tables, ...consumers, ...Object.values(this.clusters)]) part.grow(bound);
     if (!this.#started) this.#communities.groups.set(this.clusters.COMMUNITIES.groups.subarray(0, bound));
     this.#started = true;
@@ -85,7 +86,7 @@ export class Consumers {
   async settle(): Promise<() => void> {
     await this.#duplicates.settle();
     await this.#communities.settle();
-    await this.#labels.settle();
+    await this.labels.settle();
     const publishers = [
       await this.clusters.DUPLICATES.prepare(this.#duplicates, this.#pacer),
       await this.clusters.COMMUNITIES.prepare(this.#communities, this.#pacer),
@@ -120,11 +121,11 @@ export class Consumers {
   }
 
   #note(note: Note): void {
-    if (note.kind === 'label') this.#labels.setLabel(note.node, note.label);
+    if (note.kind === 'label') this.labels.setLabel(note.node, note.label);
     else if (note.kind === 'judgement') this.#duplicates.judge(note.a, note.b, note.similar);
     else {
       this.#duplicates.removePoint(note.node);
-      this.#labels.removePoint(note.node);
+      this.labels.removePoint(note.node);
     }
   }
 }

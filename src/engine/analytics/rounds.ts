@@ -7,10 +7,12 @@ import { EdgeReaders } from './changes/edge-readers.ts';
 import { Inbox } from './changes/inbox.ts';
 import { Intake } from './changes/intake.ts';
 import { Consumers, type GraphSetup } from './consumers.ts';
+import { Reaches } from './reach/reaches.ts';
+import type { SaveStamps } from './reach/stamps.ts';
 import { Nodes } from './tables/nodes.ts';
 
 /** Which readers may have something new to pull. */
-export type Wake = 'edges' | 'results';
+export type Wake = 'edges' | 'results' | 'alerts';
 
 /**
  * After a round that took this long or more, the thread rests for as long again, up to a limit. A round's cost grows
@@ -20,13 +22,14 @@ const LONG_ROUND_MS = 50;
 const MOST_REST_MS = 400;
 
 /**
- * Runs the two halves of the live graph at their own paces. Steps are taken in at once, so edge readers never wait for
- * the consumers, and each round of the consumers covers all the steps that came during the last.
+ * Runs the two halves of the live graph at their own paces. Steps are taken in at once, so edge readers and alerts never
+ * wait for the consumers, and each round of the consumers covers all the steps that came during the last.
  */
 export class Rounds {
   readonly nodes = new Nodes();
   readonly consumers: Consumers;
   readonly edgeReaders: EdgeReaders;
+  readonly reaches: Reaches;
   /** Of the published clusters and predictions. */
   revision = 0;
   readonly #inbox: Inbox;
@@ -41,13 +44,16 @@ export class Rounds {
   #roundAhead = false;
   #restUntil = 0;
 
-  constructor(setup: GraphSetup, wake: (readers: Wake) => void) {
+  constructor(setup: GraphSetup, saveStamps: SaveStamps, wake: (readers: Wake) => void) {
     const pacer = new Pacer();
     this.consumers = new Consumers(setup, this.nodes.ids, pacer);
-    this.#inbox = new Inbox(this.consumers.edges);
+    this.#inbox = new Inbox(this.consumers);
     this.edgeReaders = new EdgeReaders(this.nodes, this.#inbox);
     this.#intake = new Intake(this.nodes, this.#inbox, this.edgeReaders, pacer);
     this.#wake = wake;
+    const steady = (task: () => Promise<void>) => this.#mutex.run(task);
+    const latest = { nodes: this.nodes, inbox: this.#inbox, labels: this.consumers.labels, steady };
+    this.reaches = new Reaches(latest, saveStamps, () => wake('alerts'));
   }
 
   /** Deltas are held until their step is whole, so one that is cut short leaves no trace. */
@@ -56,7 +62,7 @@ export class Rounds {
     this.#deltas.push(delta);
     if (delta.partial) return;
     await this.#mutex.run(async () => {
-      await this.#intake.take(this.#deltas.splice(0));
+      this.reaches.onStep(await this.#intake.take(this.#deltas.splice(0)));
       this.#takenRevision = delta.revision;
       if (this.#roundAhead) return;
       this.#roundAhead = true;
@@ -68,8 +74,8 @@ export class Rounds {
   }
 
   /** Resolves once every step taken so far is published. */
-  settled(): Promise<void> {
-    return this.#lastRound;
+  async settled(): Promise<void> {
+    await Promise.all([this.#lastRound, this.reaches.settled()]);
   }
 
   async #run(): Promise<void> {

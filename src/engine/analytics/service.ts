@@ -1,12 +1,14 @@
 import assert from 'node:assert/strict';
 import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import { KithError } from '../errors.ts';
-import type { ClusterChange, ClusterKind, LiveGraph, PredictionChange } from '../live-graph.ts';
+import type { AlertBatch, ClusterChange, ClusterKind, LiveGraph, PredictionChange } from '../live-graph.ts';
 import { PullStream, type StreamSource } from '../stream.ts';
+import type { CreateService } from '../threads/thread.ts';
 import { emptyDelta, type GraphDelta } from './changes/delta.ts';
 import type { EdgePart } from './changes/edge-readers.ts';
 import type { GraphSetup } from './consumers.ts';
 import type { PredictionTable, PredictionTerms } from './labels/prediction-table.ts';
+import type { AlertTerms, SaveStamps } from './reach/stamps.ts';
 import { Rounds, type Wake } from './rounds.ts';
 import { type ClusterTable, clusterId } from './tables/cluster-table.ts';
 import type { Nodes } from './tables/nodes.ts';
@@ -14,12 +16,16 @@ import { PointFeed } from './tables/point-feed.ts';
 
 export type AnalyticsSetup = GraphSetup & { port?: MessagePort };
 
+export interface AnalyticsHost {
+  saveStamps: SaveStamps;
+}
+
 export interface UnsavedMoves {
   nextNumber: number;
   moves: [point: string, cluster: number | null][];
 }
 
-type Event = EdgePart | ClusterChange | PredictionChange;
+type Event = EdgePart | ClusterChange | PredictionChange | AlertBatch;
 
 /** The side of the live graph that runs in its own thread. Queries and readers come only after the first step. */
 export class AnalyticsService {
@@ -31,8 +37,8 @@ export class AnalyticsService {
   readonly #readers = new Map<string, { wake: Wake; stream: PullStream<Event> }>();
   readonly #unsaved = new Map<ClusterKind, PointFeed<number>>();
 
-  constructor(setup: AnalyticsSetup) {
-    this.#rounds = new Rounds(setup, (woken) => {
+  constructor(setup: AnalyticsSetup, saveStamps: SaveStamps) {
+    this.#rounds = new Rounds(setup, saveStamps, (woken) => {
       for (const { wake, stream } of this.#readers.values()) if (wake === woken) stream.wake();
     });
     this.#port = setup.port;
@@ -48,6 +54,11 @@ export class AnalyticsService {
     table.nextNumber = Math.max(table.nextNumber, nextNumber);
     for (const [i, node] of nodes.entries()) table.restore(node, numbers[i]);
     if (!this.#unsaved.has(kind)) this.#unsaved.set(kind, this.#clusterFeed(kind, false));
+  }
+
+  /** Takes alert logs from an earlier run, before the first step. */
+  restoreAlerts(last: number, keys: string[], stamps: number[]): void {
+    this.#rounds.reaches.restore(last, keys, stamps);
   }
 
   takeUnsaved(kind: ClusterKind): UnsavedMoves | undefined {
@@ -89,6 +100,14 @@ export class AnalyticsService {
 
   predictions(ids: readonly string[], first: number) {
     return ids.map((id) => this.#predictions.top(this.#nodes.find(id), first));
+  }
+
+  reach(ids: readonly string[], label: string) {
+    return this.#rounds.reaches.reach(ids, label);
+  }
+
+  async watchAlerts(reader: string, terms: AlertTerms, after: string | null): Promise<void> {
+    this.#open(reader, 'alerts', await this.#rounds.reaches.open(terms, after));
   }
 
   watchEdges(reader: string, after: string): void {
@@ -158,6 +177,5 @@ export class AnalyticsService {
   }
 }
 
-export function createService(setup: AnalyticsSetup): AnalyticsService {
-  return new AnalyticsService(setup);
-}
+export const createService: CreateService<AnalyticsService, AnalyticsSetup, never, AnalyticsHost> = (setup, _, host) =>
+  new AnalyticsService(setup, (last, changes) => host.call('saveStamps', last, changes));

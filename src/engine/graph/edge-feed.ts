@@ -208,6 +208,7 @@ export class EdgeFeed {
       await this.#delivering;
       if (this.#closing.signal.aborted) throw closedError();
       const whole = { ...emptyDelta(snapshot.moment.revision), posted: this.#posted, ...delta };
+      whole.scoresClasses = snapshot.generation.shared.epoch.duplicateModel !== null;
       this.#posted = 0;
       this.#delivering = this.#sink.take(whole).catch(this.#fail);
     });

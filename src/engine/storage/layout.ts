@@ -3,8 +3,8 @@
 import { createHash } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import { KithError } from '../errors.ts';
-import type { ClusterKind } from '../live-graph.ts';
 import { Damage } from './page-file.ts';
+import type { MemoryKind } from './store.ts';
 
 export const FORMAT = 2;
 
@@ -32,7 +32,7 @@ export const Table = {
 const NUMBER_BYTES = 6;
 const LONGEST_PLAIN_ID = 96;
 export const CHECKSUM_BYTES = 4;
-const clusterKinds: Record<ClusterKind, number> = { DUPLICATES: 0, COMMUNITIES: 1 };
+const clusterKinds: Record<MemoryKind, number> = { DUPLICATES: 0, COMMUNITIES: 1, ALERTS: 2 };
 
 export function keyOf(table: number, ...numbers: number[]): Buffer {
   const key = Buffer.allocUnsafe(1 + numbers.length * NUMBER_BYTES);
@@ -55,8 +55,8 @@ function withId(prefix: Buffer, id: string): Buffer {
 }
 
 export const requestKey = (id: string) => withId(keyOf(Table.request), id);
-export const clustersKey = (kind: ClusterKind) => Buffer.of(Table.cluster, clusterKinds[kind]);
-export const memberKey = (kind: ClusterKind, point: string) => withId(clustersKey(kind), point);
+export const clustersKey = (kind: MemoryKind) => Buffer.of(Table.cluster, clusterKinds[kind]);
+export const memberKey = (kind: MemoryKind, point: string) => withId(clustersKey(kind), point);
 
 export function startsWith(key: Uint8Array, prefix: Uint8Array): boolean {
   for (let i = 0; i < prefix.length; i++) if (key[i] !== prefix[i]) return false;

@@ -1,5 +1,4 @@
 import type { WriteResult } from '../engine.ts';
-import type { ClusterKind } from '../live-graph.ts';
 import { closedError } from '../threads/thread.ts';
 import { Disk, type Edits } from './disk.ts';
 import { changeEdits, setJson } from './edits.ts';
@@ -7,7 +6,7 @@ import { decodeEpoch } from './epoch-codec.ts';
 import { claimFolder, explainFailure, type Folder } from './folder.ts';
 import { clustersKey, FORMAT, fromJson, keyOf, memberKey, numberIn, payloadOf, startsWith, Table } from './layout.ts';
 import { type Entry, PageFile, type Tree } from './page-file.ts';
-import type { Head, Store, StoreChange } from './store.ts';
+import type { Head, MemoryKind, Store, StoreChange } from './store.ts';
 import { verifyStore } from './verify.ts';
 
 /**
@@ -90,14 +89,14 @@ class LmdbStore implements Store {
     return requests.sort(([, a], [, b]) => a.revision - b.revision);
   }
 
-  readClusters(kind: ClusterKind): { nextId: number; members: [string, number][] } {
+  readClusters(kind: MemoryKind): { nextId: number; members: [string, number][] } {
     const entries = this.#scan(clustersKey(kind));
     const first = entries.next();
     const nextId = first.done ? 1 : fromJson<number>(first.value[1]);
     return { nextId, members: Array.from(entries, ([, payload]) => fromJson(payload)) };
   }
 
-  writeClusters(kind: ClusterKind, nextId: number, moves: [string, number | null][]): Promise<void> {
+  writeClusters(kind: MemoryKind, nextId: number, moves: [string, number | null][]): Promise<void> {
     return this.#write(function* (frames) {
       setJson(frames, clustersKey(kind), nextId);
       for (const move of moves) yield setJson(frames, memberKey(kind, move[0]), move[1] === null ? null : move);

@@ -32,11 +32,14 @@ export interface Head {
   loading: boolean;
 }
 
+/** The alert logs are stored as one more kind: an entry stands for a point, and its stamp for a cluster. */
+export type MemoryKind = ClusterKind | 'ALERTS';
+
 /** Which cluster each point was last in, kept so that cluster ids last through a restart. */
 export interface ClusterMemory {
-  readClusters(kind: ClusterKind): { nextId: number; members: Iterable<[point: string, cluster: number]> };
+  readClusters(kind: MemoryKind): { nextId: number; members: Iterable<[point: string, cluster: number]> };
   /** Null takes a point out of its cluster. */
-  writeClusters(kind: ClusterKind, nextId: number, moves: [point: string, cluster: number | null][]): Promise<void>;
+  writeClusters(kind: MemoryKind, nextId: number, moves: [point: string, cluster: number | null][]): Promise<void>;
 }
 
 /** The durable copy of a graph. It is read once, at start-up; queries never touch it. */

@@ -15,6 +15,8 @@ export interface GraphDelta {
    */
   reset: boolean;
   partial: boolean;
+  /** Whether the top-k scores say that two points are of one class, and not that they are one thing. */
+  scoresClasses?: boolean;
   /** How many parts of neighborhoods the edge worker has posted to the consumers' port. They come before this delta. */
   posted?: number;
   left: Uint32Array;

@@ -3,8 +3,8 @@ import { hashText } from '../../hash.ts';
 import type { GraphChange } from '../../live-graph.ts';
 import { NONE } from '../tables/columns.ts';
 import type { Nodes } from '../tables/nodes.ts';
-import type { Inbox } from './inbox.ts';
-import { type EdgeRun, Journal } from './journal.ts';
+import type { EdgeRun, Inbox } from './inbox.ts';
+import { Journal } from './journal.ts';
 
 const PART_EDGES = 2_000;
 /** However small the graph, the journal goes back this many edges. */

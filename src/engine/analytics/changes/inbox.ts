@@ -8,6 +8,17 @@ export interface EdgeRows {
   scores: Float32Array;
 }
 
+/** A run of edges in shared arrays, valid until the graph next changes. */
+export interface EdgeRun {
+  targets: Int32Array;
+  scores: Float32Array;
+  start: number;
+  end: number;
+}
+
+/** A point's top k, or the edges that duplicates go by. */
+type EdgeKind = 'edges' | 'duplicateEdges';
+
 /** What happened to points other than a change of edges. */
 export type Note =
   | { kind: 'gone'; node: number }
@@ -55,12 +66,12 @@ export class Inbox {
   /** For each row, the table that its node came from. */
   origins = new Int32Array(0);
   readonly k: number;
-  readonly #table: EdgeTable;
+  readonly #tables: Record<EdgeKind, EdgeTable>;
   #rows = new Int32Array(0);
 
-  constructor(table: EdgeTable) {
-    this.#table = table;
-    this.k = table.k;
+  constructor({ edges, duplicateEdges }: Record<EdgeKind, EdgeTable>) {
+    this.#tables = { edges, duplicateEdges };
+    this.k = edges.k;
     this.edges = new GrowingRows(this.k);
     this.duplicateEdges = new GrowingRows(this.k);
   }
@@ -80,9 +91,15 @@ export class Inbox {
   }
 
   /** Where the node's latest edges are. */
-  locate(node: number): { rows: EdgeRows; row: number } {
-    if (this.nodes.has(node)) return { rows: this.edges, row: this.#rows[node] };
-    return this.reset || node >= this.#table.bound ? { rows: NO_EDGES, row: 0 } : { rows: this.#table, row: node };
+  locate(node: number, kind: EdgeKind = 'edges'): { rows: EdgeRows; row: number } {
+    if (this.nodes.has(node)) return { rows: this[kind], row: this.#rows[node] };
+    const table = this.#tables[kind];
+    return this.reset || node >= table.bound ? { rows: NO_EDGES, row: 0 } : { rows: table, row: node };
+  }
+
+  runOf(node: number, kind: EdgeKind): EdgeRun {
+    const { rows, row } = this.locate(node, kind);
+    return { targets: rows.targets, scores: rows.scores, start: row * this.k, end: row * this.k + rows.degrees[row] };
   }
 
   clear(): void {

@@ -6,6 +6,14 @@ import type { GraphDelta, Neighborhoods } from './delta.ts';
 import type { EdgeReaders } from './edge-readers.ts';
 import type { Inbox } from './inbox.ts';
 
+/** What a step did. */
+export interface Step {
+  reset: boolean;
+  scoresClasses: boolean;
+  /** The nodes whose edges or label it restated, until the next step. */
+  touched: Int32Array;
+}
+
 /** Turns whole steps from slots into nodes, and enters them in the inbox and the journal. */
 export class Intake {
   readonly #nodes: Nodes;
@@ -13,6 +21,7 @@ export class Intake {
   readonly #feed: EdgeReaders;
   readonly #pacer: Pacer;
   readonly #left = new NodeSet();
+  readonly #touched = new NodeSet();
 
   constructor(nodes: Nodes, inbox: Inbox, feed: EdgeReaders, pacer: Pacer) {
     this.#nodes = nodes;
@@ -21,9 +30,10 @@ export class Intake {
     this.#pacer = pacer;
   }
 
-  async take(deltas: GraphDelta[]): Promise<void> {
+  async take(deltas: GraphDelta[]): Promise<Step> {
     const [nodes, inbox, pacer] = [this.#nodes, this.#inbox, this.#pacer];
-    const [{ reset }, { revision }] = [deltas[0], deltas[deltas.length - 1]];
+    const [{ reset }, { revision, scoresClasses = false }] = [deltas[0], deltas[deltas.length - 1]];
+    this.#touched.clear();
     this.#feed.beginStep(reset);
     if (reset) {
       nodes.leaveAll();
@@ -51,10 +61,12 @@ export class Intake {
       if (pacer.due) await pacer.pause();
     }
     this.#feed.endStep(revision);
+    return { reset, scoresClasses, touched: this.#touched.view() };
   }
 
   #empty(node: number, reset: boolean): number {
     if (!reset) this.#feed.journal.save(node);
+    this.#touched.add(node);
     return this.#inbox.empty(node);
   }
 
@@ -78,7 +90,9 @@ export class Intake {
     const [nodes, { notes }] = [this.#nodes, this.#inbox];
     for (const { id, label } of labels) {
       const node = nodes.find(id);
-      if (nodes.isAlive(node)) notes.push({ kind: 'label', node, label });
+      if (!nodes.isAlive(node)) continue;
+      notes.push({ kind: 'label', node, label });
+      this.#touched.add(node);
     }
     for (const { a: first, b: second, similar } of judgements) {
       const [a, b] = [nodes.find(first), nodes.find(second)];

@@ -1,15 +1,7 @@
 import { grown, NONE } from '../tables/columns.ts';
-import type { EdgeRows, Inbox } from './inbox.ts';
+import type { EdgeRows, EdgeRun, Inbox } from './inbox.ts';
 
 const CHUNK_EDGES = 2 ** 14;
-
-/** A run of edges in shared arrays, valid until the graph next changes. */
-export interface EdgeRun {
-  targets: Int32Array;
-  scores: Float32Array;
-  start: number;
-  end: number;
-}
 
 interface Chunk extends EdgeRows {
   nodes: Int32Array;
