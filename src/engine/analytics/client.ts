@@ -1,7 +1,7 @@
 import type { AlertBatch, ClusterChange, GraphChange, LiveGraph, PredictionChange } from '../live-graph.ts';
 import type { Logger } from '../options.ts';
+import { checkKeys, checkScore } from '../points/checks.ts';
 import { checkName } from '../points/record-writer.ts';
-import { checkKeys, checkScore } from '../reading/requests.ts';
 import { PullStream } from '../stream.ts';
 import { closedError, type Thread } from '../threads/thread.ts';
 import { feedConsumer, toGraphChange } from './changes/edge-events.ts';

@@ -1,6 +1,6 @@
 import type { Config } from '../config.ts';
 import type { Condition, Features, NeighborOptions, PointRef } from '../engine.ts';
-import { describe, type Path, refusal, suggest } from '../errors.ts';
+import { describe, type Path, refusal } from '../errors.ts';
 import type { Catalog } from '../points/catalog.ts';
 import { isFeatures, type RecordWriter } from '../points/record-writer.ts';
 import type { Query } from './query.ts';
@@ -11,23 +11,6 @@ export function checkCount(value: unknown, name: string, least: number, most = I
   }
   if (value > most) throw refusal([name], `expected at most ${most}, got ${value}`, 'LIMIT_EXCEEDED');
   return value;
-}
-
-export function checkScore(value: unknown, name: string): number {
-  if (typeof value === 'number' && value >= 0 && value <= 1) return value;
-  throw refusal([name], `expected a number from 0 to 1, got ${describe(value)}`);
-}
-
-/** Refuses a key that would otherwise be passed over in silence. Options that are left out altogether pass. */
-export function checkKeys<Options extends object>(
-  options: Options | undefined,
-  known: readonly (keyof Options & string)[],
-  path: Path = [],
-): void {
-  if (options === undefined) return;
-  if (!isFeatures(options)) throw refusal(path, `expected an object, got ${describe(options)}`);
-  const unknown = Object.keys(options).find((key) => !(known as readonly string[]).includes(key));
-  if (unknown !== undefined) throw refusal(path, `unknown key ${describe(unknown)}${suggest(unknown, known)}`);
 }
 
 export function checkList(list: unknown, name: string, { limits }: Config): void {
