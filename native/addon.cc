@@ -109,7 +109,7 @@ double search(Arguments& args) {
   const auto lifetimes = args.f64();
   const auto ties = args.f64();
   const uint32_t slots = std::min<size_t>({lifetimes.size / 2, ties.size, kMaxSlots});
-  const Visibility view = {lifetimes.data, ties.data, slots, args.number(), args.whole()};
+  const Visibility view = {lifetimes.data, ties.data, slots, args.number(), args.whole(), args.number()};
   const uint32_t limit = args.whole();
   index->search(query, view, limit, args.whole(), matches);
   const auto outSlots = args.u32();

@@ -27,6 +27,8 @@ struct Visibility {
   uint32_t slots;
   double revision;
   uint32_t exclude;
+  // Only the slots whose tie is below this are seen.
+  double tieBelow = INFINITY;
 
   bool sees(uint32_t slot) const {
     // The writer gives a reused slot its birth and then its death. Reading them the other way round never pairs an old
@@ -109,6 +111,11 @@ class SparseIndex {
       });
       top.finalists(out);
     };
+    if (view.tieBelow < INFINITY) {
+      collect(limit, [&](uint32_t slot) { return view.ties[slot] < view.tieBelow && view.sees(slot); });
+      lock.unlock();
+      return top.rank(out, limit, view.ties);
+    }
     // Whether a slot is visible is a cache miss away, and nearly all are. So take a few too many without asking, ask
     // about those alone, and go again the careful way only if that leaves too few.
     collect(uint64_t{limit} + limit / 6 + 4, [](uint32_t) { return true; });

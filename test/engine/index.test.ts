@@ -60,10 +60,12 @@ describe.each(allKernels)('the %s index', (kernel) => {
           exclude: roll.pick([NO_SLOT, dots[0]?.[0] ?? 0]),
           limit: roll.pick([1, 7, 100, 1e6]),
           least: roll.pick([0, 1, roll.pick(dots)?.[1] ?? 3]),
+          tieBelow: roll.pick([undefined, undefined, ties[dots[0]?.[0] ?? 0]]),
           accept: roll.pick([undefined, (slot) => slot % 3 === 0, (slot) => slot % 97 === 0]),
         };
         const expected = dots
           .filter(([slot, sum]) => sum >= search.least && slot !== search.exclude && (search.accept?.(slot) ?? true))
+          .filter(([slot]) => ties[slot] < (search.tieBelow ?? Infinity))
           .filter(([slot]) => lifetimes[2 * slot] <= 5 && 5 < lifetimes[2 * slot + 1])
           .sort((a, b) => b[1] - a[1] || ties[a[0]] - ties[b[0]]);
         index.search(query, search, out);

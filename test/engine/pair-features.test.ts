@@ -44,9 +44,9 @@ function tangledPoints(seed) {
   const origins = times(20, fresh);
   return times(120, (i) => {
     const [origin, other] = [origins[i % 20], fresh()];
-    const valueOf = (name) =>
+    const variantOf = (name) =>
       pick([null, other[name], origin[name], spoil(origin[name]), spoil(spoil(spoil(origin[name])))]);
-    return { id: `p${i}`, features: Object.fromEntries(Object.keys(origin).map((name) => [name, valueOf(name)])) };
+    return { id: `p${i}`, features: Object.fromEntries(Object.keys(origin).map((name) => [name, variantOf(name)])) };
   });
 }
 

@@ -1,6 +1,6 @@
 import { Command, Option } from 'commander';
-import { KithError, refusal } from '../../engine/errors.ts';
-import { openEngine } from '../../engine/open.ts';
+import { refusal } from '../../engine/errors.ts';
+import { openLocalEngine } from '../../engine/open.ts';
 import { SHARES_NOTE } from '../../engine/training/drafts.ts';
 import { KeptRows } from '../../files/kept-rows.ts';
 import type { LoadTarget } from '../../files/load.ts';
@@ -59,7 +59,7 @@ async function findDuplicates(
   const config = await readConfig(flags.config, reporter);
   // In a table to clean, a column named label is seldom the answer, unless a configuration leaves it nothing else to be.
   const label = flags.label ?? (config.checked.features === null ? false : undefined);
-  const engine = await openEngine({
+  const engine = await openLocalEngine({
     ...engineOptions(flags, reporter),
     log: {
       info: (message) => log.debug(message),
@@ -78,14 +78,9 @@ async function findDuplicates(
       return load(files, { ...flags, label }, target, reporter);
     },
   });
-  const ticking = setInterval(progress, 500, { stage: 'grouping', fraction: 0 });
   try {
-    if (!engine.live) throw new KithError('UNAVAILABLE', 'the live graph is off');
-    const members = await readDuplicates(
-      engine,
-      engine.live,
-      rows.ids.filter((id) => id !== null),
-    );
+    const ids = rows.ids.filter((id) => id !== null);
+    const members = await readDuplicates(engine, ids, progress);
     const groups = new Set(Array.from(members.values(), ({ group }) => group)).size;
     const share = `${members.size.toLocaleString('en-US')} of ${counted(rows.ids.length, 'row')}`;
     log.info(
@@ -93,11 +88,10 @@ async function findDuplicates(
         ? `Found no duplicates in ${counted(rows.ids.length, 'row')}.`
         : `Found ${counted(groups, 'group')} of duplicates, with ${share}.`,
     );
-    const { epoch } = await engine.status();
-    for (const note of epoch.notes) if (!note.startsWith(SHARES_NOTE)) log.info(note);
+    const { notes } = engine.state.snapshots.current.generation.shared.epoch.summary;
+    for (const note of notes) if (!note.startsWith(SHARES_NOTE)) log.info(note);
     return members;
   } finally {
-    clearInterval(ticking);
     await engine.close();
   }
 }

@@ -36,7 +36,7 @@ export function createGeneration(
 /** A stored point by its slot, or a described one by its record. */
 export type Target = number | Uint32Array;
 
-export interface Retrieval extends Pick<Search, 'limit' | 'least' | 'accept'> {
+export interface Retrieval extends Pick<Search, 'limit' | 'least' | 'accept' | 'tieBelow'> {
   /** The source whose points are left out. Default: that of the point itself. */
   source?: number;
 }
@@ -130,12 +130,16 @@ export class Generation {
 
   /** The candidates of a point, best first. */
   retrieve(query: Embedding, self: Target, moment: Moment, retrieval: Retrieval, out: Matches): void {
-    const { limit, least } = retrieval;
+    const { limit, least, tieBelow } = retrieval;
     const accept = this.#filterFor(self, retrieval);
     const lifetimes = this.table.lifetimes.covering(moment.slots);
     const ties = this.table.hashes.covering(moment.slots);
     const exclude = typeof self === 'number' ? self : NO_SLOT;
-    this.index.search(query, { lifetimes, ties, revision: moment.revision, exclude, limit, least, accept }, out);
+    this.index.search(
+      query,
+      { lifetimes, ties, tieBelow, revision: moment.revision, exclude, limit, least, accept },
+      out,
+    );
   }
 
   #filterFor(self: Target, { source, accept }: Retrieval): Retrieval['accept'] {

@@ -12,7 +12,7 @@ export interface Match {
 /** Each level draws on this many times fewer points than the one before. */
 const THINNING = 8;
 
-const hashLimit = (level: number) => HASH_RANGE / THINNING ** level;
+export const hashLimit = (level: number) => HASH_RANGE / THINNING ** level;
 
 /**
  * For points with k matches or more, the k matches that have the lowest id hashes. The members of a large group then all

@@ -61,12 +61,12 @@ export class NativeIndex implements SparseIndex {
   }
 
   #rank({ buckets, weights, size }: Embedding, search: Search, limit: number, out: Matches): void {
-    const { lifetimes, ties, revision, exclude, least } = search;
+    const { lifetimes, ties, revision, exclude, least, tieBelow = Infinity } = search;
     out.reserve(Math.min(limit, ties.length));
     // biome-ignore format: one line a group of arguments
     out.count = this.#addon.search(
       this.#handle, buckets, weights, size,
-      lifetimes, ties, revision, exclude,
+      lifetimes, ties, revision, exclude, tieBelow,
       Math.min(limit, MOST), Math.min(least, MOST), out.slots, out.dots,
     );
   }

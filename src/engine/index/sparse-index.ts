@@ -37,6 +37,8 @@ export interface Search {
   revision: number;
   /** For each slot, what decides between equal dot products: the lower wins. */
   ties: Float64Array;
+  /** Leaves out the slots whose tie is not below this. */
+  tieBelow?: number;
   exclude: number;
   limit: number;
   /** The least dot product to take. */

@@ -35,8 +35,7 @@ export function retrievalFor(query: Query, generation: Generation, table = gener
   const near = Math.round(minOverlap * unit);
   const least = Math.max(1, near / unit >= minOverlap ? near : near + 1);
   const filter = compileFilter(where, generation.catalog, table);
-  if (hashBelow === undefined) return { limit: candidates, least, accept: filter };
-  return { limit: candidates, least, accept: (slot) => table.hashes.get(slot) < hashBelow && (filter?.(slot) ?? true) };
+  return { limit: candidates, least, accept: filter, tieBelow: hashBelow };
 }
 
 /** Scored candidates: the i-th has its slot, dot product and score at `at + i` of each list. */

@@ -12,6 +12,7 @@ import { Mutex } from '../threads/mutex.ts';
 import type { CreateService } from '../threads/thread.ts';
 import { CandidateBatch } from './candidate-batch.ts';
 import { explainPair } from './explain.ts';
+import { type MatchQuery, type ScoredLists, searchMatches } from './match-search.ts';
 import { type Query, type Ranking, retrievalFor, selectBest, toRanking } from './query.ts';
 import { RepeatedSearches } from './repeated-searches.ts';
 import { type ModelName, Scorers } from './scorers.ts';
@@ -41,6 +42,7 @@ export interface Reader {
   rank(generation: number, moment: Moment, targets: Target[], query: Query, among?: Lists): Promise<Rankings>;
   /** The first half of `rank`: each target's candidates, best first, with the hashes that break their ties. */
   retrieve(generation: number, moment: Moment, targets: Target[], query: Query): Promise<Retrieved>;
+  searchMatches(generation: number, moment: Moment, points: Uint32Array, query: MatchQuery): Promise<ScoredLists>;
   scoreLists(generation: number, targets: Target[], lists: Lists, model: ModelName): Promise<Float32Array>;
   score(generation: number, pairs: Target[][]): Promise<number[]>;
   explain(generation: number, pairs: Target[][]): Promise<Contribution[][]>;
@@ -140,6 +142,10 @@ export const createService: CreateService<Reader, SharedPointTable> = (sharedTab
     pack: (id) => using(id, ({ generation }) => generation.index.pack?.()),
     rank: (id, ...request) => using(id, (found) => rank(found, ...request)),
     retrieve: (id, ...request) => using(id, (found) => retrieve(found, ...request)),
+    searchMatches: (id, ...request) =>
+      using(id, async ({ generation, scorers }) =>
+        searchMatches(generation, await scorers.get('duplicateModel'), ...request),
+      ),
     scoreLists: (id, ...request) => using(id, ({ scorers }) => scorers.scoreLists(...request)),
     score: (id, pairs) =>
       using(id, async ({ generation, scorer }) => {

@@ -46,7 +46,7 @@ export class RepeatedSearches {
       // The point itself is left in, so that the answer serves its copies too.
       this.#generation.retrieve(embedding, NO_SLOT, this.#moment, { ...retrieval, source, limit: limit + 1 }, out);
       const tied = out.count > limit && out.dots[0] === out.dots[limit];
-      if (tied || retrieval.accept) this.#remember(retrieval, source, embedding, out);
+      if (tied || retrieval.accept || retrieval.tieBelow) this.#remember(retrieval, source, embedding, out);
     }
     const own = typeof self === 'number' ? out.slots.subarray(0, out.count).indexOf(self) : -1;
     if (own >= 0) {

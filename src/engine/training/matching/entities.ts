@@ -43,12 +43,16 @@ export class Entities {
     this.#sizes[Math.min(x, y)] += this.#sizes[Math.max(x, y)];
     this.count--;
   }
-}
 
-interface Link {
-  sum: number;
-  pairs: number;
-  forbidden: boolean;
+  /** New entities, in which two points are together if they are here or in the others. */
+  with(others: Entities): Entities {
+    const both = new Entities(this.points);
+    for (let point = 0; point < this.points; point++) {
+      both.join(point, this.of(point));
+      both.join(point, others.of(point));
+    }
+    return both;
+  }
 }
 
 /**
@@ -65,47 +69,48 @@ export function presumeEntities(
   const scores = odds.map((weight) => sigmoid(TEMPERING * weight));
   for (const { row, similar } of answers) scores[row] = Number(similar);
   const strong: number[] = [];
-  const links: Map<number, Link>[] = [];
+  const reachable = new Entities(points);
   for (let row = 0; row < pairs.rows; row++) {
     if (scores[row] <= 0.5) continue;
     strong.push(row);
-    links[pairs.a[row]] ??= new Map();
-    links[pairs.b[row]] ??= new Map();
+    reachable.join(pairs.a[row], pairs.b[row]);
   }
+  // A link is the sum of all the pairs between two entities, and goes by the row of one of them.
+  const links: Map<number, number>[] = [];
+  const sums = Float64Array.from(scores);
+  const counts = new Int32Array(pairs.rows).fill(1);
   for (let row = 0; row < pairs.rows; row++) {
     const [a, b] = [pairs.a[row], pairs.b[row]];
-    if (!links[a] || !links[b]) continue;
-    const link = { sum: scores[row], pairs: 1, forbidden: false };
-    links[a].set(b, link);
-    links[b].set(a, link);
+    if (reachable.of(a) !== reachable.of(b)) continue;
+    links[a] ??= new Map();
+    links[b] ??= new Map();
+    links[a].set(b, row);
+    links[b].set(a, row);
   }
-  for (const { row, similar } of answers) {
-    const link = links[pairs.a[row]]?.get(pairs.b[row]);
-    if (link && !similar) link.forbidden = true;
-  }
+  for (const { row, similar } of answers) if (!similar) sums[row] = -Infinity;
 
   function merge(row: number, judged: boolean): void {
-    const [a, b] = [entities.of(pairs.a[row]), entities.of(pairs.b[row])];
-    const [kept, gone] = a < b ? [a, b] : [b, a];
-    const link = links[kept].get(gone);
-    if (!link || link.forbidden) return;
+    const a = entities.of(pairs.a[row]);
+    const b = entities.of(pairs.b[row]);
+    const link = a === b ? undefined : links[a].get(b);
+    if (link === undefined || sums[link] < 0) return;
     // One good pair must not join two large entities of which nothing else was compared.
-    if (!judged && link.sum <= 0.5 * Math.max(link.pairs, Math.min(entities.sizeOf(a), entities.sizeOf(b)))) return;
+    if (!judged && sums[link] <= 0.5 * Math.max(counts[link], Math.min(entities.sizeOf(a), entities.sizeOf(b)))) return;
+    const [kept, gone] = a < b ? [a, b] : [b, a];
     entities.join(a, b);
     links[kept].delete(gone);
-    for (const [other, moved] of links[gone]) {
-      if (other === kept) continue;
+    links[gone].delete(kept);
+    links[gone].forEach((moved, other) => {
       links[other].delete(gone);
       const twin = links[kept].get(other);
-      if (twin) {
-        twin.sum += moved.sum;
-        twin.pairs += moved.pairs;
-        twin.forbidden ||= moved.forbidden;
-      } else {
+      if (twin === undefined) {
         links[kept].set(other, moved);
         links[other].set(kept, moved);
+      } else {
+        sums[twin] += sums[moved];
+        counts[twin] += counts[moved];
       }
-    }
+    });
     links[gone].clear();
   }
 

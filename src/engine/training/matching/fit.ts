@@ -107,11 +107,13 @@ export function fitMatching(bench: Workbench, draft: Draft): Matching {
   for (let point = 0; point < Math.min(points, MOST_SELVES); point++) selves.add(point, point);
 
   let entities = census.copies;
+  let crowds = census.copies;
   let weights: MatchWeights | null = null;
   let plain: MatchWeights | null = null;
   for (let pass = 1; ; pass++) {
     const counted = entities.count;
-    const evidence = { fields, rarities: census.rarities(entities) };
+    // If the parts of a crowd counted apart, they would make its values common, and it would fall further apart.
+    const evidence = { fields, rarities: census.rarities(entities.with(crowds)) };
     const comparer = new FieldComparer(corpus, slots, { ...draft, evidence }, report);
     const study: Study = {
       fields: fields.length,
@@ -126,8 +128,8 @@ export function fitMatching(bench: Workbench, draft: Draft): Matching {
     // The values of a large group look common until it counts as one, so its near copies are joined unweighed at first.
     const joinCopies = () => {
       if (pass > 1) return;
-      const near = nearCopies(study, census.copies, CANDIDATES / 2);
-      for (let point = 0; point < points; point++) entities.join(point, near.of(point));
+      crowds = nearCopies(study, census.copies, CANDIDATES / 2);
+      entities = entities.with(crowds);
     };
     joinCopies();
     for (let round = 0; round < ROUNDS; round++) {
