@@ -26,7 +26,9 @@ export async function findDuplicateEdges(
   await readers.spread(slots.length, PAIRS_A_PIECE / depth, async (reader, from, to) => {
     let climbing = Array.from(slots.subarray(from, to), (point) => ({ point, sample: [] as Match[] }));
     for (let level = 0; climbing.length > 0; level++) {
-      const asked = { ...query, depth, threshold, hashBelow: level === 0 ? undefined : hashLimit(level) };
+      // In a thin sample a large group's members lie among strangers, so every candidate is scored.
+      const reach = level === 0 ? { depth } : { depth: query.candidates, hashBelow: hashLimit(level) };
+      const asked = { ...query, threshold, ...reach };
       const points = Uint32Array.from(climbing, ({ point }) => point);
       const lists = await reader.call('searchMatches', generation.shared.id, moment, points, asked);
       climbing = climbing.filter((own, i) => {
