@@ -6,7 +6,10 @@ import type { Node } from './node.ts';
 import { unlessUnavailable } from './retry.ts';
 
 /** The whole graph, as one node serves it. What only the leader does is asked of that node. */
-export function clusterEngine(node: Node, parts: Pick<EngineParts, 'writes' | 'watches' | 'epochs' | 'close'>): Engine {
+export function clusterEngine(
+  node: Node,
+  parts: Pick<EngineParts, 'writes' | 'pruner' | 'watches' | 'epochs' | 'close'>,
+): Engine {
   const { views, shards, liveGraph } = node;
   const leader = shards.calls.on<LeaderService>(() => shards.calls.member(LEADER), 'leader');
   /** While there is no leader, the last one's word stands. */

@@ -2,6 +2,7 @@ import { type CheckedOptions, checkOptions } from '../engine/assembly/check-opti
 import { blankEpoch, restore } from '../engine/assembly/restore.ts';
 import type { Engine } from '../engine/engine.ts';
 import { WHOLE_GRAPH } from '../engine/points/shard.ts';
+import { Pruner } from '../engine/pruning/pruner.ts';
 import { Epochs } from '../engine/refresh/epochs.ts';
 import { openState } from '../engine/state/open-state.ts';
 import { Lifetime, pause } from '../engine/threads/lifetime.ts';
@@ -80,7 +81,13 @@ async function start(options: ClusterOptions, checked: CheckedOptions, lifetime:
     told = news;
     await pause(200, stopped);
   }
-  return clusterEngine(node, { writes: new Writes(state, writes), watches, epochs, close: lifetime.close });
+  return clusterEngine(node, {
+    writes: new Writes(state, writes),
+    pruner: new Pruner(views, writes),
+    watches,
+    epochs,
+    close: lifetime.close,
+  });
 }
 
 /** Loads the newest checkpoint, replays the log after it, and indexes the points. */

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { parseDuration } from './duration.ts';
 import { refusal, suggest } from './errors.ts';
 
 export const featureTypeNames = [
@@ -44,6 +45,8 @@ function oneOf<const Names extends readonly string[]>(names: Names) {
       `expected one of ${names.join(', ')}${typeof input === 'string' ? suggest(input, names) : ''}`,
   });
 }
+
+const DURATION = 'expected a duration such as 90s, 15m, 12h, 30d or 2w';
 
 const score = z.number().min(0).max(1);
 
@@ -92,6 +95,11 @@ const settingsSchema = section({
   link: section({
     source: z.string({ error: 'expected the name of the feature that tells which table a point is from' }).min(1),
     many: z.boolean().default(false),
+  }).optional(),
+  expiry: section({
+    feature: z.string({ error: "expected the name of the feature that holds a point's time" }).min(1),
+    after: z.string({ error: DURATION }).refine((text) => parseDuration(text) > 0, DURATION),
+    keepLabelled: z.boolean().default(true),
   }).optional(),
   labels: z.enum(['auto', 'entity', 'class', 'seed']).default('auto'),
   refresh: z.enum(['auto', 'manual']).default('auto'),
@@ -144,8 +152,18 @@ export function parseConfig(input: unknown = {}): Config {
     }
   }
   const features = settings.features == null ? null : parseFeatures(settings.features);
-  const [source, names] = [settings.link?.source, features?.map(({ name }) => name)];
-  if (source !== undefined && names && !names.includes(source))
-    throw refusal(['link', 'source'], `unknown feature ${JSON.stringify(source)}${suggest(source, names)}`);
+  const names = features?.map(({ name }) => name);
+  const checkNamed = (name: string | undefined, ...path: string[]) => {
+    if (name !== undefined && names && !names.includes(name))
+      throw refusal(path, `unknown feature ${JSON.stringify(name)}${suggest(name, names)}`);
+  };
+  checkNamed(settings.link?.source, 'link', 'source');
+  checkNamed(settings.expiry?.feature, 'expiry', 'feature');
+  const clock = features?.find(({ name }) => name === settings.expiry?.feature)?.type;
+  if (clock && !['time', 'number', 'payload'].includes(clock))
+    throw refusal(
+      ['expiry', 'feature'],
+      `expected a feature of the type time, number or payload, got one of the type ${clock}`,
+    );
   return { ...settings, features };
 }

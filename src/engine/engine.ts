@@ -39,8 +39,12 @@ export interface Condition {
   feature: string;
   anyOf?: readonly string[] | null;
   noneOf?: readonly string[] | null;
-  min?: number | null;
-  max?: number | null;
+  /** Inclusive, as are the next three. A string is an ISO 8601 time. */
+  min?: number | string | Date | null;
+  max?: number | string | Date | null;
+  /** These two are always times: ISO 8601, or milliseconds since 1970. */
+  since?: number | string | Date | null;
+  until?: number | string | Date | null;
 }
 
 export interface NeighborOptions {
@@ -49,6 +53,10 @@ export interface NeighborOptions {
   minScore?: number | null;
   minOverlap?: number | null;
   where?: readonly Condition[] | null;
+  /** Only points that have one of these labels. */
+  labels?: readonly string[] | null;
+  /** Where too few points share a bucket, those that pass the filters and share none are candidates too. */
+  exhaustive?: boolean | null;
 }
 
 /** A copy of a stored point. It stays valid after the point changes or goes; `features` decodes on first use. */
@@ -94,6 +102,11 @@ export interface Page<Item> {
 export interface WriteOptions {
   /** A write that repeats a recent request id gets the first result and is not applied again. */
   requestId?: string | null;
+}
+
+export interface DeleteOptions extends WriteOptions {
+  /** Default: true. */
+  keepLabelled?: boolean | null;
 }
 
 export interface WriteResult {
@@ -181,7 +194,9 @@ export interface Engine {
   explain(pairs: readonly Pair[]): Promise<(Contribution[] | null)[]>;
   getPoints(ids: readonly string[]): Promise<(Point | null)[]>;
   /** In a fixed order that depends on the ids alone. `after` is an id, which need not exist any more. */
-  listPoints(page: { first: number; after?: string | null; where?: readonly Condition[] | null }): Promise<Page<Point>>;
+  listPoints(
+    page: { first: number; after?: string | null } & Pick<NeighborOptions, 'where' | 'labels'>,
+  ): Promise<Page<Point>>;
   /** Each pair once, with `a` before `b`, sorted. */
   listJudgements(): Promise<Judgement[]>;
   uncertainPairs(first: number): Promise<Edge[]>;
@@ -193,6 +208,8 @@ export interface Engine {
   upsertPoints(points: readonly PointInput[], options?: WriteOptions): Promise<WriteResult>;
   updatePoints(points: readonly Omit<PointInput, 'label'>[], options?: WriteOptions): Promise<WriteResult>;
   deletePoints(ids: readonly string[], options?: WriteOptions): Promise<WriteResult>;
+  /** Deletes the points that meet all the conditions, of those that were there when it was called. */
+  deletePointsWhere(where: readonly Condition[], options?: DeleteOptions): Promise<WriteResult>;
   setLabels(labels: readonly LabelInput[], options?: WriteOptions): Promise<WriteResult>;
   judgePairs(pairs: readonly JudgementInput[], options?: WriteOptions): Promise<WriteResult>;
   refresh(options?: { retrain?: boolean }): Promise<Epoch>;

@@ -4,13 +4,15 @@ import { blankEpoch, restore } from './assembly/restore.ts';
 import type { Engine } from './engine.ts';
 import { fingerprintOf } from './epoch/epoch-data.ts';
 import { collectGarbage } from './memory/collect.ts';
-import type { EngineOptions } from './options.ts';
+import { type EngineOptions, OPTION_KEYS } from './options.ts';
+import { checkKeys } from './points/checks.ts';
 import { openState } from './state/open-state.ts';
 import { openStore } from './storage/lmdb-store.ts';
 import { Lifetime } from './threads/lifetime.ts';
 
 /** Opens a graph in this process. It resolves once every stored or loaded point can be found. */
 export async function openEngine(options: EngineOptions = {}): Promise<Engine> {
+  checkKeys(options, OPTION_KEYS);
   return (await openLocalEngine(options)).serve();
 }
 

@@ -43,3 +43,20 @@ export interface EngineOptions {
   /** Called when the engine cannot go on, as when a thread dies. Default: throws, which stops the process. */
   onFatal?: (error: Error) => void;
 }
+
+const options: Record<keyof EngineOptions, null> = {
+  data: null,
+  config: null,
+  model: null,
+  liveGraph: null,
+  kernel: null,
+  threads: null,
+  load: null,
+  signal: null,
+  log: null,
+  onProgress: null,
+  onTiming: null,
+  onFatal: null,
+};
+
+export const OPTION_KEYS = Object.keys(options) as (keyof EngineOptions)[];

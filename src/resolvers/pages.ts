@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Condition, Engine, Judgement, Point } from '../engine/engine.ts';
+import type { Engine, Judgement, NeighborOptions, Point } from '../engine/engine.ts';
 import { describe, refusal } from '../engine/errors.ts';
 import type { Cluster, ClusterKind } from '../engine/live-graph.ts';
 import type { Context } from './context.ts';
@@ -55,12 +55,13 @@ function connect<Item>(
 
 export async function pointPage(
   { engine }: Context,
-  page: PageArguments & { where?: readonly Condition[] | null },
+  page: PageArguments & Pick<NeighborOptions, 'where' | 'labels'>,
 ): Promise<Connection<Point>> {
   const found = await engine.listPoints({
     first: checkFirst(page.first, engine),
     after: pointCursors.read(page.after),
     where: page.where,
+    labels: page.labels,
   });
   return connect(found, page, ({ id }) => pointCursors.write(id));
 }

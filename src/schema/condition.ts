@@ -10,5 +10,7 @@ export const ConditionInput = builder.inputType('Condition', {
     noneOf: t.stringList(),
     min: t.float({ description: 'Inclusive. Times compare as milliseconds since 1970.' }),
     max: t.float(),
+    since: t.string({ description: 'As min, for an ISO 8601 time. With no zone it is in UTC.' }),
+    until: t.string({ description: 'As max, for an ISO 8601 time. A date alone is its first moment.' }),
   }),
 });

@@ -1,8 +1,9 @@
 import type { NeighborhoodChange } from '../engine/engine.ts';
+import { PAIRS_A_PIECE } from '../engine/reading/query.ts';
 import { type FoundNeighbor, findNeighborhoods, findNeighbors, foundFrom, toPointRef } from '../resolvers/neighbors.ts';
 import { builder } from './builder.ts';
 import { ConditionInput } from './condition.ts';
-import { type CostScope, costs, count, length } from './cost.ts';
+import { type CostScope, costs, count, length, SCAN } from './cost.ts';
 import { ContributionType, EXPLANATION } from './pair.ts';
 import { PointRefInput, PointType } from './point.ts';
 
@@ -15,13 +16,24 @@ const neighborArguments = builder.args((t) => ({
   minScore: t.float(),
   minOverlap: t.float({ description: 'Take only candidates whose sparse dot product is at least this.' }),
   where: t.field({ type: [ConditionInput], description: 'All must hold. Applied before candidates are cut.' }),
+  labels: t.stringList({
+    description: 'Only points that have one of these labels. Applied before candidates are cut.',
+  }),
+  exhaustive: t.boolean({
+    description:
+      'Where too few points share a bucket, those that pass the filters and share none are candidates too, with an\n' +
+      'overlap of 0. A selective filter then still gives k neighbors, at the cost of a pass over all points.',
+  }),
 }));
 
 function searchCost(args: Record<string, unknown>, { config: { graph, limits } }: CostScope) {
   const k = count(args.k, graph.k, limits.k);
   const candidates = Math.max(k, count(args.candidates, graph.candidates, limits.candidates));
   // Asking for few candidates does not make the pass over the index any cheaper.
-  return { items: k, work: Math.max(candidates, 50) + 50 * length(args.where) };
+  return {
+    items: k,
+    work: Math.max(candidates, 50) + 50 * length(args.where) + length(args.labels) + (args.exhaustive ? SCAN : 0),
+  };
 }
 
 const NeighborType = builder.objectRef<FoundNeighbor>('Neighbor').implement({
@@ -87,8 +99,10 @@ builder.queryFields((t) => ({
     description: 'neighbors for many points at once, in order, all at one revision. Null for an unknown id.',
     args: { points: t.arg({ type: [PointRefInput], required: true }), ...neighborArguments },
     extensions: costs((args, scope) => {
-      const { items, work } = searchCost(args, scope);
-      return { items: items * length(args.points), work: work * length(args.points) };
+      const { items, work } = searchCost({ ...args, exhaustive: false }, scope);
+      // The points of one piece share a pass.
+      const passes = args.exhaustive ? Math.ceil((work * length(args.points)) / PAIRS_A_PIECE) : 0;
+      return { items: items * length(args.points), work: work * length(args.points) + SCAN * passes };
     }),
     resolve: (_, { points, ...options }, { engine }) => findNeighborhoods(engine, points.map(toPointRef), options),
   }),

@@ -3,7 +3,7 @@ import { pointPage } from '../resolvers/pages.ts';
 import { builder, pageArguments } from './builder.ts';
 import { ConditionInput } from './condition.ts';
 import { costs, length, pageSize, SCAN } from './cost.ts';
-import { batchWrite } from './write.ts';
+import { batchWrite, WriteResultType } from './write.ts';
 
 export const PointType = builder.objectRef<Point>('Point').implement({
   fields: (t) => ({
@@ -53,10 +53,14 @@ builder.queryFields((t) => ({
   points: t.field({
     type: PointConnectionType,
     description: 'In a fixed order that depends on the ids alone.',
-    args: { ...pageArguments, where: t.arg({ type: [ConditionInput] }) },
+    args: {
+      ...pageArguments,
+      where: t.arg({ type: [ConditionInput] }),
+      labels: t.arg.stringList({ description: 'Only points that have one of these labels.' }),
+    },
     extensions: costs((args, scope) => {
       const items = pageSize(args, scope, scope.points);
-      return { items, work: items + SCAN * length(args.where) };
+      return { items, work: items + SCAN * (length(args.where) + (args.labels ? 1 : 0)) };
     }),
     resolve: (_, page, context) => pointPage(context, page),
   }),
@@ -82,5 +86,16 @@ builder.mutationFields((t) => ({
     description: 'Takes their labels and judgements too. Ids that do not exist are passed over and not counted.',
     args: { ids: t.arg.idList({ required: true }), requestId: t.arg.id() },
     resolve: (_, { ids, requestId }, { engine }) => engine.deletePoints(ids, { requestId }),
+  }),
+  deletePointsWhere: t.field({
+    type: WriteResultType,
+    description: 'Deletes the points that meet all the conditions, of those that were there when it was called.',
+    args: {
+      where: t.arg({ type: [ConditionInput], required: true }),
+      keepLabelled: t.arg.boolean({ required: true, defaultValue: true }),
+      requestId: t.arg.id(),
+    },
+    extensions: costs((args) => ({ work: SCAN * length(args.where) })),
+    resolve: (_, { where, ...options }, { engine }) => engine.deletePointsWhere(where, options),
   }),
 }));

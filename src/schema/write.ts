@@ -4,7 +4,7 @@ import { costs, length } from './cost.ts';
 
 const WORK_AN_ENTRY = 10;
 
-const WriteResultType = builder.objectRef<WriteResult>('WriteResult').implement({
+export const WriteResultType = builder.objectRef<WriteResult>('WriteResult').implement({
   fields: (t) => ({
     revision: t.expose('revision', { type: 'Revision' }),
     count: t.exposeInt('count'),

@@ -13,7 +13,9 @@ test('schema.graphql is the schema that is served', () => {
 test('schema.graphql keeps every name, type and default of the released schema', () => {
   const contract = buildSchema(readFileSync(contractFile, 'utf8'));
   expect(findBreakingChanges(contract, printed)).toEqual([]);
-  expect(findDangerousChanges(contract, printed).filter(({ type }) => type !== 'OPTIONAL_ARG_ADDED')).toEqual([]);
+  const isNewCondition = (description) => /^An optional field \w+ on input type Condition was added/.test(description);
+  const dangerous = findDangerousChanges(contract, printed).filter(({ description }) => !isNewCondition(description));
+  expect(dangerous.filter(({ type }) => type !== 'OPTIONAL_ARG_ADDED')).toEqual([]);
   expect(printType(printed.getType('PointRef'))).toContain('@oneOf');
 
   // A field that became non-null, or an input that became optional, breaks no client but is still a change of type.

@@ -11,7 +11,7 @@ export function cut(offers: Retrieved[], limit: number): Required<Lists> {
   const ends = offers[0].ends.map((_, list) => {
     const next = offers.map((offer) => startOf(offer, list));
     for (const end = kept + limit; kept < end; kept++) {
-      let [index, dot, hash] = [-1, 0, 0];
+      let [index, dot, hash] = [-1, 0, Infinity];
       for (let shard = 0; shard < count; shard++) {
         const [offer, at] = [offers[shard], next[shard]];
         if (at === offer.ends[list] || (offer.dots[at] - dot || hash - offer.hashes[at]) < 0) continue;

@@ -1,10 +1,13 @@
 import { type Analytics, openAnalytics } from '../../engine/analytics/analytics.ts';
 import { EdgeFeed } from '../../engine/graph/edge-feed.ts';
+import { expirePoints } from '../../engine/pruning/expiry.ts';
+import { Pruner } from '../../engine/pruning/pruner.ts';
 import { startAutoRefresh } from '../../engine/refresh/auto-refresh.ts';
 import { Epochs } from '../../engine/refresh/epochs.ts';
 import { Lifetime, pause } from '../../engine/threads/lifetime.ts';
 import { LEADER } from '../gateway/remote-graph.ts';
 import type { ShardedView } from '../gateway/view.ts';
+import { LogWriter } from '../gateway/writes.ts';
 import type { Lease } from '../nats/lease.ts';
 import type { Node } from '../node.ts';
 import { retrying, unlessUnavailable } from '../retry.ts';
@@ -28,9 +31,15 @@ export class Term {
     const announcer = new EpochAnnouncer(node);
     this.#node = node;
     this.#lifetime = new Lifetime(node.views.state.fail);
-    this.epochs = new Epochs(node.views, announcer, { model: node.options.model });
+    const pruner = new Pruner(node.views, new LogWriter(node));
+    const beforeTraining = () => pruner.dropUnusedFeatures();
+    this.epochs = new Epochs(node.views, announcer, { model: node.options.model, beforeTraining });
     const { stopped, fail } = this.#lifetime;
-    const tasks = [this.#begin(lease, announcer), keepCheckpoints(node, stopped)].map((task) => task.catch(fail));
+    const tasks = [
+      this.#begin(lease, announcer),
+      keepCheckpoints(node, stopped),
+      expirePoints(node.views.state, pruner, stopped),
+    ].map((task) => task.catch(fail));
     this.#lifetime.onClose(() => Promise.all([...tasks, this.live?.feed.close(), this.live?.analytics.close()]));
   }
 

@@ -2,6 +2,7 @@
 import type { Feature } from '../../engine/config.ts';
 import type { JudgementInput, LabelInput } from '../../engine/engine.ts';
 import type { EpochData } from '../../engine/epoch/epoch-data.ts';
+import type { DroppedFeatures } from '../../engine/points/catalog.ts';
 import type { Drift } from '../../engine/points/drift.ts';
 
 /**
@@ -16,12 +17,16 @@ export interface WriteEntry {
   /** Of the request. Entries from the first release have none. */
   digest?: string;
   base: number;
-  /** It relies on the graph having this many features, on `unchanged` not being written, and on `kept` not being deleted. */
+  /** It relies on the catalog having this version, on `unchanged` not being written, and on `kept` not being deleted. */
   knownFeatures: number;
   unchanged: string[];
   kept: string[];
 
   features: Feature[];
+  /** It relies on no write having used these features. */
+  dropped?: DroppedFeatures;
+  /** The features that its records have. An entry from the first release has no list, and its labels count as no write. */
+  uses?: number[];
   /** Whole records, packed. */
   records: Uint32Array;
   deleted: string[];

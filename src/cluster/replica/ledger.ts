@@ -32,6 +32,7 @@ const REMEMBERED_MARKS = 100_000;
 
 const written = (id: string) => `w${id}`;
 const deleted = (id: string) => `d${id}`;
+const used = (feature: number) => `f${feature}`;
 const applied = (entry: string) => `e${entry}`;
 
 export function blankLedger(features: readonly NumberedFeature[], epoch: EpochData): LedgerData {
@@ -91,10 +92,11 @@ export class Ledger {
   }
 
   /** Whether all that the write was checked against is still so. */
-  admits({ id, base, knownFeatures, unchanged, kept }: WriteEntry): boolean {
+  admits({ id, base, knownFeatures, unchanged, kept, dropped }: WriteEntry): boolean {
     const since = (mark: string) => (this.#marks[0].get(mark) ?? this.#marks[1].get(mark) ?? 0) > base;
-    if (knownFeatures !== this.catalog.features.length || since(applied(id))) return false;
+    if (knownFeatures !== this.catalog.version || since(applied(id))) return false;
     if (base < this.#horizon && unchanged.length + kept.length > 0) return false;
+    if (dropped && (base < this.#horizon || dropped.numbers.some((feature) => since(used(feature))))) return false;
     return !unchanged.some((point) => since(written(point))) && !kept.some((point) => since(deleted(point)));
   }
 
@@ -113,6 +115,8 @@ export class Ledger {
     }
     const marks = this.#marks[0].set(applied(entry.id), revision);
     for (const id of ids) marks.set(written(id), revision);
+    for (const feature of entry.uses ?? []) marks.set(used(feature), revision);
+    if (entry.uses) for (const { id } of entry.labels) marks.set(written(id), revision);
     for (const id of entry.deleted) marks.set(written(id), revision).set(deleted(id), revision);
 
     const ended = entry.deleted.flatMap((a) => this.judgements.partnersOf(a).map((b) => ({ a, b, similar: null })));

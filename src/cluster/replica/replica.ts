@@ -128,7 +128,8 @@ export class Replica {
   async #stageWrite(entry: WriteEntry): Promise<() => Verdict> {
     const { ledger, shard } = this;
     const { generations, snapshots } = this.state;
-    const draft = new Draft(this.state, ledger.revision + 1, ledger.catalog.with(entry.features), () => 0);
+    const catalog = entry.dropped ? ledger.catalog.without(entry.dropped) : ledger.catalog.with(entry.features);
+    const draft = new Draft(this.state, ledger.revision + 1, catalog, () => 0);
     const records = unpack(entry.records);
     const written = records.map(idOf);
     const ids = [...written, ...entry.deleted];

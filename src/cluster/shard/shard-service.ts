@@ -2,7 +2,7 @@ import type { Target } from '../../engine/epoch/generation.ts';
 import { membersIn, type Selection, selectSlots } from '../../engine/points/listing.ts';
 import { concatenate, type Lists } from '../../engine/points/lists.ts';
 import type { Points } from '../../engine/points/points.ts';
-import { type Query, slotsIn } from '../../engine/reading/query.ts';
+import { type Query, slotsIn, withLabelFilter } from '../../engine/reading/query.ts';
 import type { Reader } from '../../engine/reading/reader.ts';
 import type { ModelName } from '../../engine/reading/scorers.ts';
 import type { Snapshot } from '../../engine/state/snapshots.ts';
@@ -57,7 +57,13 @@ export class ShardService {
   /** This shard's best candidates for each record. */
   retrieve(revision: number, records: Uint32Array, query: Query) {
     return this.#onReader(revision, records, (reader, { generation, moment }, targets) =>
-      reader.call('retrieve', generation.shared.id, moment, targets, query),
+      reader.call(
+        'retrieve',
+        generation.shared.id,
+        moment,
+        targets,
+        withLabelFilter(query, this.#points.labels, revision),
+      ),
     );
   }
 

@@ -78,32 +78,35 @@ export function liveGraphOver({ client, stopped, log, use, onLoss }: ServiceLink
   return {
     clustersOf: (kind, ids) => ask('clustersOf', kind, ids),
     getCluster: (id) => ask('getCluster', id),
-    listClusters: (page) => ask('listClusters', page),
-    listMembers: (page) => ask('listMembers', page),
+    listClusters: async (page) => ask('listClusters', known(page, 'kind', 'minSize', 'first', 'after')),
+    listMembers: async (page) => ask('listMembers', known(page, 'cluster', 'first', 'after')),
     predictions: (ids, first) => ask('predictions', ids, first),
     reach: async (ids, label) => ask('reach', ids, checkName(label, ['label'])),
     async watchAlerts(options) {
-      checkKeys(options, ['label', 'minScore', 'after']);
-      const terms = {
-        label: checkName(options?.label, ['label']),
-        minScore: checkScore(options.minScore ?? 0.5, 'minScore'),
-      };
+      const { label, minScore, after = null } = known(options, 'label', 'minScore', 'after');
+      const terms = { label: checkName(label, ['label']), minScore: checkScore(minScore ?? 0.5, 'minScore') };
       return watch<AlertBatch>(
-        (service, reader, last) => service.call('watchAlerts', reader, terms, last?.cursor ?? options.after ?? null),
+        (service, reader, last) => service.call('watchAlerts', reader, terms, last?.cursor ?? after),
         { resumable: true },
       );
     },
-    watchEdges: (options) =>
-      watch<EdgePart, GraphChange>(
-        (service, reader, last) => service.call('watchEdges', reader, last?.cursor ?? options?.after ?? ''),
+    async watchEdges(options = {}) {
+      const { after } = known(options, 'after');
+      return watch<EdgePart, GraphChange>(
+        (service, reader, last) => service.call('watchEdges', reader, last?.cursor ?? after ?? ''),
         { resumable: true, shape: toGraphChange },
-      ),
-    watchClusters: ({ kind, snapshot = false }) =>
-      watch<ClusterChange>((service, reader) => service.call('watchClusters', reader, kind, snapshot)),
-    watchPredictions: ({ label = null, minScore = 0, snapshot = false } = {}) =>
-      watch<PredictionChange>((service, reader) =>
+      );
+    },
+    async watchClusters(options) {
+      const { kind, snapshot = false } = known(options, 'kind', 'snapshot');
+      return watch<ClusterChange>((service, reader) => service.call('watchClusters', reader, kind, snapshot));
+    },
+    async watchPredictions(options = {}) {
+      const { label = null, minScore = 0, snapshot = false } = known(options, 'label', 'minScore', 'snapshot');
+      return watch<PredictionChange>((service, reader) =>
         service.call('watchPredictions', reader, { label, minScore }, snapshot),
-      ),
+      );
+    },
     attach(consumer) {
       const opening = watch<EdgePart>((service, reader) => service.call('watchEdges', reader, ''));
       opening
@@ -114,4 +117,10 @@ export function liveGraphOver({ client, stopped, log, use, onLoss }: ServiceLink
       return () => void opening.then((parts) => parts.return()).catch(() => {});
     },
   };
+}
+
+/** The options, if they have no keys but these. */
+function known<Options extends object>(options: Options, ...keys: (keyof Options & string)[]): Options {
+  checkKeys(options, keys);
+  return { ...options };
 }

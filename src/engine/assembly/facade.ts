@@ -1,5 +1,7 @@
 import type { Engine, Status } from '../engine.ts';
 import { KithError } from '../errors.ts';
+import { checkKeys } from '../points/checks.ts';
+import type { Pruner } from '../pruning/pruner.ts';
 import type { Epochs } from '../refresh/epochs.ts';
 import type { Store } from '../storage/store.ts';
 import { Reads } from '../views/reads.ts';
@@ -13,6 +15,7 @@ export type Upkeep = Partial<Pick<Status, 'settledRevision' | 'backlog' | 'rebui
 export interface EngineParts extends Pick<Engine, 'live' | 'close'> {
   views: Views;
   writes: Writes;
+  pruner: Pruner;
   watches: Watches;
   epochs: Epochs;
   /** What to back up, or the reason why there is nothing. */
@@ -28,7 +31,9 @@ export function engineOver(parts: EngineParts): Engine {
   const { config, kernel, judgements } = views.state;
   const reads = new Reads(views);
 
-  async function status(settled: boolean): Promise<Status> {
+  async function status(options?: { settled?: boolean }): Promise<Status> {
+    checkKeys(options, ['settled']);
+    const settled = options?.settled ?? false;
     const { settledRevision = null, backlog = null, rebuilding = null, fitting } = await parts.upkeep(settled);
     return views.read(async (view) => ({
       size: await view.size(),
@@ -37,7 +42,7 @@ export function engineOver(parts: EngineParts): Engine {
       backlog,
       rebuilding,
       fitting,
-      features: view.snapshot.catalog.features.map(({ number: _, ...feature }) => feature),
+      features: view.snapshot.catalog.live.map(({ number: _, ...feature }) => feature),
       epoch: view.snapshot.generation.shared.epoch.summary,
       kernel,
       watches: watches.size,
@@ -55,14 +60,18 @@ export function engineOver(parts: EngineParts): Engine {
     listPoints: reads.listPoints.bind(reads),
     listJudgements: () => views.read(async () => judgements.list()),
     uncertainPairs: (first) => epochs.uncertainPairs(first),
-    status: (options) => status(options?.settled ?? false),
+    status,
     watch: (point, options) => watches.watch(point, options),
     upsertPoints: writes.upsertPoints.bind(writes),
     updatePoints: writes.updatePoints.bind(writes),
     deletePoints: writes.deletePoints.bind(writes),
+    deletePointsWhere: (where, options) => parts.pruner.deletePointsWhere(where, options),
     setLabels: writes.setLabels.bind(writes),
     judgePairs: writes.judgePairs.bind(writes),
-    refresh: (options) => parts.refresh(options?.retrain ?? true),
+    async refresh(options) {
+      checkKeys(options, ['retrain']);
+      return parts.refresh(options?.retrain ?? true);
+    },
     exportModel: () => views.read(async ({ snapshot }) => snapshot.generation.shared.epoch.model.onnx),
     exportTraining: () => epochs.trainingMatrix(),
     backup() {

@@ -4,6 +4,8 @@ import type { Engine } from '../engine.ts';
 import { EdgeFeed } from '../graph/edge-feed.ts';
 import { OwnEdges } from '../graph/shard-edges.ts';
 import type { EngineOptions } from '../options.ts';
+import { expirePoints } from '../pruning/expiry.ts';
+import { Pruner } from '../pruning/pruner.ts';
 import { isRefreshDue, startAutoRefresh } from '../refresh/auto-refresh.ts';
 import { Epochs } from '../refresh/epochs.ts';
 import type { GraphState } from '../state/graph-state.ts';
@@ -26,6 +28,10 @@ export class LocalEngine {
   readonly #options: EngineOptions;
   readonly #writer: Writer;
   readonly #watches: Watches;
+  readonly #pruner: Pruner;
+  readonly #stopExpiry = new AbortController();
+  #expiring: Promise<void> | undefined;
+  #serving = false;
   #live: { channel: MessageChannel; analytics: Analytics; edges: OwnEdges; feed: EdgeFeed } | undefined;
   #stopAutoRefresh: (() => void) | undefined;
 
@@ -37,7 +43,10 @@ export class LocalEngine {
     this.views = new LocalViews(state, options.onTiming);
     this.#writer = new Writer(state, store, resume, options.onTiming);
     this.writes = new Writes(state, this.#writer);
-    this.epochs = new Epochs(this.views, this.#writer, options);
+    this.#pruner = new Pruner(this.views, this.#writer);
+    // A first load keeps the features that it declared, even those that no row had.
+    const beforeTraining = async () => (this.#serving ? this.#pruner.dropUnusedFeatures() : undefined);
+    this.epochs = new Epochs(this.views, this.#writer, { ...options, beforeTraining });
     this.#watches = new Watches(this.views);
     lifetime.stopped.addEventListener('abort', () => this.epochs.close());
     lifetime.onClose(() => this.#stopWork());
@@ -49,9 +58,12 @@ export class LocalEngine {
     if (this.#options.liveGraph ?? true) this.#live = this.#startLiveGraph();
     if (autoRefresh && state.config.refresh === 'auto')
       this.#stopAutoRefresh = startAutoRefresh(state, this.#writer, epochs);
+    if (autoRefresh) this.#expiring = expirePoints(state, this.#pruner, this.#stopExpiry.signal);
+    this.#serving = true;
     return engineOver({
       views,
       writes,
+      pruner: this.#pruner,
       epochs,
       watches: this.#watches,
       live: this.#live?.analytics.graph ?? null,
@@ -89,7 +101,8 @@ export class LocalEngine {
 
   async #stopWork(): Promise<void> {
     this.#stopAutoRefresh?.();
-    await Promise.all([this.epochs.close(), this.#writer.close()]);
+    this.#stopExpiry.abort();
+    await Promise.all([this.epochs.close(), this.#writer.close(), this.#expiring]);
     await Promise.all([this.#watches.close(), this.#live?.feed.close(), this.#live?.edges.close()]);
     await this.#live?.analytics.close();
     this.#live?.channel.port1.close();

@@ -58,7 +58,7 @@ export function blankEpoch({ config, points, catalog }: Restored, kernel: Kernel
     labelled: { slots: new Uint32Array(0), labels: [] },
     judgements: [],
   };
-  const corpus = new Corpus({ config, kernel, table: points.table.shared, features: catalog.features, ...nothing });
+  const corpus = new Corpus({ config, kernel, table: points.table.shared, features: catalog.live, ...nothing });
   return fitStatistics(corpus, () => {});
 }
 
@@ -93,7 +93,7 @@ function readPoints(store: Store, points: Points, judgements: Judgements): void 
 function reconcile(stored: Catalog, configured: Feature[] | null, points: Points): Catalog {
   if (!configured) return stored;
   const wanted = new Map(configured.map((feature) => [feature.name, feature]));
-  const kept = stored.features.flatMap((old) => {
+  const kept = stored.live.flatMap((old) => {
     const feature = wanted.get(old.name);
     if (feature?.type !== old.type || feature.dimensions !== old.dimensions) checkValues(old, feature, points);
     return feature ? [{ ...feature, number: old.number }] : [];

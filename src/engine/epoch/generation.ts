@@ -68,7 +68,7 @@ export class Generation {
   /** Takes on features that have appeared since. Points that lack them keep their embeddings and scores. */
   setFeatures(features: readonly NumberedFeature[]): void {
     const { epoch, kernel } = this.shared;
-    this.catalog = new Catalog(features);
+    this.catalog = new Catalog(features).under(epoch.summary.number);
     this.#sourceFeature = epoch.link && this.catalog.named(epoch.link.source)?.number;
     this.parts = bindParts(epoch, this.catalog, kernel);
     this.#readsRecords = this.parts.some(({ comparer }) => comparer.readsRecord);

@@ -7,13 +7,18 @@ export function checkScore(value: unknown, name: string): number {
   throw refusal([name], `expected a number from 0 to 1, got ${describe(value)}`);
 }
 
+export function checkFlag(value: unknown, name: string): boolean {
+  if (typeof value === 'boolean') return value;
+  throw refusal([name], `expected true or false, got ${describe(value)}`);
+}
+
 /** Refuses a key that would otherwise be passed over in silence. Options that are left out altogether pass. */
 export function checkKeys<Options extends object>(
-  options: Options | undefined,
+  options: Options | null | undefined,
   known: readonly (keyof Options & string)[],
   path: Path = [],
 ): void {
-  if (options === undefined) return;
+  if (options == null) return;
   if (!isFeatures(options)) throw refusal(path, `expected an object, got ${describe(options)}`);
   const unknown = Object.keys(options).find((key) => !(known as readonly string[]).includes(key));
   if (unknown !== undefined) throw refusal(path, `unknown key ${describe(unknown)}${suggest(unknown, known)}`);

@@ -1,12 +1,26 @@
-import type { Condition } from '../engine.ts';
+import type { Condition, Features } from '../engine.ts';
 import { toMilliseconds } from '../features/time.ts';
 import type { Catalog, NumberedFeature } from './catalog.ts';
 import type { PointTable } from './point-table.ts';
 import { findValue, readValue, shortest } from './record.ts';
 
+/** A condition with its bounds as numbers. With `times`, values are read as times whatever the feature's type. */
+export interface CheckedCondition extends Omit<Condition, 'min' | 'max' | 'since' | 'until'> {
+  min?: number;
+  max?: number;
+  times?: boolean;
+}
+
+/** Whether a point with these features meets all the conditions. */
+export function compileTest(where: readonly CheckedCondition[], catalog: Catalog): (features: Features) => boolean {
+  const tests = where.map((condition) => compileCondition(condition, catalog.named(condition.feature)));
+  return (features) =>
+    where.every(({ feature }, i) => tests[i](Object.hasOwn(features, feature) ? features[feature] : null));
+}
+
 /** Whether a slot's point meets all the conditions. Undefined when there are none. */
 export function compileFilter(
-  where: readonly Condition[],
+  where: readonly CheckedCondition[],
   catalog: Catalog,
   table: PointTable,
 ): ((slot: number) => boolean) | undefined {
@@ -23,12 +37,12 @@ export function compileFilter(
   return (slot) => tests.every((test) => test(slot));
 }
 
-function compileCondition({ anyOf, noneOf, min, max }: Condition, feature: NumberedFeature | undefined) {
+function compileCondition({ anyOf, noneOf, min, max, times }: CheckedCondition, feature: NumberedFeature | undefined) {
   const spell = (element: unknown) => String(element).normalize('NFC');
   const wanted = anyOf && new Set(anyOf.map(spell));
   const unwanted = noneOf && new Set(noneOf.map(spell));
   const inRange = (element: unknown) => {
-    const x = feature?.type === 'time' ? toMilliseconds(element as string | number) : element;
+    const x = typeof element === 'string' && (times || feature?.type === 'time') ? toMilliseconds(element) : element;
     return typeof x === 'number' && x >= (min ?? -Infinity) && x <= (max ?? Infinity);
   };
   return (value: unknown) => {

@@ -1,16 +1,20 @@
-import type { Condition } from '../engine.ts';
 import { Pacer } from '../threads/pacer.ts';
 import type { Catalog } from './catalog.ts';
-import { compileFilter } from './filter.ts';
+import { type CheckedCondition, compileFilter } from './filter.ts';
 import type { Moment } from './point-table.ts';
 import type { Points } from './points.ts';
+import { findValue } from './record.ts';
 
 /** Which points to list. */
 export interface Selection {
   /** An id, which need not exist. */
   after: string | null;
-  where?: Condition[];
+  where?: CheckedCondition[];
+  /** Whether the point must have a label, or must have none. */
   labelled?: boolean;
+  labels?: string[];
+  /** The number of a feature that the point must have. */
+  having?: number;
 }
 
 /** Some points, without their features. */
@@ -26,17 +30,23 @@ const SLOTS_A_PAGE = 4096;
 export async function selectSlots(
   { ids, table, labels }: Points,
   { moment: { revision }, catalog }: { moment: Moment; catalog: Catalog },
-  { after, where = [], labelled }: Selection,
+  { after, where = [], labelled, labels: named, having }: Selection,
   first: number,
   mostWords = Infinity,
 ): Promise<{ slots: number[]; more: boolean }> {
   const accept = compileFilter(where, catalog, table);
+  const wanted = named && new Set<string | null>(named);
+  const isSelected = (slot: number) =>
+    (labelled === undefined || labelled === (labels.at(slot, revision) !== null)) &&
+    (wanted?.has(labels.at(slot, revision)) ?? true) &&
+    (having === undefined || findValue(table.memoryOf(slot), table.startOf(slot), having) >= 0) &&
+    (accept?.(slot) ?? true);
   const slots: number[] = [];
   const pacer = new Pacer();
   let words = 0;
   for (const slot of ids.inOrder(revision, after)) {
     if (pacer.due) await pacer.pause();
-    if ((labelled && labels.at(slot, revision) === null) || (accept && !accept(slot))) continue;
+    if (!isSelected(slot)) continue;
     if (slots.length === first || words >= mostWords) return { slots, more: true };
     slots.push(slot);
     words += table.recordOf(slot).length;

@@ -56,7 +56,7 @@ export function readFeatures(memory: Memory, at: number, catalog: Catalog, exact
   return Object.fromEntries(entries);
 }
 
-function forEachValue({ u32 }: Memory, at: number, visit: (number: number, valueAt: number) => void): void {
+export function forEachValue({ u32 }: Memory, at: number, visit: (number: number, valueAt: number) => void): void {
   const end = at + u32[at];
   for (let next = at + 2 + wordsOf(u32[at + 1]); next < end; next += 2 + wordsOf(u32[next + 1]))
     visit(u32[next], next + 2);

@@ -1,6 +1,7 @@
-import type { Condition, Neighbor, Point } from '../engine.ts';
+import type { Neighbor, Point } from '../engine.ts';
 import type { Generation, Retrieval } from '../epoch/generation.ts';
-import { compileFilter } from '../points/filter.ts';
+import { type CheckedCondition, compileFilter } from '../points/filter.ts';
+import { compileLabelFilter, type LabelFilter, type Labels } from '../points/labels.ts';
 import type { PointTable } from '../points/point-table.ts';
 
 /** The options of a neighbors query, checked and with their defaults. */
@@ -9,10 +10,21 @@ export interface Query {
   candidates: number;
   minScore: number;
   minOverlap: number;
-  where: Condition[];
+  where: CheckedCondition[];
+  labels?: string[];
+  /** What a reader goes by in place of `labels`. `withLabelFilter` adds it. */
+  labelFilter?: LabelFilter;
+  exhaustive?: boolean;
   /** Takes candidates only from the points whose id hash is below this. */
   hashBelow?: number;
 }
+
+/** The query as this process's readers take it, at a pinned revision. */
+export const withLabelFilter = (query: Query, labels: Labels, revision: number): Query =>
+  query.labels ? { ...query, labelFilter: labels.filterAt(query.labels, revision) } : query;
+
+/** Whether only a search can answer it, since a standing query follows neither labels nor points that share no bucket. */
+export const needsSearch = ({ labels, exhaustive }: Query) => labels !== undefined || exhaustive === true;
 
 /** A neighborhood as threads pass it: slot, score and overlap for each neighbor in turn, best first. */
 export type Ranking = number[];
@@ -34,7 +46,9 @@ export function retrievalFor(query: Query, generation: Generation, table = gener
   // The product can round either way, and an overlap that Kith reported must pass as its own minimum.
   const near = Math.round(minOverlap * unit);
   const least = Math.max(1, near / unit >= minOverlap ? near : near + 1);
-  const filter = compileFilter(where, generation.catalog, table);
+  const meets = compileFilter(where, generation.catalog, table);
+  const hasLabel = query.labelFilter && compileLabelFilter(query.labelFilter);
+  const filter = meets && hasLabel ? (slot: number) => hasLabel(slot) && meets(slot) : (meets ?? hasLabel);
   return { limit: candidates, least, accept: filter, tieBelow: hashBelow };
 }
 

@@ -12,6 +12,7 @@ import { Mutex } from '../threads/mutex.ts';
 import type { CreateService } from '../threads/thread.ts';
 import { CandidateBatch } from './candidate-batch.ts';
 import { explainPair } from './explain.ts';
+import { Fillers } from './fillers.ts';
 import { type MatchQuery, type ScoredLists, searchMatches } from './match-search.ts';
 import { type Query, type Ranking, retrievalFor, selectBest, toRanking } from './query.ts';
 import { RepeatedSearches } from './repeated-searches.ts';
@@ -79,6 +80,7 @@ export const createService: CreateService<Reader, SharedPointTable> = (sharedTab
     among?: Lists,
   ) {
     const retrieval = retrievalFor(query, generation);
+    const fillers = query.exhaustive && !among ? new Fillers(generation, moment, retrieval) : null;
     const rankings: Ranking[] = [];
     const times: Rankings['times'] = [0, 0, -performance.now()];
     let pairs = 0;
@@ -89,6 +91,7 @@ export const createService: CreateService<Reader, SharedPointTable> = (sharedTab
       const embedded = performance.now();
       if (among) matches.assign(among, startOf(among, i), among.ends[i]);
       else generation.retrieve(embedding, target, moment, retrieval, matches);
+      fillers?.fill(target, matches);
       pairs += matches.count;
       times[0] += embedded - start;
       times[1] += performance.now() - embedded;
@@ -105,8 +108,10 @@ export const createService: CreateService<Reader, SharedPointTable> = (sharedTab
   function retrieve({ generation }: Installed, moment: Moment, targets: Target[], query: Query): Retrieved {
     const retrieval = retrievalFor(query, generation);
     const searches = new RepeatedSearches(generation, moment);
+    const fillers = query.exhaustive ? new Fillers(generation, moment, retrieval) : null;
     const found = targets.map((target) => {
       searches.retrieve(target, retrieval, retrieval.limit, matches);
+      fillers?.fill(target, matches);
       return { slots: matches.slots.slice(0, matches.count), dots: matches.dots.slice(0, matches.count) };
     });
     const lists = joinLists(found.map(({ slots }) => slots));

@@ -1,8 +1,11 @@
 import type { Config } from '../config.ts';
 import type { Condition, Features, NeighborOptions, PointRef } from '../engine.ts';
 import { describe, type Path, refusal } from '../errors.ts';
+import { toMilliseconds } from '../features/time.ts';
 import type { Catalog } from '../points/catalog.ts';
-import { isFeatures, type RecordWriter } from '../points/record-writer.ts';
+import { checkFlag, checkKeys } from '../points/checks.ts';
+import type { CheckedCondition } from '../points/filter.ts';
+import { checkName, isFeatures, type RecordWriter } from '../points/record-writer.ts';
 import type { Query } from './query.ts';
 
 export function checkCount(value: unknown, name: string, least: number, most = Infinity): number {
@@ -30,14 +33,34 @@ function checkBound(value: unknown, path: Path): void {
   }
 }
 
-/** An inferred graph with no features yet has no grounds to refuse a name. */
-export const knowsNothing = (config: Config, catalog: Catalog) =>
-  config.features === null && catalog.features.length === 0;
+/** A number stays as it is, and a time becomes milliseconds since 1970. */
+function checkLimit(value: unknown, path: Path): number | undefined {
+  if (value == null) return undefined;
+  const number = typeof value === 'string' ? toMilliseconds(value) : value instanceof Date ? value.getTime() : value;
+  if (typeof number === 'number' && !Number.isNaN(number)) return number;
+  throw refusal(path, `expected a number or an ISO 8601 time, got ${describe(value)}`);
+}
 
-export function checkWhere(where: NeighborOptions['where'], config: Config, catalog: Catalog): Condition[] {
+function checkRange(condition: Condition, path: Path): Pick<CheckedCondition, 'min' | 'max' | 'times'> {
+  const limits = (...keys: ('min' | 'max' | 'since' | 'until')[]) =>
+    keys.flatMap((key) => checkLimit(condition[key], [...path, key]) ?? []);
+  const [lower, upper] = [limits('min', 'since'), limits('max', 'until')];
+  if (lower.length + upper.length === 0) return {};
+  const { min, max, since, until } = condition;
+  const times = (since ?? until) != null || [min, max].some((limit) => limit != null && typeof limit !== 'number');
+  return { min: Math.max(...lower), max: Math.min(...upper), times };
+}
+
+/** An inferred graph with no features yet has no grounds to refuse a name. */
+export const knowsNothing = (config: Config, catalog: Catalog) => config.features === null && catalog.live.length === 0;
+
+export function checkWhere(where: NeighborOptions['where'], config: Config, catalog: Catalog): CheckedCondition[] {
   if (where == null) return [];
   checkList(where, 'where', config);
-  return where.map(({ feature, anyOf, noneOf, min, max }, i) => {
+  return Array.from(where, (condition, i) => {
+    if (condition == null) throw refusal(['where', i], `expected an object, got ${condition}`);
+    checkKeys(condition, ['feature', 'anyOf', 'noneOf', 'min', 'max', 'since', 'until'], ['where', i]);
+    const { feature, anyOf, noneOf } = condition;
     if (!catalog.named(feature) && !knowsNothing(config, catalog)) {
       throw refusal(['where', i, 'feature'], catalog.unknown(String(feature)));
     }
@@ -45,13 +68,18 @@ export function checkWhere(where: NeighborOptions['where'], config: Config, cata
       if (list != null && !Array.isArray(list))
         throw refusal(['where', i, key], `expected a list, got ${describe(list)}`);
     }
-    checkBound(min, ['where', i, 'min']);
-    checkBound(max, ['where', i, 'max']);
-    return { feature, anyOf, noneOf, min, max };
+    return { feature, anyOf, noneOf, ...checkRange(condition, ['where', i]) };
   });
 }
 
+export function checkLabels(labels: NeighborOptions['labels'], config: Config): string[] | undefined {
+  if (labels == null) return undefined;
+  checkList(labels, 'labels', config);
+  return Array.from(labels, (label, i) => checkName(label, ['labels', i]));
+}
+
 export function checkQuery(options: NeighborOptions, config: Config, catalog: Catalog): Query {
+  checkKeys(options, ['k', 'candidates', 'minScore', 'minOverlap', 'where', 'labels', 'exhaustive']);
   const { graph, limits } = config;
   const k = checkCount(options.k ?? graph.k, 'k', 1, limits.k);
   const candidates =
@@ -61,7 +89,9 @@ export function checkQuery(options: NeighborOptions, config: Config, catalog: Ca
   checkBound(options.minScore, ['minScore']);
   checkBound(options.minOverlap, ['minOverlap']);
   const where = checkWhere(options.where, config, catalog);
-  return { k, candidates, minScore: options.minScore ?? 0, minOverlap: options.minOverlap ?? 0, where };
+  const [minScore, minOverlap] = [options.minScore ?? 0, options.minOverlap ?? 0];
+  const exhaustive = checkFlag(options.exhaustive ?? false, 'exhaustive') && minOverlap <= 0;
+  return { k, candidates, minScore, minOverlap, where, labels: checkLabels(options.labels, config), exhaustive };
 }
 
 /** The id that a reference names, or undefined for a described point. */

@@ -22,6 +22,11 @@ export interface EpochSink {
   install(epoch: EpochData, absorbed: Drift, onProgress: (fraction: number) => void): Promise<void>;
 }
 
+interface EpochOptions extends Pick<EngineOptions, 'model' | 'onProgress'> {
+  /** Runs before a model is trained, which is when features can go. */
+  beforeTraining?(): Promise<void>;
+}
+
 export async function readModelFile(path: string): Promise<Uint8Array> {
   try {
     return await readFile(path);
@@ -36,7 +41,7 @@ export class Epochs {
   progress: Progress | null = null;
   readonly #views: Views;
   readonly #sink: EpochSink;
-  readonly #options: Pick<EngineOptions, 'model' | 'onProgress'>;
+  readonly #options: EpochOptions;
   readonly #fits = new Mutex();
   readonly #studies = new Mutex();
   /** Set to 1 by `close`, which calls off every fitter. */
@@ -44,7 +49,7 @@ export class Epochs {
   /** The refresh that has not started yet, which later callers can share. */
   #next: { retrain: boolean; result: Promise<Epoch> } | null = null;
 
-  constructor(views: Views, sink: EpochSink, options: Pick<EngineOptions, 'model' | 'onProgress'>) {
+  constructor(views: Views, sink: EpochSink, options: EpochOptions) {
     this.#views = views;
     this.#sink = sink;
     this.#options = options;
@@ -96,11 +101,17 @@ export class Epochs {
     report({ stage: 'starting', fraction: 0 });
     const { model } = this.#options;
     const customModel = model === undefined ? null : await readModelFile(model);
+    if (retrain && !customModel) await this.#options.beforeTraining?.();
     const { epoch, absorbed } = await this.#views.read(async (view) => {
       const [absorbed, serving] = [this.#sink.drift, view.snapshot.generation.shared.epoch];
-      const request = { keep: retrain || serving.summary.model === 'custom' ? null : serving, customModel };
-      const fitted = await this.#withFitter(view, (fitter) => fitter.call('fit', request), report);
-      return { epoch: { ...fitted, summary: { ...fitted.summary, number: serving.summary.number + 1 } }, absorbed };
+      const { number } = serving.summary;
+      const lostFeatures = view.snapshot.catalog.features.some(({ lastEpoch }) => lastEpoch === number);
+      const request = {
+        keep: retrain || lostFeatures || serving.summary.model === 'custom' ? null : serving,
+        customModel,
+      };
+      const fitted = await this.#withFitter(view, number + 1, (fitter) => fitter.call('fit', request), report);
+      return { epoch: { ...fitted, summary: { ...fitted.summary, number: number + 1 } }, absorbed };
     });
     this.#checkOpen();
     await this.#sink.install(epoch, absorbed, (fraction) => {
@@ -115,7 +126,7 @@ export class Epochs {
 
   #study<Result>(task: (fitter: Thread<Fitter>, serving: SharedGeneration) => Promise<Result>): Promise<Result> {
     const study = (view: View) =>
-      this.#withFitter(view, async (fitter, { size }) => {
+      this.#withFitter(view, view.snapshot.generation.shared.epoch.summary.number, async (fitter, { size }) => {
         const { shared } = view.snapshot.generation;
         if (size === undefined) return task(fitter, shared);
         // A copied sample needs an index of its own, which the fitter fills.
@@ -131,6 +142,7 @@ export class Epochs {
    */
   async #withFitter<Result>(
     view: View,
+    epoch: number,
     task: (fitter: Thread<Fitter>, corpus: SharedCorpus) => Promise<Result>,
     onEvent?: (progress: Progress) => void,
   ): Promise<Result> {
@@ -140,7 +152,12 @@ export class Epochs {
       this.#checkOpen();
       onEvent?.({ stage: 'gathering a sample', fraction });
     });
-    const corpus = { config, kernel, features: view.snapshot.catalog.features, ...(await supervised(sample, judged)) };
+    const corpus = {
+      config,
+      kernel,
+      features: view.snapshot.catalog.under(epoch).features,
+      ...(await supervised(sample, judged)),
+    };
     this.#checkOpen();
     const fitter = startThread<Fitter, FitterSetup, Progress>({
       module: 'training/fitter',

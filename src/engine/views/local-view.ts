@@ -3,7 +3,7 @@ import type { Target } from '../epoch/generation.ts';
 import type { EngineOptions } from '../options.ts';
 import { type Members, membersIn, type Selection, selectSlots } from '../points/listing.ts';
 import { WHOLE_GRAPH } from '../points/shard.ts';
-import { neighborsIn, PAIRS_A_PIECE, type Query, queriesIn, type Ranking } from '../reading/query.ts';
+import { neighborsIn, PAIRS_A_PIECE, type Query, queriesIn, type Ranking, withLabelFilter } from '../reading/query.ts';
 import type { GraphState } from '../state/graph-state.ts';
 import type { Snapshot } from '../state/snapshots.ts';
 import { mapPaced } from '../threads/pacer.ts';
@@ -46,8 +46,9 @@ export class LocalViews implements Views {
   }
 
   async #rankOnReader({ generation, moment }: Snapshot, targets: Target[], query: Query): Promise<Ranking[]> {
+    const filtered = withLabelFilter(query, this.state.points.labels, moment.revision);
     const { rankings, times } = await this.state.readers.run((reader) =>
-      reader.call('rank', generation.shared.id, moment, targets, query),
+      reader.call('rank', generation.shared.id, moment, targets, filtered),
     );
     for (let i = 0; i < STAGES.length; i++) this.#onTiming?.(STAGES[i], times[i] / 1000 / targets.length);
     return rankings;

@@ -1,5 +1,5 @@
 import type { Target } from '../epoch/generation.ts';
-import type { Query, Ranking } from '../reading/query.ts';
+import { needsSearch, type Query, type Ranking } from '../reading/query.ts';
 import type { Snapshot } from '../state/snapshots.ts';
 
 /** Ranks some points on one reader. */
@@ -61,7 +61,7 @@ export class RankQueue {
 }
 
 function isSame(a: Query, b: Query): boolean {
-  const unfiltered = a.where.length + b.where.length === 0;
+  const unfiltered = a.where.length + b.where.length === 0 && !needsSearch(a) && !needsSearch(b);
   return (
     unfiltered &&
     a.k === b.k &&

@@ -11,11 +11,13 @@ import type {
 } from '../engine.ts';
 import type { Target } from '../epoch/generation.ts';
 import { KithError, type Path } from '../errors.ts';
+import { checkKeys } from '../points/checks.ts';
 import { RecordWriter } from '../points/record-writer.ts';
 import { PAIRS_A_PIECE, queriesIn } from '../reading/query.ts';
 import type { Reader } from '../reading/reader.ts';
 import {
   checkCount,
+  checkLabels,
   checkList,
   checkQuery,
   checkWhere,
@@ -81,9 +83,10 @@ export class Reads {
   listPoints(page: Parameters<Engine['listPoints']>[0]): Promise<Page<Point>> {
     const { config } = this.#state;
     return this.#views.read(async (view) => {
+      checkKeys(page, ['first', 'after', 'where', 'labels']);
       const first = checkCount(page.first, 'first', 0, Math.max(config.limits.batch, 1_000));
       const where = checkWhere(page.where, config, view.snapshot.catalog);
-      return view.list({ after: page.after ?? null, where }, first);
+      return view.list({ after: page.after ?? null, where, labels: checkLabels(page.labels, config) }, first);
     });
   }
 

@@ -1,7 +1,7 @@
 import type { Features, NeighborhoodChange, NeighborOptions, Point, PointRef, Stream } from '../engine.ts';
 import { isUnavailable, KithError } from '../errors.ts';
 import { RecordWriter } from '../points/record-writer.ts';
-import { neighborsIn, type Query, slotsIn } from '../reading/query.ts';
+import { needsSearch, neighborsIn, type Query, slotsIn } from '../reading/query.ts';
 import { checkQuery, describePoint, idIn, knowsNothing } from '../reading/requests.ts';
 import { Pacer } from '../threads/pacer.ts';
 import { piecesOf } from '../threads/pieces.ts';
@@ -36,6 +36,8 @@ export class Watches {
   /** Watches that need a fresh search, and those that the worker should forget. */
   readonly #toOpen = new Set<Entry>();
   readonly #toClose = new Set<number>();
+  /** Watches that the worker cannot keep, and that are searched for again after every change. */
+  readonly #searched = new Set<Entry>();
   #worker: ViewWorker<WatchWorker> | undefined;
   #lastNumber = 0;
   #closed = false;
@@ -65,6 +67,7 @@ export class Watches {
       const entry: Entry = { number: ++this.#lastNumber, watch: new Watch(() => this.#leave(entry)), query, point };
       this.#entries.set(entry.number, entry);
       if (typeof point === 'string') this.#byId.set(point, (this.#byId.get(point) ?? new Set()).add(entry));
+      if (needsSearch(query)) this.#searched.add(entry);
       this.#toOpen.add(entry);
       this.#follower.wake();
       return entry.watch.stream;
@@ -83,6 +86,7 @@ export class Watches {
     const { number, point } = entry;
     this.#entries.delete(number);
     this.#toOpen.delete(entry);
+    this.#searched.delete(entry);
     this.#toClose.add(number);
     if (typeof point === 'string' && this.#byId.get(point)?.delete(entry) && this.#byId.get(point)?.size === 0) {
       this.#byId.delete(point);
@@ -125,6 +129,7 @@ export class Watches {
       this.#toClose.add(entry.number);
       this.#toOpen.add(entry);
     }
+    if (from?.snapshot.moment.revision !== moment.revision) for (const entry of this.#searched) this.#toOpen.add(entry);
     const closed = [...this.#toClose];
     this.#toClose.clear();
     const opened = await this.#takeOpenings(to);
@@ -143,11 +148,18 @@ export class Watches {
     }
     if (this.#toOpen.size > 0) this.#follower.wake();
     const points = entries.map(({ point }) => (typeof point === 'string' ? point : this.#describe(point, view)));
-    return (await targetsOf(points, view)).flatMap((target, i) => {
+    const opened: WatchStep['opened'] = [];
+    const opening = (await targetsOf(points, view)).map(async (target, i) => {
       const { number, watch, query } = entries[i];
-      if (target === null) watch.update(view.snapshot.moment.revision, null);
-      return target === null ? [] : [{ watch: number, target, query }];
+      if (target !== null && !needsSearch(query)) opened.push({ watch: number, target, query });
+      else
+        watch.update(
+          view.snapshot.moment.revision,
+          target === null ? null : (await view.neighborhoods([target], query))[0],
+        );
     });
+    await Promise.all(opening);
+    return opened;
   }
 
   #describe(features: Features, { snapshot: { catalog } }: View): Uint32Array {

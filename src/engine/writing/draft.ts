@@ -99,7 +99,7 @@ export class Draft extends Staging {
     }
   }
 
-  protected labelOf(slot: number): string | null {
+  labelOf(slot: number): string | null {
     return this.#state.points.labels.at(slot);
   }
 

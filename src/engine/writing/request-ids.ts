@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { WriteResult } from '../engine.ts';
 import { describe, refusal } from '../errors.ts';
+import { checkName } from '../points/record-writer.ts';
 import type { Receipt } from '../storage/store.ts';
 import { Pacer } from '../threads/pacer.ts';
 
@@ -13,8 +14,18 @@ export interface Request {
   digest: string;
 }
 
+/** Checks a request id, and returns the function that works out the request. A write without one has null. */
+export function requestOf(
+  requestId: unknown,
+  kind: string,
+  entries: readonly unknown[],
+): () => Promise<Request | null> {
+  const id = requestId == null ? null : checkName(requestId, ['requestId']);
+  return async () => (id === null ? null : { id, digest: await digestOf(kind, entries) });
+}
+
 /** Two writes have the same digest when they are of one kind and have equal entries, whatever the order of their keys. */
-export async function digestOf(kind: string, entries: readonly unknown[]): Promise<string> {
+async function digestOf(kind: string, entries: readonly unknown[]): Promise<string> {
   const hash = createHash('sha256').update(kind);
   const pacer = new Pacer();
   for (const entry of entries) {

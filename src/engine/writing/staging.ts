@@ -26,7 +26,8 @@ export abstract class Staging {
   /** The point's slot with this write applied so far, or -1. */
   abstract find(id: string): number;
   abstract featuresOf(slot: number): Features;
-  protected abstract labelOf(slot: number): string | null;
+  /** As it is published. */
+  abstract labelOf(slot: number): string | null;
   /** Ends the edit's latest version, and returns the slot of a copy of the record, or -1 without one. */
   protected abstract replace(id: string, edit: Edit, record: Uint32Array | null): number;
 

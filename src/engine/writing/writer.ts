@@ -132,6 +132,7 @@ export class Writer implements WriteSink {
     let taken = 0;
     for (let points = 0; taken < writes.length && points < GROUP_POINTS; taken++) {
       const waiting = writes[taken];
+      if (waiting.write.readsPublished && drafts.length > 0) break;
       const draft = new Draft(this.#state, this.#head.revision + drafts.length + 1, catalog, () => this.#nextKey++);
       try {
         const request = await waiting.write.request();

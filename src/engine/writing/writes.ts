@@ -2,11 +2,12 @@ import { type Feature, type FeatureConfig, parseFeatures } from '../config.ts';
 import type { JudgementInput, LabelInput, PointInput, WriteOptions, WriteResult } from '../engine.ts';
 import { describe, type ErrorCode, type Fault, KithError, type Path, refusal } from '../errors.ts';
 import { inferFeatures } from '../features/infer.ts';
+import { checkKeys } from '../points/checks.ts';
 import { checkName, deeperThan, isBlank, isFeatures, RecordWriter } from '../points/record-writer.ts';
 import { checkList } from '../reading/requests.ts';
 import type { GraphState } from '../state/graph-state.ts';
 import { Pacer } from '../threads/pacer.ts';
-import { digestOf, type Request } from './request-ids.ts';
+import { type Request, requestOf } from './request-ids.ts';
 import type { Staging } from './staging.ts';
 
 type Patch = Omit<PointInput, 'label'>;
@@ -19,6 +20,8 @@ export interface Write {
   ids(): string[];
   /** What its check relies on: that those points stay as they are, that they go on existing, or neither. */
   reliance: 'unchanged' | 'kept' | null;
+  /** Whether its check reads labels or a view, which have only the writes that are published. */
+  readsPublished?: boolean;
   /** Checks it and stages it, or throws. */
   stage(draft: Staging): Promise<void>;
 }
@@ -38,7 +41,7 @@ const KINDS = {
 
 type State = Pick<GraphState, 'config' | 'log'>;
 
-/** The five kinds of write: what each checks, and what it stages. */
+/** The writes that name their points: what each checks, and what it stages. */
 export class Writes {
   readonly #state: State;
   readonly #sink: WriteSink;
@@ -109,7 +112,8 @@ export class Writes {
   ): Promise<WriteResult> {
     const { list: name, reliance } = KINDS[kind];
     checkList(entries, name, this.#state.config);
-    const requestId = options?.requestId == null ? null : checkName(options.requestId, ['requestId']);
+    checkKeys(options, ['requestId']);
+    const request = requestOf(options?.requestId, kind, entries);
     const stage = async (draft: Staging) => {
       if (name === 'points') this.#takeOnFeatures(draft, entries as readonly Patch[]);
       const faults: Fault[] = [];
@@ -128,7 +132,7 @@ export class Writes {
       if (first) throw new KithError(first.code, first.message, faults);
     };
     return this.#sink.write({
-      request: async () => (requestId === null ? null : { id: requestId, digest: await digestOf(kind, entries) }),
+      request,
       ids: () => [...new Set(entries.flatMap(idsIn))].filter((id) => typeof id === 'string'),
       reliance,
       stage,
@@ -140,7 +144,7 @@ export class Writes {
     const { config, log } = this.#state;
     if (config.features !== null) return;
     const before = draft.catalog;
-    const catalog = before.with(this.#declared.filter(({ name }) => !before.named(name)));
+    const catalog = before.with(this.#declared.filter(({ name }) => !before.features.some((had) => had.name === name)));
     const isNew = (features: Patch['features'], name: string) => !catalog.named(name) && !isBlank(features[name]);
     const bringsNew = (point: Patch) =>
       isFeatures(point?.features) && Object.keys(point.features).some((name) => isNew(point.features, name));
@@ -149,10 +153,10 @@ export class Writes {
       const usable = points.filter(
         (point) => isFeatures(point?.features) && !deeperThan(point.features, config.limits.pointDepth + 1),
       );
-      inferred = inferFeatures(usable, new Set(catalog.features.map(({ name }) => name)));
+      inferred = inferFeatures(usable, new Set(catalog.live.map(({ name }) => name)));
     }
     draft.catalog = catalog.with(inferred);
-    const total = draft.catalog.features.length;
+    const total = draft.catalog.live.length;
     if (total > config.limits.features && draft.catalog !== before) {
       throw refusal(
         ['points'],

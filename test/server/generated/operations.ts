@@ -17,6 +17,10 @@ export type Condition = {
   /** Inclusive. Times compare as milliseconds since 1970. */
   min?: number | null | undefined;
   noneOf?: Array<string> | null | undefined;
+  /** As min, for an ISO 8601 time. With no zone it is in UTC. */
+  since?: string | null | undefined;
+  /** As max, for an ISO 8601 time. A date alone is its first moment. */
+  until?: string | null | undefined;
 };
 
 export type JudgementInput = {
