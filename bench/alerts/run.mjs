@@ -10,18 +10,33 @@ import { parseArgs } from 'node:util';
 import { bodyOf, connect, post, withServer } from '../speed/client.mjs';
 import { CONFIG, signUps } from './sign-ups.mjs';
 
-const defaults = { rate: 1000, others: 20_000, sizes: '5,12,50,600,5000', seed: 1, preload: 0, refresh: 'auto', show: 0 };
+const defaults = {
+  rate: 1000,
+  others: 20_000,
+  sizes: '5,12,50,600,5000',
+  seed: 1,
+  preload: 0,
+  refresh: 'auto',
+  show: 0,
+};
 const { values: args } = parseArgs({
-  options: Object.fromEntries(Object.entries(defaults).map(([name, value]) => [name, { type: 'string', default: `${value}` }])),
+  options: Object.fromEntries(
+    Object.entries(defaults).map(([name, value]) => [name, { type: 'string', default: `${value}` }]),
+  ),
 });
-const rows = signUps({ others: Number(args.others), sizes: args.sizes.split(',').map(Number), seed: Number(args.seed) });
+const rows = signUps({
+  others: Number(args.others),
+  sizes: args.sizes.split(',').map(Number),
+  seed: Number(args.seed),
+});
 const rowOf = new Map(rows.map((row) => [row.point.id, row]));
 
 const UPSERT = 'mutation ($points: [PointInput!]!) { upsertPoints(points: $points) { count } }';
 const ALERTS = 'subscription { alerts(label: "abuse") { alerts { point score path } } }';
 const REACH = 'query ($ids: [ID!]!) { pointsById(ids: $ids) { reach(label: "abuse") { score } } }';
 const ask = async (url, query, variables) => JSON.parse(await post(url, bodyOf(query, variables))).data;
-const inPieces = (list) => Array.from({ length: Math.ceil(list.length / 1000) }, (_, i) => list.slice(1000 * i, 1000 * (i + 1)));
+const inPieces = (list) =>
+  Array.from({ length: Math.ceil(list.length / 1000) }, (_, i) => list.slice(1000 * i, 1000 * (i + 1)));
 const percent = (part, whole) => `${((100 * part) / whole).toFixed(2)}%`;
 const quantile = (sorted, share) => sorted[Math.min(sorted.length - 1, Math.floor(share * sorted.length))];
 
@@ -52,7 +67,9 @@ async function lookAgain(url) {
 
 function report() {
   const delays = [];
-  const rings = [...new Set(rows.map(({ ring }) => ring))].sort((a, b) => `${a}`.localeCompare(b, 'en', { numeric: true }));
+  const rings = [...new Set(rows.map(({ ring }) => ring))].sort((a, b) =>
+    `${a}`.localeCompare(b, 'en', { numeric: true }),
+  );
   console.log('| ring | alerted | within reach at the end | alerted twice | longest path |\n|---|---|---|---|---|');
   for (const ring of rings) {
     const seed = rows.find((row) => row.ring === ring && row.point.label);
@@ -93,7 +110,8 @@ async function measure({ url }) {
     }
   });
   const preloaded = Math.round(Number(args.preload) * rows.length);
-  for (const piece of inPieces(rows.slice(0, preloaded))) await ask(url, UPSERT, { points: piece.map(({ point }) => point) });
+  for (const piece of inPieces(rows.slice(0, preloaded)))
+    await ask(url, UPSERT, { points: piece.map(({ point }) => point) });
   if (preloaded > 0) await lookAgain(url);
   const rate = await stream(writer, rows.slice(preloaded));
   await lookAgain(url);
