@@ -82,6 +82,7 @@ const settingsSchema = section({
     maxBucketPercent: z.number().positive().max(100).nullable().default(null),
     normalize: z.boolean().default(true),
     maxBuckets: count.nullable().default(64),
+    maxPostings: count.nullable().optional(),
   }).prefault({}),
   graph: section({
     k: count.default(10),

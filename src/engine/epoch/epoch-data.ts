@@ -25,6 +25,8 @@ export interface EpochData {
   embedding: Config['embedding'];
   /** Set when the graph links tables. Its source is never compared. */
   link?: Config['link'];
+  /** About how many postings a search may read. Absent where there is no bound, as in an epoch of format 1. */
+  maxPostings?: number;
   /** The comparable features, by name. */
   features: FittedFeature[];
   bucketWeights: IdfTable;

@@ -2,12 +2,15 @@ const WORDS =
   /^(|unknown|unk|none|null|nil|nan|n ?a|not (available|applicable|known|provided|given|specified|set)|no (name|data|email|phone|address)|missing|undefined|unspecified|tbd|tba|x{3,}|unbekannt|inconnu|desconocido)$/;
 /** One digit over and over, counting up, and the first or last day that some system can store. */
 const CODES = /^(1?(\d)\2{6,}|0{4,}|0?1234567(89?0?)?|(1900|0001)0101|0101(1900|0001)|18991230|99991231)$/;
+/** Of the words and the mailboxes. Most values are ruled out by it. */
+const FIRST_CHARACTER = /^([\s./_[\]()<>dimntux-]|$)/;
 const MAILBOXES = /^(no-?reply|do-?not-?reply|no-?e?mail|none|nobody|null|unknown|n\/?a)@/;
 
 /** Whether a folded text says by its very spelling that there is no value. */
 export function spellsPlaceholder(text: string): boolean {
   if (text.length > 40) return false;
   if (/^[\d\s()+./-]+$/.test(text)) return !/\d/.test(text) || CODES.test(text.replace(/\D/g, ''));
+  if (!FIRST_CHARACTER.test(text)) return false;
   const words = text.replace(/[\s./_[\]()<>-]+/g, ' ').trim();
   return WORDS.test(words) || MAILBOXES.test(text);
 }

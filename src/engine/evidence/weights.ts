@@ -61,9 +61,16 @@ export class Weigher {
   againstRelatives = 0;
   readonly #model: MatchWeights;
   readonly #weights: Float64Array;
+  // The model's lists, end to end, since fitting weighs millions of pairs.
+  readonly #agreements: Float64Array;
+  readonly #relatives: Float64Array;
+  readonly #adjustments: Float64Array;
 
   constructor(model: MatchWeights) {
     this.#model = model;
+    this.#agreements = Float64Array.from(model.fields.flatMap((field) => field.agreement));
+    this.#relatives = Float64Array.from(model.fields.flatMap((field) => field.relatives));
+    this.#adjustments = Float64Array.from(model.fields.flatMap((field) => field.adjustments));
     this.#weights = new Float64Array(model.fields.length);
     this.agreeing = new Float64Array(model.fields.length);
   }
@@ -77,21 +84,24 @@ export class Weigher {
     let relatives = priorAgainstRelatives;
     let judged = shift;
     for (let i = 0; i < fields.length; i++) {
-      const field = fields[i];
       const level = levels[from + i];
-      weights[i] =
-        level === Level.missing ? 0 : Math.max(field.agreement[level] + rarities[from + i], field.disagreement);
-      relatives += field.relatives[level];
-      judged += field.adjustments[level];
+      const place = i * LEVELS + level;
+      const agreement = this.#agreements[place] + rarities[from + i];
+      const { disagreement } = fields[i];
+      weights[i] = level === Level.missing ? 0 : agreement > disagreement ? agreement : disagreement;
+      relatives += this.#relatives[place];
+      judged += this.#adjustments[place];
     }
     for (let i = 0; i < fields.length; i++) {
       const { overlaps, gain } = fields[i];
       const weight = weights[i];
       const sign = weight > 0 ? 1 : -1;
       let repeated = 0;
-      for (let n = 0; n < overlaps.length; n++) {
+      for (let n = 0; n < overlaps.length && weight !== 0; n++) {
         const share = weight > 0 ? overlaps[n].agreeing : overlaps[n].disagreeing;
-        repeated = Math.max(repeated, share * Math.min(sign * weight, sign * weights[overlaps[n].field]));
+        const other = sign * weights[overlaps[n].field];
+        const lesser = share * (other < sign * weight ? other : sign * weight);
+        if (lesser > repeated) repeated = lesser;
       }
       const counted = weight - sign * repeated;
       this.agreeing[i] = weight > 0 ? counted : 0;

@@ -37,8 +37,8 @@ const [HASH, LETTERS, ALIAS, FACTS, ENTRY] = [0, 1, 2, 3, 4];
 
 /** Flags of a word. */
 export const [HAS_DIGIT, ONLY_DIGITS, ATTESTED] = [1, 2, 4];
-/** A spelling that this many things have is a word of its own, and no slip of the finger. */
-const ATTESTED_BY = 4;
+/** A spelling that four things have is a word of its own, and no slip of the finger. It is this much less than unique. */
+const ATTESTING = Math.log(3.5);
 
 /** The text by which two readings are the same: their words in any order. */
 export function keyOf({ words }: Reading): string {
@@ -55,9 +55,9 @@ export function addToFilter(filter: Int32Array, word: string): void {
   for (let shift = 0; shift < 32; shift += 8) filter[(hash >>> (shift + 5)) & 7] |= 1 << (hash >>> shift);
 }
 
-/** The terms whose rarities `writeWording` asks for: each word, and the whole. */
+/** The terms whose rarities `writeWording` asks for: each word, and the whole. A word may be repeated. */
 export function wordingTerms(reading: Reading, seed: number, out: number[]): void {
-  for (const word of new Set(reading.words)) out.push(hashText(word, seed));
+  for (const word of reading.words) out.push(hashText(word, seed));
   if (reading.words.length > 1) out.push(hashText(keyOf(reading), seed + 1));
 }
 
@@ -68,53 +68,67 @@ export function writeWording(
   { seed, rarity, unique }: { seed: number; rarity: Rarity; unique: number },
   out: WordWriter,
 ): void {
-  const entries: number[][] = [];
-  const seen = new Set<string>();
+  const { words, aliases } = reading;
   // Text that keeps repeating a few words, as garbled text does, says less than those words would.
-  const worth =
-    reading.words.length < 4 ? 1 : Math.min(1, (1.5 * (new Set(reading.words).size + 1)) / (reading.words.length + 1));
-  let [length, rarest, sum] = [0, 0, 0];
-  for (const [i, word] of reading.words.entries()) {
+  const worth = words.length < 4 ? 1 : Math.min(1, (1.5 * (new Set(words).size + 1)) / (words.length + 1));
+  const at = out.reserve(ENTRIES + Math.min(words.length, MOST_WORDS) * ENTRY + Math.ceil(MOST_CHARACTERS / 4));
+  const { u32, f32, bytes } = out.memory;
+  let [count, length, rarest, sum] = [0, 0, 0, 0];
+  for (let i = 0; i < words.length; i++) {
+    const word = words[i];
     const start = length;
     length += word.length;
-    if (seen.has(word) || seen.size === MOST_WORDS) continue;
-    seen.add(word);
+    const entry = count < MOST_WORDS ? insertEntry(u32, at + ENTRIES, count, hashText(word) | 0) : -1;
+    if (entry < 0) continue;
+    count++;
     const weight = Math.round(Math.max(worth * rarity(hashText(word, seed)), 16 * LEAST_WORD_RARITY));
     rarest = Math.max(rarest, weight / 16);
     sum += weight / 16;
-    let [letters, digits] = [0, 0];
-    for (let at = 0; at < word.length; at++) {
-      const unit = word.charCodeAt(at);
+    let letters = 0;
+    let digits = 0;
+    for (let n = 0; n < word.length; n++) {
+      const unit = word.charCodeAt(n);
       letters |= 1 << unit;
       if (unit >= 48 && unit <= 57) digits++;
     }
-    const attested = unique - weight / 16 > Math.log(ATTESTED_BY - 0.5);
+    const attested = unique - weight / 16 > ATTESTING;
     const flags = (digits > 0 ? HAS_DIGIT : 0) | (digits === word.length ? ONLY_DIGITS : 0) | (attested ? ATTESTED : 0);
     const place = length <= MOST_CHARACTERS ? (start << 8) | word.length : 0;
-    entries.push([hashText(word) | 0, letters, reading.aliases?.[i] ?? 0, (place << 16) | (flags << 8) | weight]);
+    u32[entry + LETTERS] = letters;
+    u32[entry + ALIAS] = aliases?.[i] ?? 0;
+    u32[entry + FACTS] = (place << 16) | (flags << 8) | weight;
   }
-  entries.sort((a, b) => a[HASH] - b[HASH]);
 
   const key = keyOf(reading);
   const whole = rarity(hashText(key, reading.words.length > 1 ? seed + 1 : seed)) / 16;
   // A value that more than two things have is no rarer than their number says, however rare its words are.
   const holders = Math.exp(unique - whole);
   const bound = reading.words.length === 1 ? whole : holders > 2.5 ? unique - Math.log(holders - 2) : Infinity;
-  const characters = reading.words.join('').slice(0, MOST_CHARACTERS);
-  const at = out.reserve(ENTRIES + entries.length * ENTRY + Math.ceil(characters.length / 4));
-  const { u32, f32, bytes } = out.memory;
-  u32[out.length - 1] = 0;
   u32[at + KEY] = hashText(key);
-  u32[at + COUNT] = entries.length;
+  u32[at + COUNT] = count;
   u32[at + LENGTH] = length;
   f32[at + BOUND] = bound;
   f32[at + RARITY] = Math.min(bound, jointRarity(rarest, sum));
   u32[at + DETAILS] = reading.details?.[0] ?? 0;
   u32[at + DETAILS + 1] = reading.details?.[1] ?? 0;
   for (let i = 0; i < FILTER_WORDS; i++) u32[at + FILTER + i] = filter[i];
-  let next = at + ENTRIES;
-  for (const entry of entries) for (const word of entry) u32[next++] = word;
-  for (let i = 0; i < characters.length; i++) bytes[4 * next + i] = byteOf(characters.charCodeAt(i));
+  let next = 4 * (at + ENTRIES + count * ENTRY);
+  const end = next + Math.min(length, MOST_CHARACTERS);
+  for (const word of words)
+    for (let n = 0; n < word.length && next < end; n++) bytes[next++] = byteOf(word.charCodeAt(n));
+  while (next % 4 !== 0) bytes[next++] = 0;
+  out.length = next / 4;
+}
+
+/** Makes room among `count` entries for one with this hash, and returns where it is. -1 if there is one already. */
+function insertEntry(u32: Uint32Array, first: number, count: number, hash: number): number {
+  const end = first + count * ENTRY;
+  let entry = end;
+  while (entry > first && (u32[entry - ENTRY + HASH] | 0) > hash) entry -= ENTRY;
+  if (entry > first && (u32[entry - ENTRY + HASH] | 0) === hash) return -1;
+  for (let word = end - 1; word >= entry; word--) u32[word + ENTRY] = u32[word];
+  u32[entry + HASH] = hash;
+  return entry;
 }
 
 /** Reads what `writeWording` wrote. One object reads many in turn. As a spelling, it is the words run together. */

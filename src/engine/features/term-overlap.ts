@@ -8,6 +8,17 @@ const WEIGHT_UNIT = 1 / 256;
 
 let packed = new Int32Array(256);
 
+/** Most lists are short, and the built-in sort takes longer to start than this takes to finish. */
+function sortStart(list: Int32Array, count: number): void {
+  if (count > 32) list.subarray(0, count).sort();
+  for (let i = 1; i < count && count <= 32; i++) {
+    const value = list[i];
+    let place = i;
+    for (; place > 0 && list[place - 1] > value; place--) list[place] = list[place - 1];
+    list[place] = value;
+  }
+}
+
 /**
  * Writes a set of terms: their number, their total weight, and a word for each that holds 24 bits of its hash and its
  * rarity. Two different terms of equal rarity thus pass for the same about once in 16 million.
@@ -15,15 +26,15 @@ let packed = new Int32Array(256);
 export function writeTerms(terms: readonly number[], rarity: Rarity, out: WordWriter): void {
   if (packed.length < terms.length) packed = new Int32Array(terms.length * 2);
   for (let i = 0; i < terms.length; i++) packed[i] = (terms[i] << 8) | rarity(terms[i]);
-  const sorted = packed.subarray(0, terms.length).sort();
+  sortStart(packed, terms.length);
   const start = out.reserve(2 + terms.length);
   const { u32, f32 } = out.memory;
   let at = start + 2;
   let weight = 0;
-  for (let i = 0; i < sorted.length; i++) {
-    if (i > 0 && sorted[i] === sorted[i - 1]) continue;
-    u32[at++] = sorted[i];
-    weight += (sorted[i] & 255) ** 2;
+  for (let i = 0; i < terms.length; i++) {
+    if (i > 0 && packed[i] === packed[i - 1]) continue;
+    u32[at++] = packed[i];
+    weight += (packed[i] & 255) ** 2;
   }
   u32[start] = at - start - 2;
   f32[start + 1] = weight;

@@ -12,11 +12,12 @@ export function toMilliseconds(value: string | number): number {
   if (typeof value === 'number') return Math.abs(value) <= LATEST ? value : NaN;
   const parts = ISO_8601.exec(value);
   if (!parts) return NaN;
-  const [year, month, day] = [1, 2, 3].map((i) => Number(parts[i] ?? 1));
-  const [hour, minute, second, zoneHours, zoneMinutes] = [4, 5, 6, 9, 10].map((i) => Number(parts[i] ?? 0));
+  const [year, month, day] = [Number(parts[1]), Number(parts[2] ?? 1), Number(parts[3] ?? 1)];
   const date = new Date(0);
   date.setUTCFullYear(year, month - 1, day);
   if (date.getUTCMonth() !== month - 1 || date.getUTCDate() !== day) return NaN;
+  if (parts[4] === undefined) return date.getTime();
+  const [hour, minute, second, zoneHours, zoneMinutes] = [4, 5, 6, 9, 10].map((i) => Number(parts[i] ?? 0));
   if (hour * 60 + minute > 24 * 60 || minute > 59 || second > 60 || zoneHours > 23 || zoneMinutes > 59) return NaN;
   const zone = (parts[8] === '-' ? -1 : 1) * (zoneHours * 60 + zoneMinutes);
   return date.getTime() + ((hour * 60 + minute - zone) * 60 + second) * 1000 + Number(`0.${parts[7] ?? 0}e3`);

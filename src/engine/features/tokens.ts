@@ -11,6 +11,8 @@ const INVISIBLE = /[\p{Cf}\u0640]/gu;
 const FOREIGN_DIGIT = /(?![0-9])\p{Nd}/gu;
 const UNSPACED =
   /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}\p{sc=Tibetan}]/u;
+const NOT_SIMPLE = /[^ -~]|[+#]|-(?!\w)/;
+const SPACE = 32;
 const NOT_ALPHANUMERIC = /[^\p{L}\p{N}]+/gu;
 
 /** A text as the three views see it. */
@@ -32,7 +34,9 @@ let last = { text: '', version: 2, tokens: split('', 2) };
 
 /** A text is asked for its buckets, its terms and its profile in turn, so the last result is kept. Do not change it. */
 export function tokenize(text: string, version: ColumnsVersion = 2): Tokens {
-  if (text !== last.text || version !== last.version) last = { text, version, tokens: split(text, version) };
+  if (text === last.text && version === last.version) return last.tokens;
+  const simple = NOT_SIMPLE.test(text) ? undefined : splitSimple(text.toLowerCase());
+  last = { text, version, tokens: simple ?? split(text, version) };
   return last.tokens;
 }
 
@@ -57,7 +61,28 @@ function digitOf(digit: string): string {
   return String((code - zero) % 10);
 }
 
-function split(text: string, version: ColumnsVersion): Tokens {
+/** As `split` does, but in one pass. The text is printable ASCII with no signed word. Undefined if it has no word. */
+function splitSimple(plain: string): Tokens | undefined {
+  const words: string[] = [];
+  const codes: string[] = [];
+  let [start, run, numeric] = [0, 0, false];
+  for (let at = 0; at <= plain.length; at++) {
+    const unit = at < plain.length ? plain.charCodeAt(at) : SPACE;
+    if (unit >= 48 && unit <= 57) numeric = true;
+    else if (unit < 97 || unit > 122) {
+      if (at > start) words.push(plain.slice(start, at));
+      start = at + 1;
+      if (unit !== SPACE) continue;
+      if (numeric) codes.push(run === words.length - 1 ? words[run] : words.slice(run).join(''));
+      run = words.length;
+      numeric = false;
+    }
+  }
+  return words.length === 0 ? undefined : { words, spaced: ` ${words.join(' ')} `, codes, unspaced: false };
+}
+
+/** The plain twin of `tokenize`. */
+export function split(text: string, version: ColumnsVersion): Tokens {
   const ascii = ASCII.test(text);
   const plain = ascii ? text.toLowerCase() : version === 1 ? withoutAccents(text) : fold(text);
   const word = version > 1 && /[+#]|-(?!\w)/.test(plain) ? SIGNED_WORD : ascii ? ASCII_WORD : WORD;

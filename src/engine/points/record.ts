@@ -31,7 +31,23 @@ export function findValue({ u32 }: Memory, at: number, number: number): number {
 export function readValue({ u32, f32, bytes }: Memory, valueAt: number, { type }: NumberedFeature): unknown {
   const length = u32[valueAt - 1];
   if (type === 'vector') return f32.subarray(valueAt, valueAt + length / 4);
-  return readCodeList(u32, valueAt, length) ?? JSON.parse(bytes.toString('utf8', valueAt * 4, valueAt * 4 + length));
+  const [start, end] = [valueAt * 4, valueAt * 4 + length];
+  if (bytes[start] === QUOTE && length <= SHORT_STRING) return readShortString(bytes, start, end);
+  return readCodeList(u32, valueAt, length) ?? JSON.parse(bytes.toString('utf8', start, end));
+}
+
+const [QUOTE, BACKSLASH, SHORT_STRING] = [0x22, 0x5c, 64];
+const unitsByLength = Array.from({ length: SHORT_STRING }, (_, length) => new Array<number>(length).fill(0));
+
+/** For plain ASCII, this takes a third of the time of decoding and parsing. */
+function readShortString(bytes: Buffer, start: number, end: number): string {
+  const units = unitsByLength[end - start - 2];
+  for (let i = 0; i < units.length; i++) {
+    const byte = bytes[start + 1 + i];
+    if (byte >= 0x80 || byte === BACKSLASH) return JSON.parse(bytes.toString('utf8', start, end));
+    units[i] = byte;
+  }
+  return String.fromCharCode(...units);
 }
 
 /** The values that are compared, which leaves out the payloads that have no rule. */

@@ -1,5 +1,6 @@
 import { CountTable } from '../embedding/count-table.ts';
 import { fitIdfTable, plainIdf } from '../embedding/idf-table.ts';
+import { postingsFor } from '../embedding/posting-budget.ts';
 import { type Draft, type FittedFeature, fingerprintOf } from '../epoch/epoch-data.ts';
 import { bindParts } from '../epoch/parts.ts';
 import type { Field } from '../evidence/field.ts';
@@ -18,6 +19,9 @@ export type Report = (stage: string, fraction: number) => void;
 /** Buckets and terms are counted on at most this many points, and a feature's state is fitted on this many values. */
 export const MOST_COUNTED = 400_000;
 const MOST_SAMPLED = 20_000;
+/** Counting stops sooner, at a multiple of `COUNTED_AT_ONCE` points, once it has met this many buckets and terms. */
+const MOST_KEYS = 12e6;
+const COUNTED_AT_ONCE = 25_000;
 
 /** The part of an epoch that needs no training: bucketing, the IDF tables and the filters, with the default model. */
 export function fitStatistics(corpus: Corpus, report: Report, version: ColumnsVersion = 2): Draft {
@@ -29,29 +33,33 @@ export function fitStatistics(corpus: Corpus, report: Report, version: ColumnsVe
   const parts = bindParts({ features, version, evidence, classes: null, link }, corpus.catalog, corpus.kernel);
   const counting = parts.filter(({ kind }) => kind !== 'field' && kind !== 'rule');
   const [buckets, terms] = [new CountTable(), new CountTable()];
-  // Walking memory in order is faster, and counts do not depend on the order.
-  const counted = corpus.slots.slice(0, MOST_COUNTED).sort();
   const keys: number[] = [];
+  let [counted, met] = [0, 0];
   const drainInto = (table: CountTable) => {
     for (let i = 0; i < keys.length; i++) table.add(keys[i]);
+    met += keys.length;
     keys.length = 0;
   };
-  counted.forEach((slot, i) => {
-    if (i % 256 === 0) report('counting buckets', i / counted.length);
-    const [id, values] = [corpus.table.idOf(slot), corpus.valuesOf(slot)];
-    for (const { comparer, share, valueIn } of counting) {
-      const value = valueIn(values);
-      if (value === undefined) continue;
-      if (share > 0) comparer.buckets(value, id, keys);
-      drainInto(buckets);
-      comparer.terms?.(value, id, keys);
-      drainInto(terms);
+  const most = Math.min(corpus.slots.length, MOST_COUNTED);
+  while (counted < most && met < MOST_KEYS) {
+    // Walking memory in order is faster, and counts do not depend on the order.
+    for (const slot of corpus.slots.slice(counted, counted + COUNTED_AT_ONCE).sort()) {
+      if (counted++ % 256 === 0) report('counting buckets', Math.min(1, Math.max(counted / most, met / MOST_KEYS)));
+      const [id, values] = [corpus.table.idOf(slot), corpus.valuesOf(slot)];
+      for (const { comparer, share, valueIn } of counting) {
+        const value = valueIn(values);
+        if (value === undefined) continue;
+        if (share > 0) comparer.buckets(value, id, keys);
+        drainInto(buckets);
+        comparer.terms?.(value, id, keys);
+        drainInto(terms);
+      }
     }
-  });
+  }
 
   const points = corpus.size;
   const ranges = parts.flatMap(({ comparer, share }) => (share > 0 && comparer.range) || []);
-  const termRarities = fitIdfTable(terms, counted.length, plainIdf);
+  const termRarities = fitIdfTable(terms, counted, plainIdf);
   return {
     summary: {
       number: 0,
@@ -67,9 +75,10 @@ export function fitStatistics(corpus: Corpus, report: Report, version: ColumnsVe
     fingerprint: fingerprintOf(config),
     counts: { points, labels: corpus.labels.size, judgements: corpus.judgements.length },
     embedding: config.embedding,
+    maxPostings: postingsFor(config.embedding, points),
     ...(link && { link }),
     features,
-    bucketWeights: fitIdfTable(buckets, counted.length, config.embedding, ranges),
+    bucketWeights: fitIdfTable(buckets, counted, config.embedding, ranges),
     termRarities,
     version,
     evidence,

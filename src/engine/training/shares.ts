@@ -46,7 +46,7 @@ function gatherPools(bench: Workbench, supervision: Supervision, limit: number):
     for (const slot of ordered) floors[slot] = 0;
     const overlaps = parts.map((part) => {
       const dots = new Float32Array(ordered.length);
-      generation.index.reach(generation.embedder.embed(id, values, part), floors, matches);
+      generation.index.reach(generation.embedder.alone(id, values, part), floors, matches);
       for (let i = 0; i < matches.count; i++) dots[places.get(matches.slots[i]) ?? -1] = matches.dots[i];
       return dots;
     });

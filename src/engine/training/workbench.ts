@@ -1,7 +1,7 @@
 import type { Part } from '../embedding/part.ts';
 import type { EpochData } from '../epoch/epoch-data.ts';
 import { createGeneration, Generation, type Target } from '../epoch/generation.ts';
-import { type Embedding, Matches } from '../index/sparse-index.ts';
+import { Matches } from '../index/sparse-index.ts';
 import type { Matrix } from '../learners/examples.ts';
 import type { Subject } from '../scoring/pair-features.ts';
 import type { Corpus } from './corpus.ts';
@@ -67,36 +67,11 @@ export class Workbench {
     );
   }
 
-  /**
-   * A point's embedding with each part's weights multiplied by its entry in `boosts`. Searching with it finds what an
-   * index with shares so multiplied would, up to rounding, and saves building that index.
-   */
-  #boosted(slot: number, boosts: readonly number[]): Embedding {
-    const [id, values] = [this.corpus.table.idOf(slot), this.corpus.valuesOf(slot)];
-    const buckets: number[] = [];
-    const weights: number[] = [];
-    for (const [index, part] of this.parts.entries()) {
-      if (part.share === 0 || boosts[index] === 0) continue;
-      const embedding = this.generation.embedder.embed(id, values, part);
-      for (let i = 0; i < embedding.size; i++) {
-        buckets.push(embedding.buckets[i]);
-        weights.push(embedding.weights[i] * boosts[index]);
-      }
-    }
-    const scale = 255 / weights.reduce((most, weight) => Math.max(most, weight), 0);
-    return {
-      buckets: Float64Array.from(buckets),
-      weights: Uint8Array.from(weights, (weight) => Math.max(1, Math.round(weight * scale))),
-      size: buckets.length,
-    };
-  }
-
-  /** Best first. */
+  /** Best first. Searching with `boosts` finds what an index with shares so multiplied would, and saves building it. */
   candidates(slot: number, limit: number, boosts: readonly number[] | null = null): number[] {
     const { generation, corpus } = this;
-    const query = boosts
-      ? this.#boosted(slot, boosts)
-      : generation.embedder.embed(corpus.table.idOf(slot), corpus.valuesOf(slot));
+    const [id, values] = [corpus.table.idOf(slot), corpus.valuesOf(slot)];
+    const query = boosts ? generation.embedder.boosted(id, values, boosts) : generation.embedder.embed(id, values);
     generation.retrieve(query, slot, this.corpus.moment, { limit, least: 1 }, this.#matches);
     return Array.from(this.#matches.slots.subarray(0, this.#matches.count));
   }

@@ -7,16 +7,30 @@ type Library = typeof import('libphonenumber-js');
 let library: Library | undefined;
 
 /** The library is slow to load, and most columns never need it. */
+const load = () => (library ??= createRequire(import.meta.url)('libphonenumber-js') as Library);
+
 function parse(international: string) {
-  library ??= createRequire(import.meta.url)('libphonenumber-js') as Library;
-  const number = library.parsePhoneNumberFromString(international);
+  const number = load().parsePhoneNumberFromString(international);
   return number?.isPossible() ? number : undefined;
+}
+
+let callingCodes: Set<string> | undefined;
+
+/** No calling code starts another, so this needs no parsing, which would take longer than all else that a row costs. */
+function callingCodeOf(digits: string): string | undefined {
+  callingCodes ??= new Set(
+    load()
+      .getCountries()
+      .map((country) => load().getCountryCallingCode(country)),
+  );
+  return [1, 2, 3].map((length) => digits.slice(0, length)).find((code) => callingCodes?.has(code));
 }
 
 const EXTENSION = /(?<=\d)[\s,;]*(x|ext\.?|extension|#)\s*\d+\W*$/;
 const digitsOf = (text: string) => text.replace(EXTENSION, '').replace(/\D/g, '');
 const isInternational = (text: string) => /^[^\d+]*(\+|00[1-9])/.test(text);
-const parseInternational = (text: string) => parse(`+${digitsOf(text.replace('(0)', '')).replace(/^00/, '')}`);
+const dialled = (text: string) => digitsOf(text.replace('(0)', '')).replace(/^00/, '');
+const parseInternational = (text: string) => parse(`+${dialled(text)}`);
 
 function mayBePhone(text: string): boolean {
   const { length } = digitsOf(text);
@@ -45,11 +59,9 @@ export const phone: TextKind<string> = {
   read(text, home) {
     let digits = digitsOf(text);
     if (digits === '') return { words: [] };
-    const number = isInternational(text) ? parseInternational(text) : undefined;
-    if (number) {
-      const country = number.countryCallingCode === home ? '' : number.countryCallingCode;
-      return { words: [country + number.nationalNumber.replace(/^0+/, '')] };
-    }
+    const whole = isInternational(text) ? dialled(text) : '';
+    const code = whole.length > 6 && callingCodeOf(whole);
+    if (code) return { words: [(code === home ? '' : code) + whole.slice(code.length).replace(/^0+(?=.)/, '')] };
     // A number this long may have its calling code with no plus sign.
     if (digits.length > 10 && digits.startsWith(home || '1')) digits = parse(`+${digits}`)?.nationalNumber ?? digits;
     return { words: [digits.replace(/^0+(?=.)/, '')] };
