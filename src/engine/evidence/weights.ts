@@ -88,7 +88,7 @@ export class Weigher {
       const place = i * LEVELS + level;
       const agreement = this.#agreements[place] + rarities[from + i];
       const { disagreement } = fields[i];
-      weights[i] = level === Level.missing ? 0 : agreement > disagreement ? agreement : disagreement;
+      weights[i] = level === Level.missing ? 0 : Math.max(agreement, disagreement);
       relatives += this.#relatives[place];
       judged += this.#adjustments[place];
     }
@@ -99,9 +99,7 @@ export class Weigher {
       let repeated = 0;
       for (let n = 0; n < overlaps.length && weight !== 0; n++) {
         const share = weight > 0 ? overlaps[n].agreeing : overlaps[n].disagreeing;
-        const other = sign * weights[overlaps[n].field];
-        const lesser = share * (other < sign * weight ? other : sign * weight);
-        if (lesser > repeated) repeated = lesser;
+        repeated = Math.max(repeated, share * Math.min(sign * weight, sign * weights[overlaps[n].field]));
       }
       const counted = weight - sign * repeated;
       this.agreeing[i] = weight > 0 ? counted : 0;
