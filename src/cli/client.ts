@@ -62,6 +62,8 @@ export class Client {
       (this.#url.protocol === 'https:' ? https : http)
         // A connection kept between batches could be closed by the server just as the next is sent.
         .request(new URL(path, this.#url), { method: body ? 'POST' : 'GET', headers, agent: false }, resolve)
+        // A subscription may be quiet for hours, and must still notice a server that has vanished.
+        .on('socket', (socket) => socket.setKeepAlive(true, 30_000))
         .on('error', (error) => reject(this.#unreachable(error)))
         .end(body);
     });

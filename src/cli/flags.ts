@@ -15,6 +15,11 @@ export interface TargetFlags extends EngineFlags {
   data?: string;
 }
 
+export interface ServerFlags {
+  url: string;
+  token?: string;
+}
+
 export function wholeNumber(least: number, most = 2 ** 31 - 1): (text: string) => number {
   return (text) => {
     if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
@@ -23,7 +28,7 @@ export function wholeNumber(least: number, most = 2 ** 31 - 1): (text: string) =
 }
 
 /** A comma-separated list, which may be given more than once. */
-function list(text: string, before: string[] = []): string[] {
+export function list(text: string, before: string[] = []): string[] {
   return [...before, ...text.split(',').map((item) => item.trim())].filter((item) => item !== '');
 }
 
@@ -102,4 +107,11 @@ export function addTargetFlags(command: Command): Command {
     )
     .addOption(new Option('--token <token>', "that server's token").env('KITH_TOKEN'))
     .option('--data <dir>', 'a data folder that no server is using');
+}
+
+/** For the commands that work only on a running server. */
+export function addServerFlags(command: Command): Command {
+  return command
+    .option('--url <url>', 'a running server', 'http://127.0.0.1:4000')
+    .addOption(new Option('--token <token>', "that server's token").env('KITH_TOKEN'));
 }

@@ -99,7 +99,7 @@ export class ServerGraph implements GraphAccess {
 }
 
 /** Asks for smaller pages where the server's limits call for it. */
-async function* paged<Node>(
+export async function* paged<Node>(
   fetchPage: (page: { first: number; after: string | null }) => Promise<{ nodes: Node[]; pageInfo: NextFragment }>,
 ): AsyncGenerator<Node[]> {
   const page = { first: PAGE_SIZE, after: null as string | null };
