@@ -2,6 +2,7 @@ import type { Selection } from './canvas.ts';
 import { coalesce } from './coalesce.ts';
 import { compare, comparisonView } from './comparison.ts';
 import { button, byId, type Child, failure, fill, h, note } from './dom.ts';
+import { askForLabel } from './labelling.ts';
 import { featureOf, nameplate, scoreBar, valueView } from './records.ts';
 import { DESCRIBED, type Details, type Scene } from './scene.ts';
 import type { StatusMonitor } from './status.ts';
@@ -59,6 +60,7 @@ export class Inspector {
     const cluster = (of: Details['community']) =>
       of && button(`${of.size.toLocaleString('en')} points`, () => this.#navigation.showCluster(of.id), 'link');
     const [prediction] = point.label === null ? (point.predictions ?? []) : [];
+    const { id } = point;
     const isCentre = scene.roots.length === 1 && scene.roots[0] === key;
 
     const neighbors = (scene.shown.get(key)?.neighbors ?? []).flatMap(({ id, score }) => {
@@ -80,7 +82,7 @@ export class Inspector {
         'dl',
         { className: 'facts' },
         fact('id', point.id),
-        fact('label', point.label),
+        fact('label', id !== null && button(point.label ?? 'Add a label', () => askForLabel(id, point.label), 'link')),
         fact('predicted', prediction && `${prediction.label} (${prediction.score.toFixed(2)})`),
         fact('duplicates', cluster(point.duplicates)),
         fact('community', cluster(point.community)),

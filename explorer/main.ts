@@ -1,3 +1,4 @@
+import { Alerts } from './alerts.ts';
 import { request } from './api.ts';
 import type { Selection } from './canvas.ts';
 import { startClusters } from './clusters.ts';
@@ -21,6 +22,7 @@ const scene = new Scene(status);
 const stage = new Stage(scene, status, select);
 const inspector = new Inspector(scene, status, { select, showPoint, showCluster });
 const review = new Review(status);
+const alerts = new Alerts(status, showPath);
 
 function select(selection: Selection): void {
   if (selection.length === 1) scene.expand(selection);
@@ -29,7 +31,7 @@ function select(selection: Selection): void {
 }
 
 /** The address says what is on screen, so that it can be shared and the back button works. */
-function go(place: Record<string, string>): void {
+function go(place: Record<string, string> | string[][]): void {
   history.pushState(null, '', `#${new URLSearchParams(place)}`);
   void follow();
 }
@@ -42,9 +44,14 @@ function showCluster(cluster: string): void {
   go({ cluster });
 }
 
+function showPath(path: string[]): void {
+  byId('to-explore').click();
+  go(path.map((point) => ['point', point]));
+}
+
 async function rootsAt(place: URLSearchParams): Promise<string[]> {
-  const [point, id] = [place.get('point'), place.get('cluster')];
-  if (point) return [point];
+  const [points, id] = [place.getAll('point'), place.get('cluster')];
+  if (points.length > 0) return points;
   const members = id ? (await request(MembersDocument, { id, first: SHOWN_MEMBERS })).cluster?.members : undefined;
   return (members ?? (await request(FirstPointDocument, {})).points).nodes.map((node) => node.id);
 }
@@ -59,7 +66,7 @@ async function follow(): Promise<void> {
   stage.fit();
 }
 
-const screens = ['explore', 'review'];
+const screens = ['explore', 'review', 'alerts'];
 for (const screen of screens) {
   byId(`to-${screen}`).onclick = () => {
     for (const other of screens) {
@@ -67,6 +74,7 @@ for (const screen of screens) {
       byId(`to-${other}`).ariaPressed = String(other === screen);
     }
     if (screen === 'review') review.open();
+    if (screen === 'alerts') alerts.render();
   };
 }
 

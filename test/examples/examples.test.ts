@@ -9,9 +9,11 @@ async function run(name) {
   return stdout.trim().split('\n');
 }
 
-test('harmful-items flags the near copy, and not the bookshelf', async () => {
-  const flagged = (await run('harmful-items')).filter((line) => line.startsWith('flagged'));
-  expect(flagged).toEqual([expect.stringContaining('new-2')]);
+test('harmful-items alerts on each of the ring once, and not on the bookshelf', async () => {
+  const lines = await run('harmful-items');
+  const paths = lines.filter((line) => line.startsWith('alert')).map((line) => line.split(': ')[1]);
+  expect(paths).toEqual(['m7 → m1', 'n2 → m1', 'n3 → n2 → m1']);
+  expect(lines.at(-1)).toBe('deleted 10 listings, and kept m1');
 });
 
 test('remove-duplicates keeps the first row of each product', async () => {
