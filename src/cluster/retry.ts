@@ -19,6 +19,10 @@ export class Damage extends KithError {
   }
 }
 
+export function failsChecksum(what: string): never {
+  throw new Damage(`${what} fails its checksum`);
+}
+
 /** Resolves with undefined when the work fails because some part of the cluster is away. */
 export function unlessUnavailable<Result>(work: Promise<Result>): Promise<Result | undefined> {
   return work.catch((error) => (isUnavailable(error) ? undefined : Promise.reject(error)));

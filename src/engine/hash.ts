@@ -28,6 +28,17 @@ export function hashText(text: string, seed = 0, start = 0, end = text.length): 
   return join(high, low);
 }
 
+/** A 52-bit hash of the words from `start` to `end`. */
+export function hashWords(words: Uint32Array, start: number, end: number): number {
+  let [high, low] = [0x2545f491, scramble(end - start)];
+  for (let i = start; i < end; i++) {
+    high = Math.imul(high ^ words[i], 0x85ebca6b);
+    high ^= high >>> 15;
+    low = Math.imul(low + words[i], 0xc2b2ae35) ^ high;
+  }
+  return join(high, low);
+}
+
 /** A 52-bit hash of a whole number below 2^53 in magnitude. */
 export function hashNumber(value: number, seed: number): number {
   return join(scramble(Math.floor(value / 2 ** 32) ^ seed), (value | 0) ^ scramble(seed + 1));

@@ -62,7 +62,7 @@ describe('edges', () => {
     expect(resets).toBe(1);
   });
 
-  test('a cursor that is garbled, or from before a reset or a restart, starts over', async () => {
+  test('a cursor that is garbled, or from before a restart, starts over', async () => {
     const world = await ringWorld(20);
     const startsOver = async (after) => {
       const reader = await edgeReader(world, after);
@@ -70,12 +70,27 @@ describe('edges', () => {
       expect(reader.events[0].reset).toBe(true);
       return reader.events[0].cursor;
     };
-    let cursor = await startsOver(null);
+    const cursor = await startsOver(null);
     for (const bad of ['', 'nonsense', '....', cursor.slice(0, -1), `1${cursor.slice(1)}`]) await startsOver(bad);
-    await world.step({ reset: true });
-    cursor = await startsOver(cursor);
     await world.restart();
     await startsOver(cursor);
+  });
+
+  test('a rebuild sends only the edges that differ, also to a reader that was away', async () => {
+    const world = await ringWorld(20);
+    const [open, away] = [await edgeReader(world), await edgeReader(world)];
+    await Promise.all([open.read(), away.read()]);
+    world.delete('p0');
+    world.set('p5', [['p6', 0.7]]);
+    world.link(['x', 'y', 0.9]);
+    await world.step({ reset: true });
+    const back = await edgeReader(world, away.events.at(-1).cursor);
+    [back.state, open.events] = [away.state, []];
+    // Folding refuses an edge that is repeated.
+    for (const reader of [open, back]) {
+      expect(await reader.read()).toEqual(edgeMap(world.edges));
+      expect(reader.events.map(({ reset }) => reset)).toEqual([false]);
+    }
   });
 
   test('history is bounded: an old cursor starts over, while an open reader still gets changes', async () => {

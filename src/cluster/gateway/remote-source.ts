@@ -21,10 +21,12 @@ class RemoteSource implements CandidateSource {
   readonly #points = new RemotePoints();
   readonly table = this.#points.table;
   readonly #generation: Generation;
+  readonly #epoch: number;
   readonly #view: Remote<ShardedView>;
 
   constructor(generation: Generation, view: Remote<ShardedView>) {
     this.#generation = generation;
+    this.#epoch = generation.shared.epoch.summary.number;
     this.#view = view;
   }
 
@@ -37,9 +39,9 @@ class RemoteSource implements CandidateSource {
       const query = { ...asked, candidates: keptFor(asked.candidates) };
       await inPieces(alike.length, queriesIn(PAIRS_A_PIECE, query), PIECES_AT_ONCE, async (from, to) => {
         const records = this.#recordsOf(alike.slice(from, to).map(owners.targetOf));
-        const lists = await this.#view.call('candidates', records, query);
+        const lists = await this.#view.call('candidates', records, query, this.#epoch);
         const [scores, slots] = await Promise.all([
-          this.#view.call('scores', records, lists, owners.model),
+          this.#view.call('scores', records, lists, owners.model, this.#epoch),
           this.#slotsOf(lists.slots),
         ]);
         for (const [i, end] of lists.ends.entries()) {
@@ -52,7 +54,7 @@ class RemoteSource implements CandidateSource {
 
   score(points: Uint32Array, { ends, slots }: Lists, model: ModelName): Promise<Float32Array> {
     const handles = slots.map((slot) => this.handleOf(slot));
-    return this.#view.call('scores', this.#recordsOf([...points]), { ends, slots: handles }, model);
+    return this.#view.call('scores', this.#recordsOf([...points]), { ends, slots: handles }, model, this.#epoch);
   }
 
   async apply<Result>(changes: PointChanges, task: (written: Written) => Promise<Result>): Promise<Result> {

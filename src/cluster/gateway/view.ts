@@ -122,18 +122,18 @@ export class ShardedView implements View {
   }
 
   /** Every shard offers its best candidates for each record, and they are cut as one list. */
-  async candidates(records: Uint32Array, query: Query): Promise<Required<Lists>> {
+  async candidates(records: Uint32Array, query: Query, epoch?: number): Promise<Required<Lists>> {
     return cut(
-      await this.everywhere((shard) => shard.call('retrieve', this.revision, records, query)),
+      await this.everywhere((shard) => shard.call('retrieve', this.revision, records, query, epoch)),
       query.candidates,
     );
   }
 
   /** Each record against its list of handles, scored by the shards that they lie on. The scores come end to end. */
-  async scores(records: Uint32Array, lists: Lists, model: ModelName): Promise<Float32Array> {
+  async scores(records: Uint32Array, lists: Lists, model: ModelName, epoch: number): Promise<Float32Array> {
     const count = this.#count;
     const scores = await this.everywhere((shard, index) =>
-      shard.call('score', this.revision, records, shareOf(lists, { index, count }), model),
+      shard.call('score', this.revision, records, shareOf(lists, { index, count }), model, epoch),
     );
     const next = scores.map(() => 0);
     return new Float32Array(lists.slots.length).map(

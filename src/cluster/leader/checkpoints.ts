@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { isUnavailable } from '../../engine/errors.ts';
+import { encode } from '../../engine/storage/codec.ts';
 import { pause } from '../../engine/threads/lifetime.ts';
-import { encode } from '../nats/codec.ts';
 import { deleteObjects, putObject } from '../nats/objects.ts';
 import type { Node } from '../node.ts';
 import { ledgerName, MANIFEST, type Manifest, readManifest } from '../replica/checkpoint.ts';

@@ -66,10 +66,12 @@ export class Term {
         analytics,
         feed: new EdgeFeed(views, analytics, (view) => remoteEdges(shards, view as ShardedView)),
       };
+      this.epochs.dependant = this.live.feed;
       this.#dropLostReaders(analytics).catch(lifetime.fail);
     }
     // The last leader may have announced an epoch and then left.
-    if (ledger.announced) this.resumed = unlessUnavailable(announcer.switchTo(ledger.announced.id));
+    const left = ledger.announced?.id;
+    if (left) this.resumed = unlessUnavailable(announcer.prepare().then(() => announcer.switchTo(left)));
     lifetime.onClose(shards.calls.join(LEADER));
     await this.resumed;
     lifetime.checkRunning();

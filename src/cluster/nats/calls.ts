@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { type Msg, RequestError, TimeoutError } from '@nats-io/transport-node';
 import { KithError } from '../../engine/errors.ts';
+import { decode, encode } from '../../engine/storage/codec.ts';
 import { type Methods, reviveError, type SentError, sendableError } from '../../engine/threads/messages.ts';
 import { closedError, type Thread } from '../../engine/threads/thread.ts';
 import { TransientError } from '../retry.ts';
-import { decode, encode } from './codec.ts';
 import type { Nats } from './connection.ts';
 
 /** A service on some node. Arguments and results are plain data, and must not be changed: a local call shares them. */
@@ -182,14 +182,9 @@ export class Calls {
     const node = from.slice('kith.node.'.length);
     const call = new DataView(data.buffer, data.byteOffset).getUint32(1, true);
     const whole = this.#assemble(`${node} ${call} ${data[0] & REPLY}`, data);
-    if (!whole) return;
-    let value: unknown;
-    try {
-      value = decode(whole, 'a call');
-    } catch {
-      // A part was lost with a connection, and the caller's next ping will show it.
-      return;
-    }
+    // A checksum fails when a part was lost with a connection, and the caller's next ping will show that.
+    const value = whole && decode(whole);
+    if (!value) return;
     if (data[0] & REPLY) this.#awaited.get(call)?.(value as Reply);
     else void this.#answer(node, call, value as Request);
   }

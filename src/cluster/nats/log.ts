@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { AckPolicy, type Consumer, DeliverPolicy, type JsMsg, type StreamState } from '@nats-io/jetstream';
 import { nanos } from '@nats-io/transport-node';
+import { decode, encode } from '../../engine/storage/codec.ts';
 import { coalesced } from '../../engine/threads/mutex.ts';
-import { Damage, overNats, retrying, TransientError } from '../retry.ts';
-import { decode, encode } from './codec.ts';
+import { Damage, failsChecksum, overNats, retrying, TransientError } from '../retry.ts';
 import type { Nats } from './connection.ts';
 import { deleteObjects, getObject, putObject } from './objects.ts';
 
@@ -151,7 +151,7 @@ export class Log<Entry extends { kind: string }> {
   }
 
   async #open({ seq: position, data, time }: JsMsg): Promise<Logged<Entry>> {
-    const entry = decode<Entry | Pointer>(data, `entry ${position} of ${this.#name}`);
+    const entry = decode<Entry | Pointer>(data) ?? failsChecksum(`entry ${position} of ${this.#name}`);
     if ('kind' in entry) return { position, bytes: data.length, entry };
     const late = time.getTime() - entry.stored > POINTER_LIFE_MS;
     return { position, bytes: entry.bytes, entry: late ? null : await getObject<Entry>(this.#nats, entry.object) };

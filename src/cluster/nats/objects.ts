@@ -1,6 +1,6 @@
 import type { ObjectInfo } from '@nats-io/obj';
-import { Damage, overNats, retrying, TransientError } from '../retry.ts';
-import { decode } from './codec.ts';
+import { decode } from '../../engine/storage/codec.ts';
+import { Damage, failsChecksum, overNats, retrying, TransientError } from '../retry.ts';
 import type { Nats } from './connection.ts';
 
 /** A transfer whose server dies just falls silent. Each attempt gets longer, in case the object is only large. */
@@ -22,7 +22,7 @@ export function getObject<Value>({ objects, stopped }: Nats, name: string): Prom
       if (error.message.includes('corrupt object')) return 'fails its checksum';
       throw error;
     });
-    if (found instanceof Uint8Array) return decode(found, `the object ${name}`);
+    if (found instanceof Uint8Array) return decode<Value>(found) ?? failsChecksum(`the object ${name}`);
     const fault = `the object ${name} ${found ?? 'is missing'}`;
     throw ++badReads < MOST_BAD_READS ? new TransientError(fault) : new Damage(fault);
   }

@@ -29,13 +29,14 @@ export class EdgeService {
   }
 
   /** Takes over the worker of any session before it. `nodes` are the replicas whose slots the handles stand for. */
-  async reset(name: string, revision: number, nodes: string[]): Promise<void> {
+  async reset(name: string, revision: number, nodes: string[], prepared: boolean): Promise<void> {
     await this.#mutex.run(() => {
+      if (prepared) return;
       const edges = this.#session?.edges ?? new OwnEdges(this.#node.views);
       const replicas = new Replicas(this.#node.shards, [...nodes]);
       this.#session = { name, edges, replicas, reached: revision };
     });
-    return this.#during(name, revision, ({ edges }, view) => edges.reset(view));
+    return this.#during(name, revision, ({ edges }, view) => edges.reset(view, prepared));
   }
 
   advance(name: string, revision: number, changes: PointChanges, share: number) {
@@ -48,6 +49,11 @@ export class EdgeService {
       if (part.due === 0) session.reached = revision;
       return part;
     });
+  }
+
+  async prepare(name: string, revision: number, ms: number) {
+    await this.#node.replica.prepared();
+    return this.#during(name, revision, ({ edges }, view) => edges.prepare(view, ms));
   }
 
   close(): Promise<void> {
@@ -80,9 +86,10 @@ export async function remoteEdges({ calls }: Shards, { replicas }: ShardedView):
   return nodes.map((node) => {
     const { call } = calls.on<EdgeService>(() => node, 'edges');
     return {
-      reset: (to: ShardedView) => call('reset', session, to.revision, nodes),
+      reset: (to: ShardedView, prepared) => call('reset', session, to.revision, nodes, prepared),
       advance: (to: ShardedView, changes, share) => call('advance', session, to.revision, changes, share),
       take: (to: ShardedView) => call('take', session, to.revision),
+      prepare: (at: ShardedView, ms) => call('prepare', session, at.revision, ms),
     };
   });
 }

@@ -6,13 +6,14 @@ import { type Query, slotsIn, withLabelFilter } from '../../engine/reading/query
 import type { Reader } from '../../engine/reading/reader.ts';
 import type { ModelName } from '../../engine/reading/scorers.ts';
 import type { Snapshot } from '../../engine/state/snapshots.ts';
+import { encode } from '../../engine/storage/codec.ts';
 import type { Thread } from '../../engine/threads/thread.ts';
-import { encode } from '../nats/codec.ts';
 import { putObject } from '../nats/objects.ts';
 import type { Node } from '../node.ts';
 import { bareRecord, idOf, type PointBatch, unpack } from '../records.ts';
 import { partName } from '../replica/checkpoint.ts';
 import type { History } from '../replica/history.ts';
+import { TransientError } from '../retry.ts';
 
 /** A page of points, or a part of a checkpoint, ends once it has this many words. */
 const BATCH_WORDS = 2 ** 20;
@@ -55,28 +56,23 @@ export class ShardService {
   }
 
   /** This shard's best candidates for each record. */
-  retrieve(revision: number, records: Uint32Array, query: Query) {
-    return this.#onReader(revision, records, (reader, { generation, moment }, targets) =>
-      reader.call(
-        'retrieve',
-        generation.shared.id,
-        moment,
-        targets,
-        withLabelFilter(query, this.#points.labels, revision),
-      ),
+  retrieve(revision: number, records: Uint32Array, query: Query, epoch?: number) {
+    const filtered = () => withLabelFilter(query, this.#points.labels, revision);
+    return this.#onReader([revision, epoch], records, (reader, { generation, moment }, targets) =>
+      reader.call('retrieve', generation.shared.id, moment, targets, filtered()),
     );
   }
 
   /** Each record's best k among its list of this shard's candidates, and their points. */
   rank(revision: number, records: Uint32Array, query: Query, among: Lists) {
-    return this.#onReader(revision, records, async (reader, { generation, moment }, targets) => {
+    return this.#onReader([revision], records, async (reader, { generation, moment }, targets) => {
       const { rankings } = await reader.call('rank', generation.shared.id, moment, targets, query, among);
       return { rankings, batch: this.#batchOf(revision, slotsIn(rankings)) };
     });
   }
 
-  score(revision: number, records: Uint32Array, lists: Lists, model: ModelName): Promise<Float32Array> {
-    return this.#onReader(revision, records, (reader, { generation }, targets) =>
+  score(revision: number, records: Uint32Array, lists: Lists, model: ModelName, epoch: number) {
+    return this.#onReader([revision, epoch], records, (reader, { generation }, targets) =>
       reader.call('scoreLists', generation.shared.id, targets, lists, model),
     );
   }
@@ -106,18 +102,26 @@ export class ShardService {
     await this.#node.replica.prepared();
   }
 
-  /** A record of one of this shard's points goes by its slot, so that a search leaves the point itself out. */
+  /**
+   * A record of one of this shard's points goes by its slot, so that a search leaves the point itself out. The
+   * epoch may be the one that is announced.
+   */
   #onReader<Result>(
-    revision: number,
+    [revision, epoch]: [number, number?],
     records: Uint32Array,
     job: (reader: Thread<Reader>, snapshot: Snapshot, targets: Target[]) => Promise<Result>,
   ): Promise<Result> {
-    return this.#history.read(revision, (snapshot) => {
+    return this.#history.read(revision, async (snapshot) => {
       const targets = unpack(records).map((record) => {
         const slot = this.#points.ids.find(idOf(record), revision);
         return slot < 0 ? record : slot;
       });
-      return this.#node.replica.state.readers.run((reader) => job(reader, snapshot, targets));
+      const { replica } = this.#node;
+      const run = (under: Snapshot) => replica.state.readers.run((reader) => job(reader, under, targets));
+      if (epoch === undefined || epoch === snapshot.generation.shared.epoch.summary.number) return run(snapshot);
+      if (!replica.state.next) await replica.catchUp();
+      const result = await replica.state.next?.preview(snapshot, run);
+      return result ?? Promise.reject(new TransientError(`a replica does not have epoch ${epoch}`));
     });
   }
 

@@ -9,6 +9,7 @@ import { Pruner } from '../pruning/pruner.ts';
 import { isRefreshDue, startAutoRefresh } from '../refresh/auto-refresh.ts';
 import { Epochs } from '../refresh/epochs.ts';
 import type { GraphState } from '../state/graph-state.ts';
+import { graphFile } from '../storage/folder.ts';
 import type { Store } from '../storage/store.ts';
 import type { Lifetime } from '../threads/lifetime.ts';
 import { LocalViews } from '../views/local-view.ts';
@@ -56,6 +57,7 @@ export class LocalEngine {
   serve({ autoRefresh = true } = {}): Engine {
     const { state, views, writes, epochs } = this;
     if (this.#options.liveGraph ?? true) this.#live = this.#startLiveGraph();
+    epochs.dependant = this.#live?.feed;
     if (autoRefresh && state.config.refresh === 'auto')
       this.#stopAutoRefresh = startAutoRefresh(state, this.#writer, epochs);
     if (autoRefresh) this.#expiring = expirePoints(state, this.#pruner, this.#stopExpiry.signal);
@@ -95,7 +97,8 @@ export class LocalEngine {
       onDeath: fail,
       log,
     });
-    const edges = new OwnEdges(this.views, channel.port2);
+    const { data } = this.#options;
+    const edges = new OwnEdges(this.views, { port: channel.port2, file: data === undefined ? data : graphFile(data) });
     return { channel, analytics, edges, feed: new EdgeFeed(this.views, analytics, async () => [edges]) };
   }
 
@@ -103,8 +106,9 @@ export class LocalEngine {
     this.#stopAutoRefresh?.();
     this.#stopExpiry.abort();
     await Promise.all([this.epochs.close(), this.#writer.close(), this.#expiring]);
-    await Promise.all([this.#watches.close(), this.#live?.feed.close(), this.#live?.edges.close()]);
-    await this.#live?.analytics.close();
+    await Promise.all([this.#watches.close(), this.#live?.feed.close()]);
+    // The worker stores its lists as it closes, so its last step must be over.
+    await Promise.all([this.#live?.edges.close(), this.#live?.analytics.close()]);
     this.#live?.channel.port1.close();
   }
 }

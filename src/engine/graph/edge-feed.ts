@@ -8,7 +8,7 @@ import { Mutex } from '../threads/mutex.ts';
 import { piecesOf } from '../threads/pieces.ts';
 import { closedError } from '../threads/thread.ts';
 import { Watermark } from '../threads/watermark.ts';
-import { Follower } from '../views/follower.ts';
+import { Follower, type Step } from '../views/follower.ts';
 import { membersOf, type View, type Views } from '../views/view.ts';
 import type { ShardEdges } from './shard-edges.ts';
 
@@ -21,6 +21,8 @@ export type GraphStatus = Pick<Status, 'settledRevision' | 'backlog' | 'rebuildi
 const REBUILD_SHARE = 0.3;
 const IDS_A_PIECE = 2048;
 const RETRY_MS = 250;
+/** Between two steps, the lists of the next epoch get half as long as the steps took, within these bounds. */
+const [LEAST_SLICE_MS, MOST_SLICE_MS] = [100, 1_000];
 
 /**
  * Leads the edge worker of each shard from revision to revision, behind the writer, and tells the consumers where each
@@ -36,6 +38,8 @@ export class EdgeFeed {
   readonly #settled = new Watermark(-1, this.#closing.signal);
   readonly #labels = new Map<string, LabelInput>();
   readonly #judgements = new Map<string, JudgementInput>();
+  /** Held for a step, and while the epoch is switched. */
+  readonly #turns = new Mutex();
   readonly #deliveries = new Mutex();
   /** The sink's work on the last delta, which runs beside the workers' on the next. */
   #delivering: Promise<void> = Promise.resolve();
@@ -48,7 +52,7 @@ export class EdgeFeed {
   #mayAbandon = true;
   #failing = false;
 
-  /** `shardsOf` is asked at each rebuild. */
+  /** `shardsOf` is asked at each rebuild that starts from nothing. */
   constructor(views: Views, sink: DeltaSink, shardsOf: (view: View) => Promise<ShardEdges[]>) {
     this.#views = views;
     this.#sink = sink;
@@ -56,7 +60,7 @@ export class EdgeFeed {
     this.#follower = new Follower(
       views,
       (change) => this.#onChange(change),
-      () => this.#step(),
+      () => this.#turns.run(() => this.#step((step) => this.#follow(step))),
     );
     this.#follower.wake();
   }
@@ -71,9 +75,38 @@ export class EdgeFeed {
     return this.#settled.reached(this.#views.state.snapshots.current.moment.revision);
   }
 
-  close(): Promise<void> {
+  /**
+   * Builds the lists of the epoch that is being indexed, between the steps that keep the serving ones current, and then
+   * runs `switchOver`. A graph that is not current has nothing to lose, and switches at once.
+   */
+  async changeEpoch(switchOver: () => Promise<void>, onProgress: (fraction: number) => void): Promise<void> {
+    const isCurrent = () =>
+      this.#follower.isFollowing && this.#rebuilding?.stage !== 'edges' && !this.#closing.signal.aborted;
+    let rested = performance.now();
+    const turn = async (): Promise<'switched' | 'building' | 'failed'> => {
+      let due: number | null = null;
+      if (!isCurrent()) return 'failed';
+      await this.#step(async (step) => {
+        if (step.from?.snapshot !== step.to.snapshot) await this.#follow(step);
+        const ms = Math.min(MOST_SLICE_MS, Math.max(LEAST_SLICE_MS, (performance.now() - rested) / 2));
+        if (isCurrent()) due = await this.#prepare(step.to, ms);
+      }).catch(this.#fail);
+      rested = performance.now();
+      if (due === null) return 'failed';
+      onProgress(Math.max(0, 1 - due / Math.max(1, this.#estimatedSize)));
+      if (due > 0) return 'building';
+      this.#follower.expectsEpoch = true;
+      return switchOver().then(() => 'switched');
+    };
+    let outcome = 'building';
+    while (outcome === 'building' && isCurrent()) outcome = await this.#turns.run(turn);
+    if (outcome !== 'switched') await switchOver();
+  }
+
+  async close(): Promise<void> {
     this.#closing.abort();
-    return this.#follower.close();
+    await this.#turns.run(() => {});
+    await this.#follower.close();
   }
 
   get #estimatedSize(): number {
@@ -95,10 +128,11 @@ export class EdgeFeed {
     this.#follower.wake();
   }
 
-  async #step(): Promise<void> {
+  async #step(task: (step: Step) => Promise<void>): Promise<void> {
     const { signal } = this.#closing;
+    if (signal.aborted) return;
     try {
-      await this.#follower.step(({ from, to, ids }) => (from ? this.#catchUp(from, to, ids) : this.#rebuild(to)));
+      await this.#follower.step(task);
       this.#failing = false;
     } catch (error) {
       if (signal.aborted) return;
@@ -111,27 +145,51 @@ export class EdgeFeed {
     }
   }
 
-  async #catchUp(from: View, to: View, ids: string[]): Promise<void> {
-    const notes = this.#takeNotes();
-    this.#pending = ids.length;
-    for (const piece of piecesOf(ids, IDS_A_PIECE)) {
-      const { changes, joinedIds } = await to.changesSince(from, piece);
-      await this.#deliver(to, { left: changes.left, joined: { slots: changes.joined, ids: joinedIds } });
-      if (!(await this.#onShards((shard) => shard.advance(to, changes, piece.length / ids.length)))) {
-        return this.#startOver();
-      }
-    }
-    await this.#takeEdges(to, () => true);
-    await this.#finish(to, notes);
+  #follow(step: Step): Promise<void> {
+    return step.from?.snapshot.generation === step.to.snapshot.generation ? this.#catchUp(step) : this.#rebuild(step);
   }
 
-  async #rebuild(view: View): Promise<void> {
+  async #catchUp(step: Step): Promise<void> {
+    const notes = this.#takeNotes();
+    this.#pending = step.ids.length;
+    const inTime = await this.#advance(step, (delta) => this.#deliver(step.to, delta));
+    if (!inTime) return this.#startOver();
+    await this.#takeEdges(step.to, () => true);
+    await this.#finish(step.to, notes);
+  }
+
+  /** Takes the written points into the shards' lists. Returns false if there are none to build on, or they gave up. */
+  async #advance({ from, to, ids }: Step, tell?: (delta: Partial<GraphDelta>) => Promise<void>): Promise<boolean> {
+    if (!from) return false;
+    for (const piece of piecesOf(ids, IDS_A_PIECE)) {
+      const { changes, joinedIds } = await to.changesSince(from, piece);
+      await tell?.({ left: changes.left, joined: { slots: changes.joined, ids: joinedIds } });
+      if (!(await this.#onShards((shard) => shard.advance(to, changes, piece.length / ids.length)))) return false;
+    }
+    return true;
+  }
+
+  /** Returns how many lists of the next epoch are still to be made, or null if some shard cannot make them. */
+  async #prepare(view: View, ms: number): Promise<number | null> {
+    let due = 0;
+    const able = await this.#onShards(async (shard) => {
+      const own = await shard.prepare(view, ms);
+      due += own ?? 0;
+      return own !== null;
+    });
+    return able ? due : null;
+  }
+
+  /** States the whole graph afresh. A step that comes from the epoch before finds its lists ready. */
+  async #rebuild(step: Step): Promise<void> {
+    const view = step.to;
     const judgements = this.#views.state.judgements.list();
     this.#takeNotes();
     this.#pending = this.#estimatedSize;
     this.#rebuilding = { stage: 'edges', fraction: 0 };
-    this.#shards = await this.#shardsOf(view);
-    await this.#onShards((shard) => shard.reset(view).then(() => true));
+    const prepared = await this.#advance(step);
+    if (!prepared) this.#shards = await this.#shardsOf(view);
+    await this.#onShards((shard) => shard.reset(view, prepared).then(() => true));
     await this.#deliver(view, { reset: true });
     let size = 0;
     for await (const { slots, ids, labels } of membersOf(view, this.#views.shard.count)) {
@@ -156,6 +214,7 @@ export class EdgeFeed {
   #takeEdges(view: View, goOn: (taken: number) => boolean): Promise<boolean> {
     return this.#onShards(async (shard, calledOff) => {
       for (let due = 1; due > 0; ) {
+        if (this.#closing.signal.aborted) throw closedError();
         if (calledOff()) return false;
         const part = await shard.take(view);
         if (part.neighborhoods) await this.#deliver(view, { neighborhoods: part.neighborhoods });

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Neighborhoods } from '../analytics/changes/delta.ts';
 import type { Config } from '../config.ts';
 import type { Generation } from '../epoch/generation.ts';
@@ -5,10 +6,13 @@ import { joinLists } from '../points/lists.ts';
 import type { Moment, PointTable } from '../points/point-table.ts';
 import { retrievalFor } from '../reading/query.ts';
 import type { ModelName } from '../reading/scorers.ts';
-import { CandidateLists, type TopCandidate } from '../tracking/candidate-lists.ts';
+import { CandidateLists, type SavedLists, type TopCandidate } from '../tracking/candidate-lists.ts';
 import type { CandidateSource, Owners, Workspace, Written } from '../tracking/source.ts';
 import { Tracker } from '../tracking/tracker.ts';
 import { MatchSamples } from './match-samples.ts';
+
+/** Some lists of the top k, or with `level`, of that level of the match samples. */
+export type SavedEdgeLists = SavedLists & { level?: number };
 
 /** Every point of this process as a standing query for its top k. */
 function everyPoint(generation: Generation, table: PointTable, { k, candidates }: Config['graph']) {
@@ -62,10 +66,7 @@ export class EdgeLists {
    * lists unusable, when searching for `size` points afresh would be quicker.
    */
   async advance(leaving: Iterable<number>, written: Written, size: number): Promise<Set<number> | null> {
-    for (const slot of leaving) {
-      this.#tracker.lists.drop(slot);
-      this.#samples.drop(slot);
-    }
+    for (const slot of leaving) this.#drop(slot);
     const budget = (size * this.#searching.time) / this.#searching.count;
     const changed = await this.#tracker.advance(written, budget);
     return changed && (await this.#samples.advance(written, budget, changed)) ? changed : null;
@@ -108,6 +109,37 @@ export class EdgeLists {
     }
     const origins = link && sources.map((slot) => this.#generation.sourceOf(slot));
     return { sources, ends, targets, scores, duplicateTargets, duplicateScores, origins };
+  }
+
+  /** How many points have a list. */
+  get size(): number {
+    return this.#tracker.lists.size;
+  }
+
+  *save(): Generator<SavedEdgeLists> {
+    yield* this.#tracker.lists.save();
+    yield* this.#samples.save();
+  }
+
+  /** Takes up what `save` gave, in its order. `slotOf` has each saved slot's new one. */
+  async load(saved: SavedEdgeLists, slotOf: Uint32Array): Promise<void> {
+    if (saved.level === undefined) this.#tracker.lists.load(saved, slotOf);
+    else await this.#samples.load(saved.level, saved, slotOf);
+  }
+
+  /** Searches again for about `count` points that have a list, and returns whether their edges stayed the same. */
+  async spotCheck(count: number, moment: Moment): Promise<boolean> {
+    const { lists } = this.#tracker;
+    const all = this.#generation.table.visibleSlots(moment).filter((slot) => lists.has(slot));
+    const chosen = all.filter((_, i) => i % Math.ceil(all.length / count) === 0);
+    const kept = await this.take(chosen, moment);
+    for (const slot of chosen) this.#drop(slot);
+    return isDeepStrictEqual(kept, await this.take(chosen, moment));
+  }
+
+  #drop(slot: number): void {
+    this.#tracker.lists.drop(slot);
+    this.#samples.drop(slot);
   }
 
   /** Makes each edge's note its duplicate score. */

@@ -1,6 +1,6 @@
 import { HASH_RANGE } from '../hash.ts';
 import type { Moment, PointTable } from '../points/point-table.ts';
-import { CandidateLists } from '../tracking/candidate-lists.ts';
+import { CandidateLists, GONE, type SavedLists } from '../tracking/candidate-lists.ts';
 import type { CandidateSource, Written } from '../tracking/source.ts';
 import type { Tracker } from '../tracking/tracker.ts';
 
@@ -79,6 +79,22 @@ export class MatchSamples {
     }
     const enough = [...found].filter(([, matches]) => matches.size >= this.#k);
     return new Map(enough.map(([point, matches]) => [point, this.#lowest(matches)]));
+  }
+
+  *save(): Generator<SavedLists & { level: number }> {
+    for (const [level, { tracker }] of this.#levels.entries()) {
+      for (const saved of tracker.lists.save()) yield { ...saved, level };
+    }
+  }
+
+  /** Levels come in order. A point keeps a level only if it has all those before it. */
+  async load(level: number, saved: SavedLists, slotOf: Uint32Array): Promise<void> {
+    while (this.#levels.length <= level) await this.#addLevel();
+    const [{ tracker, points }, before] = [this.#levels[level], this.#levels[level - 1]];
+    tracker.lists.load(saved, slotOf, (point) => before?.points.has(point) ?? true);
+    for (const owner of saved.owners) {
+      if (slotOf[owner] !== GONE && tracker.lists.has(slotOf[owner])) points.add(slotOf[owner]);
+    }
   }
 
   #lowest(scores: Map<number, number>): Match[] {

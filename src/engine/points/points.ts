@@ -56,6 +56,10 @@ export class Points {
     this.table.lifetimes.covering(slot + 1)[2 * slot + 1] = revision;
   }
 
+  isErased(slot: number): boolean {
+    return this.table.lifetimes.covering(slot + 1)[2 * slot + 1] === 0;
+  }
+
   /** Frees the record of a slot that no reader can see any more. */
   erase(slot: number): void {
     this.setDeath(slot, 0);

@@ -18,8 +18,21 @@ import type { Sample, View, Views } from '../views/view.ts';
 /** Puts fitted epochs in service: through this process's writer, or through a cluster's log. */
 export interface EpochSink {
   readonly drift: Drift;
-  /** Resolves once the epoch serves. `absorbed` is the drift that it was fitted on, and `onProgress` may throw to stop. */
-  install(epoch: EpochData, absorbed: Drift, onProgress: (fraction: number) => void): Promise<void>;
+  /**
+   * Resolves once the epoch serves. `absorbed` is the drift that it was fitted on, and `onProgress` may throw to stop.
+   * When the points are indexed, `whenReady` is given the step that puts the epoch in service, and must run it.
+   */
+  install(
+    epoch: EpochData,
+    absorbed: Drift,
+    onProgress: (fraction: number) => void,
+    whenReady: (switchOver: () => Promise<void>) => Promise<void>,
+  ): Promise<void>;
+}
+
+/** What needs time to make ready for an epoch, as the live graph does. */
+export interface EpochDependant {
+  changeEpoch(switchOver: () => Promise<void>, onProgress: (fraction: number) => void): Promise<void>;
 }
 
 interface EpochOptions extends Pick<EngineOptions, 'model' | 'onProgress'> {
@@ -39,6 +52,7 @@ export async function readModelFile(path: string): Promise<Uint8Array> {
 export class Epochs {
   /** Of the epoch being made, if any. */
   progress: Progress | null = null;
+  dependant: EpochDependant | undefined;
   readonly #views: Views;
   readonly #sink: EpochSink;
   readonly #options: EpochOptions;
@@ -114,10 +128,13 @@ export class Epochs {
       return { epoch: { ...fitted, summary: { ...fitted.summary, number: number + 1 } }, absorbed };
     });
     this.#checkOpen();
-    await this.#sink.install(epoch, absorbed, (fraction) => {
+    const reporting = (stage: string) => (fraction: number) => {
       this.#checkOpen();
-      report({ stage: 'indexing', fraction });
-    });
+      report({ stage, fraction });
+    };
+    await this.#sink.install(epoch, absorbed, reporting('indexing'), (switchOver) =>
+      this.dependant ? this.dependant.changeEpoch(switchOver, reporting('edges')) : switchOver(),
+    );
     const { summary } = epoch;
     const news = `Epoch ${summary.number} serves: ${summary.points} points, ${summary.model} model.`;
     this.#views.state.log.info([news, ...summary.notes].join(' '));

@@ -7,7 +7,7 @@ import type { Points } from '../points/points.ts';
 import type { Reader } from '../reading/reader.ts';
 import type { Pool } from '../threads/pool.ts';
 import type { Generations } from './generations.ts';
-import type { Snapshots } from './snapshots.ts';
+import type { Snapshot, Snapshots } from './snapshots.ts';
 
 /** What one revision changed in the whole graph. An epoch change has nothing in any list. */
 export interface Change {
@@ -19,6 +19,11 @@ export interface Change {
   /** These two include what a delete took with it. */
   labels: LabelInput[];
   judgements: JudgementInput[];
+}
+
+export interface Preview {
+  /** Runs a task on a pinned snapshot as it would be under another generation. It gives null where it cannot. */
+  preview<Result>(snapshot: Snapshot, task: (snapshot: Snapshot) => Promise<Result>): Promise<Result | null>;
 }
 
 /** What the parts of an engine share, on the serving thread. */
@@ -33,6 +38,8 @@ export interface GraphState {
   readonly readers: Pool<Reader>;
   readonly generations: Generations;
   readonly snapshots: Snapshots;
+  /** The generation that is being made ready to serve, if any. */
+  next?: Preview;
   /** Told of each change, once its snapshot is current. */
   readonly listeners: Set<(change: Change) => void>;
   /** For an error in background work, after which results could not be trusted. It is ignored during `close`. */

@@ -70,3 +70,7 @@ export async function claimFolder(given: string): Promise<Folder> {
 export function storeFile(dir: string): string {
   return join(dir, 'data.mdb');
 }
+
+export function graphFile(dir: string): string {
+  return join(resolve(dir), 'live-graph.bin');
+}

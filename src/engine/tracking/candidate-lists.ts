@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { Column } from '../memory/column.ts';
 import { Heap, Memory, wordOf } from '../memory/heap.ts';
+import { WordWriter } from '../memory/word-writer.ts';
 import type { PointTable } from '../points/point-table.ts';
 import { type Scored, selectBest } from '../reading/query.ts';
 import { OverlapList } from './overlap-list.ts';
@@ -11,6 +12,18 @@ const [WORDS, DEPTH, K, COMPLETE, LEAST, BAR, HEADER] = [0, 1, 2, 3, 4, 5, 6];
 const UNREACHABLE = 0xffff;
 /** The score of a candidate that is not in the top k. It is under every bar. */
 const UNKNOWN = -1;
+
+/** Names the layout of a block, which stored lists have too. Raise it with any change to that. */
+export const LAYOUT = 1;
+/** In place of a new slot, for a point that is no longer there. */
+export const GONE = 2 ** 32 - 1;
+const WORDS_A_CHUNK = 2 ** 18;
+
+/** Some owners, and their blocks end to end. */
+export interface SavedLists {
+  owners: Uint32Array;
+  blocks: Uint32Array;
+}
 
 /** How many candidates are kept for a query that wants `depth`. The spare ones let most deletes pass without a search. */
 export const keptFor = (depth: number) => depth + Math.max(4, depth >>> 3);
@@ -40,6 +53,8 @@ export type Priority = (slot: number, score: number) => number;
  * dropped, and must be set again.
  */
 export class CandidateLists {
+  /** How many owners have a list. */
+  size = 0;
   readonly #table: PointTable;
   readonly #priority: Priority | undefined;
   readonly #heap = new Heap();
@@ -69,8 +84,6 @@ export class CandidateLists {
     const scored = this.#priority ? prioritised(found, this.#priority) : found;
     const { slots, dots, scores, at: from, count } = scored;
     this.drop(owner);
-    const known = this.#floors.length;
-    if (owner >= known) this.#floors = this.#floorColumn.covering(owner + 1).fill(UNREACHABLE, known);
     const room = Math.min(keptFor(depth), 2 * count + 4);
     let topRoom = Math.min(room, k + Math.max(5, k >>> 2));
     let best = selectBest(scored, topRoom, this.#table);
@@ -82,10 +95,7 @@ export class CandidateLists {
     const highestDot = count > 0 ? dots[from] : 0;
     const listAt = HEADER + TopK.wordsFor(topRoom);
     const words = listAt + OverlapList.wordsFor(room, highestDot);
-    const address = this.#heap.allocate(words);
-    this.#addresses.set(owner, address);
-    this.#memory = this.#heap.memoryOf(address);
-    this.#at = wordOf(address);
+    this.#allocate(owner, words);
     this.#memory.u32.set([words, depth, k, count < keptFor(depth) ? 1 : 0, Math.min(least, 2 ** 32 - 1), 0], this.#at);
     this.#top.create(this.#memory, this.#at + HEADER, topRoom);
     this.#list.create(this.#memory, this.#at + listAt, room, highestDot);
@@ -101,6 +111,7 @@ export class CandidateLists {
     if (!this.#open(owner)) return;
     this.#heap.free(this.#addresses.get(owner), this.#header(WORDS));
     this.#addresses.set(owner, 0);
+    this.size--;
     this.#floors[owner] = UNREACHABLE;
   }
 
@@ -154,7 +165,7 @@ export class CandidateLists {
     const rank = list.rankOf(slot, dot) - 1;
     if (rank < 0 || list.slotAt(rank) !== slot) return false;
     const score = this.#takeOut(rank);
-    if (list.count < depth && !this.#header(COMPLETE)) return this.#giveUp(owner);
+    if (this.#isTooShort()) return this.#giveUp(owner);
     this.#setFloor(owner);
     if (rank >= depth) return false;
     if (!this.#knowsBest()) return this.#giveUp(owner);
@@ -186,6 +197,56 @@ export class CandidateLists {
     const opened = this.#open(owner);
     assert(opened, 'a list is set before it is read');
     this.#top.setNote(this.#top.find(slot), note);
+  }
+
+  /** Every list, a chunk at a time. A chunk is good until the next is asked for. */
+  *save(): Generator<SavedLists> {
+    const chunk = new WordWriter();
+    let owners: number[] = [];
+    for (let owner = 0; owner < this.#floors.length; owner++) {
+      if (this.#open(owner)) {
+        owners.push(owner);
+        const [at, words] = [chunk.length, this.#header(WORDS)];
+        chunk.reserve(words);
+        copyWords(this.#memory.u32, this.#at, chunk.memory.u32, at, words);
+      }
+      if (chunk.length < WORDS_A_CHUNK && owner < this.#floors.length - 1) continue;
+      yield { owners: Uint32Array.from(owners), blocks: chunk.words };
+      [owners, chunk.length] = [[], 0];
+    }
+  }
+
+  /**
+   * Takes up saved lists whose owners and candidates are both points, with `slotOf` giving each its new slot. A list loses
+   * the points that are gone, as if they had been removed. Only the owners that are `wanted` get theirs.
+   */
+  load({ owners, blocks }: SavedLists, slotOf: Uint32Array, wanted?: (owner: number) => boolean): void {
+    for (let i = 0, at = 0; i < owners.length; i++, at += blocks[at + WORDS]) {
+      const owner = slotOf[owners[i]];
+      if (owner === GONE || wanted?.(owner) === false) continue;
+      this.#allocate(owner, blocks[at + WORDS]);
+      copyWords(blocks, at, this.#memory.u32, this.#at, blocks[at + WORDS]);
+      this.#open(owner);
+      this.#top.renumber(slotOf, GONE);
+      const shortened = this.#list.renumber(slotOf, GONE);
+      if (shortened && (this.#isTooShort() || !this.#knowsBest())) this.drop(owner);
+      else this.#setFloor(owner);
+    }
+  }
+
+  /** Gives an owner that has no list a block, and makes that the open one. */
+  #allocate(owner: number, words: number): void {
+    const known = this.#floors.length;
+    if (owner >= known) this.#floors = this.#floorColumn.covering(owner + 1).fill(UNREACHABLE, known);
+    const address = this.#heap.allocate(words);
+    this.#addresses.set(owner, address);
+    this.#memory = this.#heap.memoryOf(address);
+    this.#at = wordOf(address);
+    this.size++;
+  }
+
+  #isTooShort(): boolean {
+    return this.#list.count < this.#header(DEPTH) && !this.#header(COMPLETE);
   }
 
   #open(owner: number): boolean {
@@ -248,4 +309,9 @@ function prioritised({ slots, dots, scores, at, count }: Scored, priority: Prior
   const priorities = new Float32Array(count);
   for (let i = 0; i < count; i++) priorities[i] = priority(slots[at + i], scores[at + i]);
   return { slots: slots.subarray(at), dots: dots.subarray(at), scores: priorities, at: 0, count };
+}
+
+/** A loop, because `set` is slow on shared memory. */
+function copyWords(from: Uint32Array, start: number, to: Uint32Array, at: number, count: number): void {
+  for (let i = 0; i < count; i++) to[at + i] = from[start + i];
 }

@@ -97,6 +97,17 @@ export class OverlapList {
     }
   }
 
+  /** Gives each entry its new slot, and removes those that get `gone`. Returns whether there were any. */
+  renumber(slotOf: Uint32Array, gone: number): boolean {
+    const [u32, slots, count] = [this.#u32, this.#slots, this.count];
+    for (let rank = count - 1; rank >= 0; rank--) {
+      const slot = slotOf[u32[slots + rank]];
+      if (slot === gone) this.remove(rank);
+      else u32[slots + rank] = slot;
+    }
+    return this.count < count;
+  }
+
   remove(rank: number): void {
     const u32 = this.#u32;
     const u16 = this.#u16;

@@ -11,15 +11,21 @@ import { type ModelName, Scorers } from '../reading/scorers.ts';
 import type { Subject } from '../scoring/pair-features.ts';
 import type { Thread } from '../threads/thread.ts';
 
+/** Where an edge worker puts what it makes. */
+export interface WorkerOutlets {
+  /** Where to post edges, when their consumers are in this process. */
+  port?: MessagePort;
+  /** The file to keep the lists in from one run to the next. */
+  file?: string;
+}
+
 /** What a thread that keeps standing queries starts with. */
-export interface WorkerSetup {
+export interface WorkerSetup extends WorkerOutlets {
   table: SharedPointTable;
   shard: Shard;
   graph: Config['graph'];
   /** The URL of a module that exports a `CreateSource` as `createSource`. */
   source: string;
-  /** Where to post edges, when their consumers are in this process. */
-  port?: MessagePort;
 }
 
 export interface WorkerHost {

@@ -96,6 +96,15 @@ export class TopK {
     for (let word = this.#entry(place); word < end; word++) u32[word] = u32[word + ENTRY];
   }
 
+  /** Gives each entry its new slot, and removes those that get `gone`. */
+  renumber(slotOf: Uint32Array, gone: number): void {
+    for (let place = this.count - 1; place >= 0; place--) {
+      const slot = slotOf[this.slotAt(place)];
+      if (slot === gone) this.remove(place);
+      else this.#u32[this.#entry(place) + SLOT] = slot;
+    }
+  }
+
   #entry(place: number): number {
     return this.#at + HEADER + place * ENTRY;
   }

@@ -3,7 +3,7 @@ import type { View, Views } from './view.ts';
 
 /** The way from one view to a later one. Both stay readable until the step is over. */
 export interface Step {
-  /** Null when there is nothing to build on, as after a change of epoch. */
+  /** Null when there is nothing to build on, as after a change of epoch that it was not told to expect. */
   from: View | null;
   to: View;
   /** Of the points that were written or deleted on the way. */
@@ -15,6 +15,8 @@ export interface Step {
  * taken in once. Its owner bounds the backlog by calling `forget`.
  */
 export class Follower {
+  /** Lets the next step lead from one epoch into another. */
+  expectsEpoch = false;
   readonly #views: Views;
   readonly #work: () => Promise<void>;
   readonly #listener: (change: Change) => void;
@@ -41,7 +43,8 @@ export class Follower {
 
   /** Whether the next step can build on the last. */
   get isFollowing(): boolean {
-    return this.#reached?.snapshot.generation === this.#views.state.snapshots.current.generation;
+    if (!this.#reached) return false;
+    return this.expectsEpoch || this.#reached.snapshot.generation === this.#views.state.snapshots.current.generation;
   }
 
   wake(): void {
@@ -51,9 +54,10 @@ export class Follower {
       .catch(this.#views.state.fail);
   }
 
-  /** Runs a step to the current revision. It is for `work` to call. After a step that fails, the next starts afresh. */
+  /** Runs a step to the current revision. Steps must not overlap. After a step that fails, the next starts afresh. */
   async step(task: (step: Step) => Promise<void>): Promise<void> {
     if (!this.isFollowing) this.forget();
+    this.expectsEpoch = false;
     using from = this.#reached;
     using to = from?.latest() ?? this.#views.current();
     const ids = [...this.#ids];

@@ -1,8 +1,7 @@
 import assert from 'node:assert/strict';
-import type { MessagePort } from 'node:worker_threads';
 import type { Methods } from '../threads/messages.ts';
 import { moduleUrl, startThread, type Thread } from '../threads/thread.ts';
-import type { WorkerHost, WorkerSetup } from '../tracking/source.ts';
+import type { WorkerHost, WorkerOutlets, WorkerSetup } from '../tracking/source.ts';
 import type { View, Views } from './view.ts';
 
 /** A thread that keeps standing queries. While it works on a call, it may ask that call's view about other shards. */
@@ -10,15 +9,16 @@ export class ViewWorker<Service> {
   readonly #thread: Thread<Service>;
   #view: View | undefined;
 
-  constructor({ state, shard, sourceModule }: Views, module: string, port?: MessagePort) {
-    const { points, config, inline, fail } = state;
+  constructor({ state, shard, sourceModule }: Views, module: string, { port, file }: WorkerOutlets = {}) {
+    const { points, config, inline, log, fail } = state;
     const source = moduleUrl(sourceModule, inline);
-    this.#thread = startThread<Service, WorkerSetup, never, WorkerHost>({
+    this.#thread = startThread<Service, WorkerSetup, string, WorkerHost>({
       module,
-      setup: { table: points.table.shared, shard, graph: config.graph, source, port },
+      setup: { table: points.table.shared, shard, graph: config.graph, source, port, file },
       ports: port && [port],
       host: { askView: (method, ...args) => (this.#view as unknown as Methods)[method](...args) },
       inline,
+      onEvent: (warning) => log.warn(warning),
       onDeath: fail,
     });
   }

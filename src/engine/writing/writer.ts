@@ -67,12 +67,16 @@ export class Writer implements WriteSink {
    * Indexes the points under an epoch beside the serving one, and swaps it in between two groups. `absorbed` is the drift
    * that it was fitted on, and `onProgress` may throw to stop.
    */
-  async install(epoch: EpochData, absorbed: Drift, onProgress: (fraction: number) => void): Promise<void> {
+  async install(
+    epoch: EpochData,
+    absorbed: Drift,
+    onProgress: (fraction: number) => void,
+    whenReady: (switchOver: () => Promise<void>) => Promise<void>,
+  ): Promise<void> {
     const next = new NextGeneration(this.#state, epoch, onProgress);
     try {
       await next.nearlyDone;
-      if (this.#closed) throw closedError();
-      await this.#switchTo(next, absorbed);
+      await whenReady(() => (this.#closed ? Promise.reject(closedError()) : this.#switchTo(next, absorbed)));
     } finally {
       await next.drop();
     }

@@ -39,8 +39,8 @@ export class EdgeReaders {
   readonly #k: number;
   readonly #cursors = new Map<string, string>();
   #revision = 0;
-  /** Signs cursors, so that one from another run or from before a reset is known for what it is. */
-  #secret = randomInt(2 ** 31);
+  /** Signs cursors, so that one from another run is known for what it is. */
+  readonly #secret = randomInt(2 ** 31);
   #writing = true;
 
   constructor(nodes: Nodes, inbox: Inbox) {
@@ -57,11 +57,8 @@ export class EdgeReaders {
     this.#cursors.delete(reader);
   }
 
-  beginStep(reset: boolean): void {
+  beginStep(): void {
     this.#writing = true;
-    if (!reset) return;
-    this.journal.clear();
-    this.#secret++;
   }
 
   endStep(revision: number): void {

@@ -22,6 +22,8 @@ export class Intake {
   readonly #pacer: Pacer;
   readonly #left = new NodeSet();
   readonly #touched = new NodeSet();
+  /** False until the first step ends. No reader can have a cursor before that. */
+  #hasEdges = false;
 
   constructor(nodes: Nodes, inbox: Inbox, feed: EdgeReaders, pacer: Pacer) {
     this.#nodes = nodes;
@@ -34,8 +36,10 @@ export class Intake {
     const [nodes, inbox, pacer] = [this.#nodes, this.#inbox, this.#pacer];
     const [{ reset }, { revision, scoresClasses = false }] = [deltas[0], deltas[deltas.length - 1]];
     this.#touched.clear();
-    this.#feed.beginStep(reset);
+    this.#feed.beginStep();
     if (reset) {
+      // With every node's edges in the journal, readers go on from their cursors and get only what differs.
+      for (let node = 0; this.#hasEdges && node < nodes.bound; node++) this.#feed.journal.save(node);
       nodes.leaveAll();
       inbox.clear();
       inbox.reset = true;
@@ -45,13 +49,13 @@ export class Intake {
         const node = nodes.leave(slot);
         if (node === NONE) continue;
         this.#left.add(node);
-        this.#empty(node, reset);
+        this.#empty(node);
       }
       for (const [i, id] of joined.ids.entries()) {
         nodes.join(joined.slots[i], id);
         if (i % 256 === 255 && pacer.due) await pacer.pause();
       }
-      for (let i = 0; i < neighborhoods.sources.length; i++) this.#restate(neighborhoods, i, reset);
+      for (let i = 0; i < neighborhoods.sources.length; i++) this.#restate(neighborhoods, i);
       if (pacer.due) await pacer.pause();
     }
     for (const node of this.#left.view()) if (!nodes.isAlive(node)) inbox.notes.push({ kind: 'gone', node });
@@ -61,22 +65,23 @@ export class Intake {
       if (pacer.due) await pacer.pause();
     }
     this.#feed.endStep(revision);
+    this.#hasEdges = true;
     return { reset, scoresClasses, touched: this.#touched.view() };
   }
 
-  #empty(node: number, reset: boolean): number {
-    if (!reset) this.#feed.journal.save(node);
+  #empty(node: number): number {
+    if (this.#hasEdges) this.#feed.journal.save(node);
     this.#touched.add(node);
     return this.#inbox.empty(node);
   }
 
-  #restate(neighborhoods: Neighborhoods, index: number, reset: boolean): void {
+  #restate(neighborhoods: Neighborhoods, index: number): void {
     const { sources, ends, targets, scores, duplicateTargets, duplicateScores } = neighborhoods;
     const source = this.#nodes.inSlot(sources[index]);
     if (source === NONE) return;
     const start = index === 0 ? 0 : ends[index - 1];
     assert(ends[index] - start <= this.#inbox.k, 'a neighborhood has at most k edges');
-    const row = this.#empty(source, reset);
+    const row = this.#empty(source);
     if (neighborhoods.origins) this.#inbox.origins[row] = neighborhoods.origins[index];
     for (let i = start; i < ends[index]; i++) {
       const target = this.#nodes.inSlot(targets[i]);

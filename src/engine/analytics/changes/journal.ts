@@ -56,12 +56,6 @@ export class Journal {
     this.end = this.#next;
   }
 
-  clear(): void {
-    this.#chunks = [];
-    this.#latest.fill(NONE);
-    this.start = this.end = this.#next = 0;
-  }
-
   /** Drops records before the position, and names each node of which no record is left. */
   trim(position: number, forgotten: (node: number) => void): void {
     for (; this.start + this.#chunkSize <= position; this.start += this.#chunkSize) {

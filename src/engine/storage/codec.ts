@@ -1,10 +1,9 @@
-// Every log entry, object and call is plain data in one layout, which is part of the stored format:
+// Plain data as one run of bytes. It is part of the stored format, for the stored live graph and for a cluster's log:
 //
 //   CRC-32 of the rest, then for each section of `encodeEpoch`: its length in bytes, and its bytes
 import { crc32 } from 'node:zlib';
-import { decodeEpoch, encodeEpoch } from '../../engine/storage/epoch-codec.ts';
-import { asBuffer } from '../../engine/storage/frames.ts';
-import { Damage } from '../retry.ts';
+import { decodeEpoch, encodeEpoch } from './epoch-codec.ts';
+import { asBuffer } from './frames.ts';
 
 export function encode(value: unknown): Buffer {
   const sections = encodeEpoch(value);
@@ -18,12 +17,10 @@ export function encode(value: unknown): Buffer {
   return bytes;
 }
 
-/** `what` names the bytes, should they be damaged. */
-export function decode<Value>(data: Uint8Array, what: string): Value {
+/** Undefined for bytes that fail their checksum. */
+export function decode<Value>(data: Uint8Array): Value | undefined {
   const bytes = asBuffer(data);
-  if (bytes.length <= 8 || bytes.readUInt32LE() !== crc32(bytes.subarray(4))) {
-    throw new Damage(`${what} fails its checksum`);
-  }
+  if (bytes.length <= 8 || bytes.readUInt32LE() !== crc32(bytes.subarray(4))) return undefined;
   const sections: ArrayBuffer[] = [];
   for (let at = 4; at < bytes.length; ) {
     const end = at + 4 + bytes.readUInt32LE(at);
