@@ -55,9 +55,10 @@ export function bindParts(
   const joinText = (values: Values) => texts.map((number) => values[number] ?? '').join(' ');
   if (texts.length > 1) {
     const joined = { name: ALL_TEXT, type: 'text', number: -1 } as const;
-    parts.push(
-      made(ALL_TEXT, 'joined', textComparison.bind(textComparison.fit([], 0, joined), contextFor(joined)), joinText),
-    );
+    // Tables put the same words in different columns, so linking also finds candidates by the words of the whole row.
+    const state = epoch.link ? { gramsUpTo: 0 } : textComparison.fit([], 0, joined);
+    const share = epoch.link ? 2 * Math.max(...own.map((part) => part.share)) : 0;
+    parts.push({ ...made(ALL_TEXT, 'joined', textComparison.bind(state, contextFor(joined)), joinText), share });
   }
   if (texts.length > 0) parts.push(made(CODES, 'codes', codeComparer(hashText(CODES) | 0, version), joinText));
   if (evidence) {

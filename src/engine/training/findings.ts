@@ -16,7 +16,10 @@ const LEAST_SHARE = 0.03;
 const percent = (share: number) => `${Math.round(100 * share)}%`;
 
 /** Sentences on the features that tell duplicates, and on the placeholders that were found in them. */
-export function describeMatching({ evidence: { fields }, contributions }: Matching): string[] {
+export function describeMatching({
+  evidence: { fields },
+  contributions,
+}: Pick<Matching, 'evidence' | 'contributions'>): string[] {
   const weights = contributions?.map((weight) => Math.max(0, weight)) ?? [];
   const total = weights.reduce((sum, weight) => sum + weight, 0);
   const leading = range(weights.length)

@@ -6,6 +6,8 @@ import { FEWEST_TO_TRAIN, sampleOf, serialize, summarized, supervise, withShares
 import { accuracyOfLabelFree, accuracyOfTrained, describeMatching, withAccuracy } from './findings.ts';
 import { fitStatistics, type Report } from './fit-statistics.ts';
 import { FEWEST_POINTS, fitLabelFree } from './label-free.ts';
+import { fitLinking } from './linking/fit.ts';
+import { prepareLinking } from './linking/sources.ts';
 import { gatherLesson, type Lesson } from './pairs.ts';
 import { FOLDS, type Selection, selectModel } from './selection.ts';
 import { fitBoosts } from './shares.ts';
@@ -43,18 +45,27 @@ function objectionTo({ grades, untrained, family }: Selection): string | null {
 
 function trainOn(indexed: Workbench, statistics: Draft): EpochData {
   const { config, judgements } = indexed.corpus;
-  const { bench, matching, model: untrained, ...labelFree } = fitLabelFree(indexed, statistics);
+  const {
+    bench,
+    matching,
+    model: untrained,
+    ...labelFree
+  } = config.link
+    ? { ...fitLinking(indexed, statistics), matching: null, boosts: null }
+    : fitLabelFree(indexed, statistics);
   const { supervision, epoch: draft } = supervise(bench, labelFree.epoch);
   const plain = () => {
     const epoch = summarized(
       { ...draft, model: serialize(untrained, bench.columns.length) },
       {},
-      ...describeMatching(matching),
+      ...(matching ? describeMatching(matching) : []),
     );
-    return withAccuracy(withShares(epoch, bench, labelFree.boosts), accuracyOfLabelFree(matching));
+    return matching ? withAccuracy(withShares(epoch, bench, labelFree.boosts), accuracyOfLabelFree(matching)) : epoch;
   };
   const labelled = supervision.kind === 'class' || supervision.kind === 'entity';
-  const enough = labelled || judgements.length >= (config.model.family === 'auto' ? FEWEST_TO_TRAIN : 1);
+  // The link model learns from any number of judgements, and its threshold allows for the rivals that a link has beaten.
+  const fewest = config.model.family !== 'auto' ? 1 : config.link ? Infinity : FEWEST_TO_TRAIN;
+  const enough = labelled || judgements.length >= fewest;
   if (!enough || config.model.family === 'untrained') return plain();
   const refuse = (reason: string) => summarized(plain(), {}, `The untrained model serves, because ${reason}.`);
 
@@ -91,7 +102,7 @@ function trainOn(indexed: Workbench, statistics: Draft): EpochData {
     { model: family, auc: grades.auc, calibrationError: grades.calibrationError },
     `Trained ${family} on ${lesson.rows} pairs. On ${heldOut.length} held-out pairs its AUC is ${grades.auc.toFixed(4)}, and the untrained model's ${selection.untrained.auc.toFixed(4)}.`,
   );
-  if (supervision.kind === 'class') return epoch;
+  if (supervision.kind === 'class' || !matching) return epoch;
   return withAccuracy(
     summarized(epoch, {}, ...describeMatching(matching)),
     accuracyOfTrained(bench, matching, model, heldOut),
@@ -107,5 +118,6 @@ export function train(corpus: Corpus, keep: EpochData | null, report: Report): E
   const draft = version === 2 ? first : fitStatistics(corpus, report);
   const known = corpus.labels.size + corpus.judgements.length;
   if (known === 0 && (draft.features.length === 0 || corpus.slots.length < FEWEST_POINTS)) return draft;
-  return Workbench.with(corpus, draft, sampleOf(corpus), report, (bench) => trainOn(bench, draft));
+  const start = corpus.config.link ? prepareLinking(corpus, draft) : { draft, slots: sampleOf(corpus) };
+  return Workbench.with(corpus, start.draft, start.slots, report, (bench) => trainOn(bench, start.draft));
 }
