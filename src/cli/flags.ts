@@ -6,7 +6,7 @@ import { dateFormats } from '../files/cells/dates.ts';
 import type { LoadOptions } from '../files/load.ts';
 import { inputFormats } from '../files/row.ts';
 
-export type FileFlags = Omit<LoadOptions, 'note' | 'signal' | 'onProgress'>;
+export type FileFlags = Omit<LoadOptions, 'note' | 'inform' | 'signal' | 'onProgress'>;
 export type EngineFlags = Pick<EngineOptions, 'model' | 'kernel' | 'threads'> & { config?: string };
 
 export interface TargetFlags extends EngineFlags {

@@ -12,6 +12,7 @@ export function firstLoad(loader: Loader, config: Config, { log }: Reporter): Lo
     features: config.features ?? [],
     closed: config.features !== null,
     empty: true,
+    ...(config.link && { linesUp: true, source: { feature: config.link.source, required: false } }),
     upsertPoints: (points) => loader.upsertPoints(points),
     judgePairs: (pairs) => loader.judgePairs(pairs),
     declare(features) {
@@ -45,6 +46,7 @@ export async function load(
       ...flags,
       signal,
       note: reporter.note,
+      inform: (message) => reporter.log.info(message),
       onProgress(counts, fraction) {
         written = tell(counts);
         reporter.progress({ stage: `loading: ${written}`, fraction });

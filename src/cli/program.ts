@@ -6,6 +6,7 @@ import { ReaderGone } from '../files/output.ts';
 const commands = {
   serve: async () => (await import('./commands/serve.ts')).serveCommand(),
   dedupe: async () => (await import('./commands/dedupe.ts')).dedupeCommand(),
+  link: async () => (await import('./commands/link.ts')).linkCommand(),
   import: async () => (await import('./commands/import.ts')).importCommand(),
   export: async () => (await import('./commands/export.ts')).exportCommand(),
   sync: async () => (await import('./commands/sync.ts')).syncCommand(),

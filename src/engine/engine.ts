@@ -199,6 +199,8 @@ export interface Engine {
   ): Promise<Page<Point>>;
   /** Each pair once, with `a` before `b`, sorted. */
   listJudgements(): Promise<Judgement[]>;
+  /** One merged record of a cluster's members, with each feature's best value. Empty for a cluster that is gone. */
+  clusterRecord(cluster: string): Promise<Features>;
   uncertainPairs(first: number): Promise<Edge[]>;
   /** With `settled`, first waits until the live graph reflects every write acknowledged so far. */
   status(options?: { settled?: boolean }): Promise<Status>;

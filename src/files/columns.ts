@@ -15,6 +15,8 @@ export interface ColumnOptions extends ReadOptions {
   map?: readonly (readonly [from: string, to: string])[];
   /** Puts the file's name before each id, as in `a.csv:1`, for files that use the same ids for different things. */
   prefixIds?: boolean;
+  /** Told how the files' columns were lined up. */
+  inform?(message: string): void;
 }
 
 export interface Column {

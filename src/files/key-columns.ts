@@ -50,6 +50,14 @@ export function guessIdColumn(surveys: Survey[], everyRow: boolean): string | un
   return everyRow && rows.length > 1 && names.length > 1 && candidates.length === 1 ? candidates[0] : undefined;
 }
 
+/** For files whose ids may collide: the file's own column of ids, if it only counts. Any other might be a shared key. */
+export function guessCounter(survey: Survey): string | undefined {
+  const name = hasIdColumn(survey) ? undefined : guessIdColumn([survey], true);
+  if (name === undefined || !allValues(name, survey, isCount)) return undefined;
+  const numbers = Float64Array.from(valuesOf(name, survey), Number).sort();
+  return numbers[numbers.length - 1] - numbers[0] < 2 * numbers.length ? name : undefined;
+}
+
 export function hasIdColumn(survey: Survey): boolean {
   return columnNames(survey).some((name) => foldName(name) === foldName(survey.options.id ?? 'id'));
 }

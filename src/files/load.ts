@@ -17,8 +17,6 @@ import type { Source } from './source.ts';
 /** The graph that files are loaded into. */
 export interface LoadTarget extends KnownFeatures, Pick<Engine, 'upsertPoints' | 'judgePairs'> {
   empty: boolean;
-  /** Set when the user never sees the ids, so that a file with none needs no warning. */
-  idsHidden?: boolean;
   /** Takes the inferred types ahead of their first values. Without it, the graph infers them from the values. */
   declare?(features: Feature[]): void;
   /** For a graph that infers types itself: those that it has by now. */
@@ -66,7 +64,7 @@ export async function loadFiles(
   checkOneStdin([...paths, pairs]);
   const [sources, pairSources] = [await openSources(paths), await openSources(pairs === undefined ? [] : [pairs])];
   const files = await PointFiles.survey(sources, target, options);
-  for (const { name, columns } of target.idsHidden && pairs === undefined ? [] : files.numbered) {
+  for (const { name, columns } of target.keepsEveryRow && pairs === undefined ? [] : files.numbered) {
     if (!target.empty) {
       throw fileError(
         name,
@@ -118,7 +116,12 @@ export async function loadFiles(
   if (ids.repeats > 0)
     note(`${ids.firstRepeat}; duplicate ids in all: ${ids.repeats}, and the last row with an id wins`);
   if (ids.firstClash) note(`${ids.firstClash}; if the files hold different things, --prefix-ids keeps their ids apart`);
-  if (ids.distinct > 0 && [...target.features, ...files.inferred].every(({ type }) => type === 'payload')) {
+  if (
+    ids.distinct > 0 &&
+    [...target.features, ...files.inferred].every(
+      ({ name, type }) => type === 'payload' || name === target.source?.feature,
+    )
+  ) {
     const advice = files.hasLabels ? '; --no-label reads the column of labels as a feature' : '';
     note(`no column can be compared, so no point has a neighbor${advice}`);
   }

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { Feature, FeatureTypeName } from '../engine/config.ts';
 import type { PointInput } from '../engine/engine.ts';
-import { suggest } from '../engine/errors.ts';
+import { describe, suggest } from '../engine/errors.ts';
 import { inferFeatures } from '../engine/features/infer.ts';
 import { trim } from './cells/text.ts';
 import { type ColumnSample, guessReading } from './column-guess.ts';
@@ -35,10 +35,18 @@ export class PointFiles {
   }
 
   static async survey(sources: readonly Source[], known: KnownFeatures, options: ColumnOptions): Promise<PointFiles> {
-    const files = new PointFiles(known, options);
-    const surveyed = await surveyLayouts(sources, known, options);
+    const name = known.source?.feature;
+    const added: Feature[] =
+      name === undefined || known.features.some((own) => own.name === name) ? [] : [{ name, type: 'text' }];
+    const files = new PointFiles({ ...known, features: [...known.features, ...added] }, options);
+    files.inferred.push(...added);
+    const surveyed = await surveyLayouts(sources, files.#known, options);
     files.#files.push(...surveyed.map(({ layout }) => layout));
     files.#learn(surveyed.map(({ layout, rows }) => ({ columns: layout.columns, rows })));
+    for (const { source, columns } of known.source?.required ? files.#files : []) {
+      if (columns.names.length === 0 || files.#namesSource(columns)) continue;
+      throw fileError(source.name, `--source names no column: ${describe(name)}${suggest(name ?? '', columns.names)}`);
+    }
     return files;
   }
 
@@ -67,6 +75,7 @@ export class PointFiles {
     const origins = [...new Set(this.#files.map(({ source }) => originOf(source)))];
     for (const { source, shape, columns, numbered } of this.#files) {
       const [file, origin] = [shortName(source.name, paths), shortName(originOf(source), origins)];
+      const sourceFeature = this.#namesSource(columns) ? undefined : this.#known.source?.feature;
       let count = 0;
       this.#opened++;
       for await (const typed of (await openTable(source, true, expected, this.#options)).rows) {
@@ -75,11 +84,17 @@ export class PointFiles {
         yield rows.map((row, i) => {
           const entry = toPoint(row, columns, numbered ? `${file}:${++count}` : undefined);
           if (entry.item && this.#options.prefixIds && !numbered) this.#prefixIds(entry.item, `${origin}:`);
+          if (entry.item && sourceFeature !== undefined) entry.item.features[sourceFeature] ??= origin;
           entry.row = typed[i];
           return entry;
         });
       }
     }
+  }
+
+  #namesSource(columns: Columns): boolean {
+    const features = columns.names.map((name) => columns.get(name)).filter(({ role }) => role === 'feature');
+    return features.some(({ feature }) => feature === this.#known.source?.feature);
   }
 
   /** Links are taken to name points of the same file. */

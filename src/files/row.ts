@@ -49,6 +49,9 @@ export interface Table {
   delimiter?: string;
   /** In other formats, the columns of which that is true: decimals too long for a double, and the names of folders. */
   spelled?: ReadonlySet<string>;
+  /** Once its layout is settled: the column of ids, and from a column's folded name to the one that it is read under. */
+  idColumn?: string;
+  renames?: ReadonlyMap<string, string>;
   unit: 'line' | 'row';
   rows: AsyncIterable<Row[]>;
 }

@@ -1,3 +1,4 @@
+import { MOST_MERGED } from '../engine/assembly/cluster-record.ts';
 import type { Cluster, ClusterChange } from '../engine/live-graph.ts';
 import { clusterPage, memberPage } from '../resolvers/pages.ts';
 import { builder, pageArguments } from './builder.ts';
@@ -18,6 +19,12 @@ const ClusterType = builder.objectRef<Cluster>('Cluster').implement({
     id: t.exposeID('id'),
     kind: t.expose('kind', { type: ClusterKindType }),
     size: t.exposeInt('size'),
+    record: t.field({
+      type: 'Features',
+      description: "One merged record: for each feature, the members' commonest value, or of several the fullest.",
+      extensions: costs((_, { points, siblings }) => ({ work: 20 + Math.min(MOST_MERGED, points / siblings) })),
+      resolve: ({ id }, _, { engine }) => engine.clusterRecord(id),
+    }),
     members: t.field({
       type: PointConnectionType,
       description: 'By id.',

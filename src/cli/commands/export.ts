@@ -1,4 +1,5 @@
 import { Argument, Command, Option } from 'commander';
+import type { Feature } from '../../engine/config.ts';
 import { refusal } from '../../engine/errors.ts';
 import { edgeFormats, writeEdges } from '../../files/graph-writer.ts';
 import { writeOutput } from '../../files/output.ts';
@@ -14,9 +15,13 @@ import { openTarget } from '../target.ts';
 const subjects = ['points', 'edges', 'clusters', 'predictions', 'judgements', 'training', 'model'] as const;
 type Subject = (typeof subjects)[number];
 
+const KINDS = { duplicates: 'DUPLICATES', communities: 'COMMUNITIES' } as const;
+const CLUSTER: Feature = { name: 'kith_cluster', type: 'text' };
+
 interface ExportFlags extends TargetFlags, OutputFlags {
   kind: 'duplicates' | 'communities';
   top: number;
+  withClusters?: boolean;
 }
 
 export function exportCommand(): Command {
@@ -28,6 +33,7 @@ export function exportCommand(): Command {
     .option('--out <file>', 'its extension gives the format; - is standard output', '-')
     .addOption(new Option('--format <format>', 'graphml and gnn are for edges').choices(edgeFormats))
     .addOption(new Option('--kind <kind>', 'of clusters').choices(['duplicates', 'communities']).default('duplicates'))
+    .option('--with-clusters', 'gives each of the points its cluster, as kith_cluster')
     .option('--top <count>', 'predictions for each point', wholeNumber(1), 1)
     .action(exportGraph);
 }
@@ -38,7 +44,10 @@ async function exportGraph(subject: Subject, flags: ExportFlags): Promise<void> 
     throw refusal(['--format'], `${format} is for edges, not for ${subject}`);
   }
   if (subject === 'model') checkNotToTerminal(flags.out, 'a model');
-  const live = subject === 'edges' || subject === 'clusters' || subject === 'predictions';
+  if (flags.withClusters && subject !== 'points')
+    throw refusal(['--with-clusters'], `is for points, not for ${subject}`);
+  const live =
+    flags.withClusters === true || subject === 'edges' || subject === 'clusters' || subject === 'predictions';
   using reporter = new Reporter();
   await using graph = await openTarget(flags, reporter, { liveGraph: live });
   const features = await graph.features({ settled: live });
@@ -46,12 +55,31 @@ async function exportGraph(subject: Subject, flags: ExportFlags): Promise<void> 
   if (subject === 'edges') {
     await writeEdges(flags.out, format, { features, points: () => graph.points(), edges: () => graph.edges() });
   } else if (subject === 'points') {
-    await writeOutput(flags.out, pointText(format as TableFormat, features, graph.points()));
+    const table = flags.withClusters
+      ? await withClusters(graph, features, flags)
+      : { features, points: graph.points() };
+    await writeOutput(flags.out, pointText(format as TableFormat, table.features, table.points));
   } else if (subject === 'model') {
     await writeOutput(flags.out, graph.model());
   } else {
     await writeOutput(flags.out, tableText(format as TableFormat, ...(await tableOf(subject, graph, flags))));
   }
+}
+
+/** The points, with their clusters as a last feature. It is null for a point that is alone. */
+async function withClusters(graph: GraphAccess, features: Feature[], { kind }: ExportFlags) {
+  const clusters = new Map<string, string>();
+  for await (const page of graph.memberships(KINDS[kind])) {
+    for (const { id, cluster } of page) if (cluster) clusters.set(id, cluster.id);
+  }
+  const points = mapPages(graph.points(), (page) =>
+    page.map(({ id, label, features }) => ({
+      id,
+      label,
+      features: { ...features, [CLUSTER.name]: clusters.get(id) ?? null },
+    })),
+  );
+  return { features: [...features.filter(({ name }) => name !== CLUSTER.name), CLUSTER], points };
 }
 
 async function tableOf(
@@ -63,7 +91,7 @@ async function tableOf(
     case 'clusters':
       return [
         ['id', 'cluster', 'size'],
-        mapPages(graph.memberships(kind === 'duplicates' ? 'DUPLICATES' : 'COMMUNITIES'), (page) =>
+        mapPages(graph.memberships(KINDS[kind]), (page) =>
           page.flatMap(({ id, cluster }) => (cluster ? [[id, cluster.id, cluster.size]] : [])),
         ),
       ];

@@ -8,6 +8,7 @@ import { Reads } from '../views/reads.ts';
 import type { Views } from '../views/view.ts';
 import type { Watches } from '../watching/watches.ts';
 import type { Writes } from '../writing/writes.ts';
+import { clusterRecord } from './cluster-record.ts';
 
 /** How the background work is getting on. The live graph's fields are absent without it. */
 export type Upkeep = Partial<Pick<Status, 'settledRevision' | 'backlog' | 'rebuilding'>> & Pick<Status, 'fitting'>;
@@ -59,6 +60,7 @@ export function engineOver(parts: EngineParts): Engine {
     getPoints: reads.getPoints.bind(reads),
     listPoints: reads.listPoints.bind(reads),
     listJudgements: () => views.read(async () => judgements.list()),
+    clusterRecord: (cluster) => clusterRecord({ config, live, getPoints: (ids) => reads.getPoints(ids) }, cluster),
     uncertainPairs: (first) => epochs.uncertainPairs(first),
     status,
     watch: (point, options) => watches.watch(point, options),

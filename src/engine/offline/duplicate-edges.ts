@@ -36,7 +36,8 @@ export async function findDuplicateEdges(
         for (let at = startOf(lists, i); at < lists.ends[i]; at++) {
           found.push({ slot: lists.slots[at], score: lists.scores[at] });
         }
-        const matches = found.filter(({ score }) => score >= threshold);
+        // With one point of each source in a group, no group is large enough to need a sample.
+        const matches = config.link?.many === false ? [] : found.filter(({ score }) => score >= threshold);
         if (level > 0 || matches.length >= k) {
           const fresh = matches.filter(({ slot }) => !own.sample.some((known) => known.slot === slot));
           own.sample = [...own.sample, ...fresh].sort(byHash).slice(0, k);
