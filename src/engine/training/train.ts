@@ -117,7 +117,8 @@ export function train(corpus: Corpus, keep: EpochData | null, report: Report): E
   if (inherited) return inherited;
   const draft = version === 2 ? first : fitStatistics(corpus, report);
   const known = corpus.labels.size + corpus.judgements.length;
-  if (known === 0 && (draft.features.length === 0 || corpus.slots.length < FEWEST_POINTS)) return draft;
+  if (known === 0 && (draft.features.length === 0 || corpus.slots.length < (corpus.config.link ? 2 : FEWEST_POINTS)))
+    return draft;
   const start = corpus.config.link ? prepareLinking(corpus, draft) : { draft, slots: sampleOf(corpus) };
   return Workbench.with(corpus, start.draft, start.slots, report, (bench) => trainOn(bench, start.draft));
 }

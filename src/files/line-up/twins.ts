@@ -1,4 +1,5 @@
 // Finds rows of two files that are plainly one thing, without knowing which columns correspond.
+import { distance } from 'fastest-levenshtein';
 import type { Profile } from './profile.ts';
 
 /** A word in more rows of either file than this tells too little. */
@@ -45,9 +46,13 @@ export function findTwins(ours: Profile[], theirs: Profile[]): [ours: number, th
   return twins;
 }
 
+/** Equal, or long words of letters with one slip between them. */
+const areAlike = (a: string, b: string) =>
+  a === b || (a.length >= 5 && Math.abs(a.length - b.length) <= 1 && !/\d/.test(a) && distance(a, b) === 1);
+
 /** The share of the words of `a` that `b` has. Words that differ only in where they break, as in a code, all count. */
 function heldBy(a: string[], b: string[]): number {
-  return a.join('') === b.join('') ? 1 : a.filter((word) => b.includes(word)).length / a.length;
+  return a.join('') === b.join('') ? 1 : a.filter((word) => b.some((own) => areAlike(word, own))).length / a.length;
 }
 
 export interface Agreement {

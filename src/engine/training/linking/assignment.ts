@@ -4,8 +4,8 @@ import type { LinkStudy } from './study.ts';
 
 /** The threshold lies between these log odds. */
 const [LOWEST, HIGHEST] = [-4, 6];
-/** A link is worth making while at most one in this many like it is expected to be false. */
-const COST_OF_ERROR = 2;
+/** A link raises F1 while its chance of being true is above half of F1, which is about while 1 in this many is false. */
+const COST_OF_ERROR = 1.7;
 /** What lowering the threshold below 0 must gain for each unit, in links. It keeps small tables from linking anything. */
 const RELUCTANCE = 1.5;
 const MOST_ODDS = 50;
@@ -18,6 +18,8 @@ export interface Assignment {
   linked: Uint8Array;
   /** For a linked row, how far it leads the best row that it beat to a seat. */
   margins: Float32Array;
+  /** With many partners allowed, grouping joins every pair above the threshold, even one that is not linked here. */
+  many: boolean;
 }
 
 /** For each seat, the odds just above the widest gap in its list. The rows from there up are the point's partners. */
@@ -53,7 +55,7 @@ export function assign(study: LinkStudy, odds: Float32Array, many: boolean): Ass
     for (const end of [0, 1]) rivals[seats[2 * row + end]] = Math.max(rivals[seats[2 * row + end]], odds[row]);
   }
   const margins = odds.map((own, row) => own - Math.max(rivals[seats[2 * row]], rivals[seats[2 * row + 1]]));
-  return { order, linked, margins };
+  return { order, linked, margins, many };
 }
 
 /** For each side, the share of its points that have no partner above the threshold. */
@@ -83,7 +85,8 @@ export function findThreshold(study: LinkStudy, assignment: Assignment, odds: Fl
       const [a, b] = [seats[2 * row], seats[2 * row + 1]];
       if (answers.has(row)) return answers.get(row) ? JUDGED_WEIGHT : -JUDGED_WEIGHT;
       const both = free[sides[a]] * free[sides[b]];
-      const worth = assignment.linked[row] ? 1 : -COST_OF_ERROR * Math.min(MOST_ODDS, both / (1 - both));
+      const cost = COST_OF_ERROR * Math.min(MOST_ODDS, both / (1 - both)) + Number(assignment.many);
+      const worth = assignment.linked[row] ? 1 : -cost;
       return (worth * (Number(anchored[a]) + Number(anchored[b]))) / 2;
     }
     let [sum, most, kept] = [0, 0, 0];

@@ -98,8 +98,7 @@ export function fitLinking(indexed: Workbench, draft: Draft): { epoch: EpochData
     bench.report('weighing the evidence', round / ROUNDS);
     const odds = model.logits(matrix);
     const assignment = assign(study, odds, many);
-    // With many partners allowed, no better pair keeps a poor one from being linked.
-    const threshold = Math.max(findThreshold(study, assignment, odds), many ? 0 : -Infinity);
+    const threshold = findThreshold(study, assignment, odds);
     const lesson = lessonOf(study, assignment, odds, threshold);
     if (round < ROUNDS && lesson.seeds.length > 0) {
       model = learn(study, lesson, matrix, terms);

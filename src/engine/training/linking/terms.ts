@@ -4,6 +4,7 @@ import { Level } from '../../evidence/levels.ts';
 import { type Role, roles } from '../../evidence/roles.ts';
 import { perLevel } from '../../evidence/weights.ts';
 import type { WeightPrior } from '../../learners/linear.ts';
+import { isDistinctive } from '../matching/census.ts';
 import type { Workbench } from '../workbench.ts';
 
 /** A constant, plus multiples of some columns, plus an entry of a table for the level in each of some others. */
@@ -46,11 +47,12 @@ const PLAIN_TERMS: [name: string, prior: WeightPrior][] = [
   ['rarity', signed(1, 0.15)],
 ];
 
-const LEVEL_TERMS: [holds: (level: number) => boolean, prior: WeightPrior][] = [
-  [(level) => level === Level.conflict, signed(-1, 1)],
-  [(level) => level !== Level.missing && level <= Level.slight, signed(-1, 1)],
-  [(level) => level >= Level.contained, signed(1, 1)],
-  [(level) => level === Level.same, signed(1, 1)],
+/** Each with the weight that it starts from, in a field that can tell what a row is. */
+const LEVEL_TERMS: [holds: (level: number) => boolean, sign: 1 | -1, start: number][] = [
+  [(level) => level === Level.conflict, -1, 0],
+  [(level) => level !== Level.missing && level <= Level.slight, -1, -0.5],
+  [(level) => level >= Level.contained, 1, 0.5],
+  [(level) => level === Level.same, 1, 0.25],
 ];
 
 /** The log odds of one thing against two relatives, such as members of a household, as the fields' roles give them. */
@@ -81,7 +83,8 @@ export function termsOf(bench: Workbench, fields: Field[]): Term[] {
   ];
   for (const [index, { name, kind, comparer }] of bench.parts.entries()) {
     const [missing, first] = [starts[index], starts[index] + 1];
-    const feature = kind === 'feature' ? name : kind === 'field' ? fields[levelColumns.indexOf(first)].name : undefined;
+    const field = kind === 'field' ? fields[levelColumns.indexOf(first)] : undefined;
+    const feature = kind === 'feature' ? name : field?.name;
     const add = (formula: Partial<Formula>, prior: WeightPrior) => terms.push({ ...EMPTY, ...formula, feature, prior });
     if (kind === 'feature' || kind === 'joined') {
       add({ columns: [[first, 1]] }, signed(1, 1));
@@ -90,7 +93,8 @@ export function termsOf(bench: Workbench, fields: Field[]): Term[] {
     for (const [column, prior] of PLAIN_TERMS) {
       if (comparer.columns.includes(column)) add({ columns: [[first + comparer.columns.indexOf(column), 1]] }, prior);
     }
-    for (const [holds, prior] of kind === 'field' ? LEVEL_TERMS : []) {
+    for (const [holds, sign, start] of field ? LEVEL_TERMS : []) {
+      const prior = signed(sign, 1, field && isDistinctive(field) ? start : 0);
       add({ levels: [[first, perLevel((level) => Number(holds(level)))]] }, prior);
     }
   }
