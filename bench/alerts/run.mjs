@@ -1,6 +1,6 @@
 // Streams sign-ups into an empty server, one a request and by the clock, and checks who is alerted and how soon.
 // Usage: node bench/alerts/run.mjs [--rate 1000] [--others 20000] [--sizes 5,12,50,600,5000] [--seed 1]
-//   [--preload 0] [--refresh auto|manual] [--show 0]
+//   [--compare about,country] [--preload 0] [--refresh auto|manual] [--show 0]
 // With --preload, that share of the stream is written in batches and fitted before the clock starts.
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -8,13 +8,14 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { bodyOf, connect, post, withServer } from '../speed/client.mjs';
-import { CONFIG, signUps } from './sign-ups.mjs';
+import { configFor, signUps } from './sign-ups.mjs';
 
 const defaults = {
   rate: 1000,
   others: 20_000,
   sizes: '5,12,50,600,5000',
   seed: 1,
+  compare: 'about,country',
   preload: 0,
   refresh: 'auto',
   show: 0,
@@ -122,7 +123,7 @@ async function measure({ url }) {
 
 const folder = mkdtempSync(join(tmpdir(), 'kith-alerts-'));
 try {
-  writeFileSync(join(folder, 'kith.json'), JSON.stringify({ ...CONFIG, refresh: args.refresh }));
+  writeFileSync(join(folder, 'kith.json'), JSON.stringify({ ...configFor(args.compare.split(',')), refresh: args.refresh }));
   await withServer(['--config', join(folder, 'kith.json'), '--data', join(folder, 'data')], measure);
 } finally {
   rmSync(folder, { recursive: true });

@@ -15,16 +15,15 @@ const PITCHES = [
 const COUNTRIES = ['US', 'US', 'US', 'IN', 'IN', 'GB', 'BR', 'DE', 'NG', 'FR', 'ID', 'PH'];
 const MAIL = ['mail.example', 'mail.example', 'post.example', 'inbox.example', 'web.example'];
 
-export const CONFIG = {
-  features: {
-    name: { type: 'text' },
-    email: { type: 'text' },
-    about: { type: 'text' },
-    country: { type: 'category' },
-    device: { type: 'category', ifSame: 0.9 },
-    created: { type: 'time' },
-  },
-};
+const TYPES = { name: 'text', email: 'text', about: 'text', country: 'category', created: 'time' };
+
+/** The device has a rule, and the features that are not compared are payloads. */
+export function configFor(compared) {
+  const features = Object.entries(TYPES).map(([name, type]) => [name, { type: compared.includes(name) ? type : 'payload' }]);
+  return { features: { ...Object.fromEntries(features), device: { type: 'payload', ifSame: 0.9 } } };
+}
+
+export const CONFIG = configFor(Object.keys(TYPES));
 
 /**
  * `others` ordinary sign-ups, and two rings of each size, all shuffled. One ring shares a device and nothing else, and
@@ -39,12 +38,19 @@ export function signUps({ others, sizes, seed }) {
   const [givenNames, surnames] = ['given_name', 'surname'].map((column) =>
     people.map((person) => person[column]).filter((name) => /^[a-z]+$/.test(name ?? '')),
   );
-  const glosses = readSet('wordnet-text').points.map(({ features }) => features.gloss);
+  const glosses = [...new Set(readSet('wordnet-text').points.map(({ features }) => features.gloss))];
+
+  /** No two people write the very same, since that would be a tie. Many write nearly the same. */
+  function unusedGloss() {
+    const at = below(glosses.length);
+    [glosses[at], glosses[glosses.length - 1]] = [glosses.at(-1), glosses[at]];
+    return glosses.pop();
+  }
 
   function ordinary() {
     const [given, surname] = [pick(givenNames), pick(surnames)];
     const email = `${pick([`${given}.${surname}`, given[0] + surname, given])}${below(1000)}@${pick(MAIL)}`;
-    const about = random() < 0.8 ? pick(glosses) : null;
+    const about = random() < 0.8 ? unusedGloss() : null;
     return { name: `${given} ${surname}`, email, about, country: pick(COUNTRIES), device: code(12) };
   }
 
