@@ -123,7 +123,10 @@ async function measure({ url }) {
 
 const folder = mkdtempSync(join(tmpdir(), 'kith-alerts-'));
 try {
-  writeFileSync(join(folder, 'kith.json'), JSON.stringify({ ...configFor(args.compare.split(',')), refresh: args.refresh }));
+  writeFileSync(
+    join(folder, 'kith.json'),
+    JSON.stringify({ ...configFor(args.compare.split(',')), refresh: args.refresh }),
+  );
   await withServer(['--config', join(folder, 'kith.json'), '--data', join(folder, 'data')], measure);
 } finally {
   rmSync(folder, { recursive: true });

@@ -19,7 +19,10 @@ const TYPES = { name: 'text', email: 'text', about: 'text', country: 'category',
 
 /** The device has a rule, and the features that are not compared are payloads. */
 export function configFor(compared) {
-  const features = Object.entries(TYPES).map(([name, type]) => [name, { type: compared.includes(name) ? type : 'payload' }]);
+  const features = Object.entries(TYPES).map(([name, type]) => [
+    name,
+    { type: compared.includes(name) ? type : 'payload' },
+  ]);
   return { features: { ...Object.fromEntries(features), device: { type: 'payload', ifSame: 0.9 } } };
 }
 

@@ -90,6 +90,19 @@ test('while the store refuses, alerts still come, and their cursor stays behind'
   expect((await visit(world, { after })).ids).toEqual([]);
 });
 
+test('what is within reach only by provisional scores is never alerted', async () => {
+  const world = await ring(0);
+  const { after } = await visit(world, {});
+  world.set('guilty', [['seed', 0.9]]);
+  world.set('innocent', [['seed', 0.8]]);
+  for (const delta of world.deltas()) await world.analytics.take({ ...delta, scores: 'provisional' });
+  await world.analytics.settled();
+  expect((await visit(world, { after })).ids).toEqual([]);
+  world.set('innocent', [['seed', 0.1]]);
+  await world.step();
+  expect((await visit(world, { after })).ids).toEqual(['guilty']);
+});
+
 test('the log that has been idle the longest makes room for another', async () => {
   const world = await ring(2);
   const { after } = await visit(world, {});

@@ -21,3 +21,16 @@ test('under class labels, a chain does not run from classmate to classmate', asy
   const { value } = await (await engine.live.watchAlerts({ label: 'bad' })).next();
   expect(value.alerts.map(({ path }) => path)).toEqual([['own0-1', 'own0-0']]);
 });
+
+test.each([
+  ['auto', 1],
+  ['manual', 0],
+])('under refresh: %s, the first alert of an empty graph comes in epoch %i', async (refresh, epoch) => {
+  const engine = await open({ config: { ...DEVICES, refresh }, liveGraph: true });
+  const stream = await engine.live.watchAlerts({ label: 'bad' });
+  expect((await stream.next()).value.alerts).toEqual([]);
+  const [seed, member] = signUps('ring', 2);
+  await engine.upsertPoints([{ ...seed, label: 'bad' }, member]);
+  expect((await stream.next()).value.alerts).toMatchObject([{ point: member.id }]);
+  expect((await engine.status()).epoch.number).toBe(epoch);
+});

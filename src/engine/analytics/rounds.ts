@@ -51,7 +51,7 @@ export class Rounds {
     this.edgeReaders = new EdgeReaders(this.nodes, this.#inbox);
     this.#intake = new Intake(this.nodes, this.#inbox, this.edgeReaders, pacer);
     this.#wake = wake;
-    const steady = (task: () => Promise<void>) => this.#mutex.run(task);
+    const steady = <Result>(task: () => Promise<Result>) => this.#mutex.run(task);
     const latest = { nodes: this.nodes, inbox: this.#inbox, labels: this.consumers.labels, steady };
     this.reaches = new Reaches(latest, saveStamps, () => wake('alerts'));
   }

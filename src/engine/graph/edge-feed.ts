@@ -267,7 +267,9 @@ export class EdgeFeed {
       await this.#delivering;
       if (this.#closing.signal.aborted) throw closedError();
       const whole = { ...emptyDelta(snapshot.moment.revision), posted: this.#posted, ...delta };
-      whole.scoresClasses = snapshot.generation.shared.epoch.duplicateModel !== null;
+      const { summary, duplicateModel } = snapshot.generation.shared.epoch;
+      if (duplicateModel) whole.scores = 'classes';
+      else if (summary.points === 0 && this.#views.state.config.refresh === 'auto') whole.scores = 'provisional';
       this.#posted = 0;
       this.#delivering = this.#sink.take(whole).catch(this.#fail);
     });

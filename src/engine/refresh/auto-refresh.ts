@@ -8,6 +8,8 @@ const QUIET_MS = 60_000;
 /** A due refresh waits for a lull in the writes, but not for ever. */
 const LULL_MS = 250;
 const MOST_WAIT_MS = 10_000;
+/** An epoch that was fitted on few points scores new ones badly, and is cheap to replace, so it is given less time. */
+const WAIT_MS_A_POINT = 2;
 const RETRY_MS = 30_000;
 
 /**
@@ -61,7 +63,8 @@ export function startAutoRefresh(
   function wait(dueSince: number): void {
     timer = setTimeout(async () => {
       const now = performance.now();
-      const busy = now - lastWrite < LULL_MS && now - dueSince < MOST_WAIT_MS;
+      const { points } = state.snapshots.current.generation.shared.epoch.counts;
+      const busy = now - lastWrite < LULL_MS && now - dueSince < Math.min(MOST_WAIT_MS, WAIT_MS_A_POINT * points);
       const resting = now < rested && now - lastWrite < 4 * LULL_MS;
       if (busy || resting || epochs.progress) return wait(dueSince);
       try {

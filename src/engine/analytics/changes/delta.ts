@@ -1,6 +1,12 @@
 import type { JudgementInput, LabelInput } from '../../engine.ts';
 
 /**
+ * What the top-k scores say: that two points are one thing, or that they are of one class. They are `provisional` under
+ * an epoch that was fitted on no points and is about to be replaced.
+ */
+export type ScoreMeaning = 'matches' | 'classes' | 'provisional';
+
+/**
  * What the edge feed tells the consumers. Points go by slot, which in a cluster is a handle: a small integer that names one version of a point, and
  * that is used again once the point has left. An update makes the old slot leave and a new one join under the same id.
  *
@@ -15,8 +21,8 @@ export interface GraphDelta {
    */
   reset: boolean;
   partial: boolean;
-  /** Whether the top-k scores say that two points are of one class, and not that they are one thing. */
-  scoresClasses?: boolean;
+  /** Default: `matches`. */
+  scores?: ScoreMeaning;
   /** How many parts of neighborhoods the edge worker has posted to the consumers' port. They come before this delta. */
   posted?: number;
   left: Uint32Array;

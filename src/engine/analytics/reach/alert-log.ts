@@ -32,6 +32,11 @@ export class AlertLog {
     this.#add({ id, stamp, node: NONE });
   }
 
+  /** Has the next `update` check every entry, for when some have been left out. */
+  doubt(): void {
+    this.#checked = false;
+  }
+
   /** `changed` are the nodes whose chains may have changed, and `gone` the ids that their nodes no longer have. */
   update(chains: Chains, ids: readonly string[], changed: Iterable<number>, gone: readonly string[]): void {
     const isWithin = (node: number) => {

@@ -1,4 +1,5 @@
 import type { Pacer } from '../../threads/pacer.ts';
+import type { ScoreMeaning } from '../changes/delta.ts';
 import type { Inbox } from '../changes/inbox.ts';
 import type { Step } from '../changes/intake.ts';
 import type { Labels } from '../labels/labels.ts';
@@ -12,7 +13,7 @@ export interface LatestGraph {
   inbox: Inbox;
   labels: Pick<Labels, 'seeds' | 'names'>;
   /** Runs a task while none of these change. */
-  steady(task: () => Promise<void>): Promise<void>;
+  steady<Result>(task: () => Promise<Result>): Promise<Result>;
 }
 
 /** Copies the latest graph into the links, which therefore never wait for a round of the consumers. */
@@ -22,7 +23,7 @@ export class LinkFeed {
   readonly #pacer: Pacer;
   readonly #touched = new NodeSet();
   #whole = true;
-  #scoresClasses = false;
+  #scores: ScoreMeaning = 'matches';
 
   constructor(graph: LatestGraph, pacer: Pacer) {
     this.links = new Links(graph.inbox.k);
@@ -30,14 +31,14 @@ export class LinkFeed {
     this.#pacer = pacer;
   }
 
-  note({ reset, touched, scoresClasses }: Step): void {
-    this.#whole ||= reset || scoresClasses !== this.#scoresClasses;
-    this.#scoresClasses = scoresClasses;
+  note({ reset, touched, scores }: Step): void {
+    this.#whole ||= reset;
+    this.#scores = scores;
     if (!this.#whole) for (const node of touched) this.#touched.add(node);
   }
 
   /** `onReset` comes first when every point is about to be restated. */
-  catchUp(listener: LinkListener & { onReset(): void }): Promise<void> {
+  catchUp(listener: LinkListener & { onReset(): void }): Promise<{ provisional: boolean }> {
     const { nodes, inbox, steady } = this.#graph;
     return steady(async () => {
       const [whole, labelOf] = [this.#whole, this.#labelReader()];
@@ -49,11 +50,16 @@ export class LinkFeed {
         else this.links.setPoint(node, '', null, listener);
         const matches = inbox.runOf(node, 'duplicateEdges');
         // Classmates score high however little they share, so one chain would run through the whole class.
-        this.links.setEdges(node, this.#scoresClasses ? [matches] : [inbox.runOf(node, 'edges'), matches], listener);
+        this.links.setEdges(
+          node,
+          this.#scores === 'classes' ? [matches] : [inbox.runOf(node, 'edges'), matches],
+          listener,
+        );
         if (i % 64 === 63 && this.#pacer.due) await this.#pacer.pause();
       }
       this.#whole = false;
       this.#touched.clear();
+      return { provisional: this.#scores === 'provisional' && nodes.size > 0 };
     });
   }
 

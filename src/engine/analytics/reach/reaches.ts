@@ -32,6 +32,8 @@ export class Reaches {
   readonly #logs = new Map<string, { log: AlertLog; readers: number }>();
   #lastRound = Promise.resolve();
   #roundAhead = false;
+  /** While the scores are provisional, the logs stay as they are and readers wait. An alert cannot be taken back. */
+  #held = false;
 
   /** `wake` is called when readers may have alerts to pull. */
   constructor(graph: LatestGraph, save: SaveStamps, wake: () => void) {
@@ -97,7 +99,7 @@ export class Reaches {
       };
       kept.readers++;
       return {
-        pull: () => this.#mutex.run(() => (this.#logs.get(nameOf(terms)) === kept ? pull() : undefined)),
+        pull: () => this.#mutex.run(() => (!this.#held && this.#logs.get(nameOf(terms)) === kept ? pull() : undefined)),
         release: () => kept.readers--,
       };
     });
@@ -106,7 +108,7 @@ export class Reaches {
   async #round(): Promise<void> {
     const followed = [...this.#chains.values()];
     const gone: string[] = [];
-    await this.#feed.catchUp({
+    const { provisional } = await this.#feed.catchUp({
       onReset() {
         for (const chains of followed) chains.reset();
       },
@@ -120,8 +122,10 @@ export class Reaches {
     });
     const changed = new Map<string, Set<number>>();
     for (const chains of followed) changed.set(chains.label, await chains.settle());
+    this.#held = provisional;
     for (const { log } of this.#logs.values()) {
-      log.update(this.#chainsOf(log), this.#feed.links.ids, changed.get(log.terms.label) ?? [], gone);
+      if (provisional) log.doubt();
+      else log.update(this.#chainsOf(log), this.#feed.links.ids, changed.get(log.terms.label) ?? [], gone);
       if (this.#pacer.due) await this.#pacer.pause();
     }
     await this.#stamps.save();
