@@ -1,20 +1,18 @@
 import { request } from './api.ts';
 import { byId, failure, fill, h, note } from './dom.ts';
 import { type PointRecordFragment, RecordsDocument, SearchDocument } from './generated/operations.ts';
-import { type Feature, nameplate } from './records.ts';
+import { nameplate } from './records.ts';
 import type { StatusMonitor } from './status.ts';
 
 const TYPING_MS = 150;
 
-/** The point with this id, then the neighbors of a point that has the text in every feature that can hold it. */
-async function find(text: string, features: Feature[]): Promise<PointRecordFragment[]> {
-  const values: Record<string, unknown> = { text, category: text, set: [...new Set([text, ...text.split(/[\s,]+/)])] };
-  const described = features.filter(({ type }) => type in values).map(({ name, type }) => [name, values[type]]);
-  const [{ pointsById }, similar] = await Promise.all([
+/** The point with this id, then those that best fit the text. */
+async function find(text: string): Promise<PointRecordFragment[]> {
+  const [{ pointsById }, { search }] = await Promise.all([
     request(RecordsDocument, { ids: [text] }),
-    described.length > 0 ? request(SearchDocument, { features: Object.fromEntries(described) }) : { neighbors: [] },
+    request(SearchDocument, { text }),
   ]);
-  const others = similar.neighbors.map(({ point }) => point).filter(({ id }) => id !== text);
+  const others = search.map(({ point }) => point).filter(({ id }) => id !== text);
   return [...pointsById.filter((point) => point !== null), ...others];
 }
 
@@ -35,7 +33,7 @@ export function startSearch(status: StatusMonitor, showPoint: (id: string) => vo
     }
     const { features } = status.current;
     try {
-      const found = await find(text, features);
+      const found = await find(text);
       if (text !== input.value.trim()) return [];
       const rows = found.map((point) =>
         h('li', {}, h('button', { type: 'button', onclick: () => showPoint(point.id) }, nameplate(point, features))),

@@ -19,6 +19,7 @@ export type {
   Point,
   PointInput,
   PointRef,
+  SearchOptions,
   Status,
   Stream,
   WriteResult,

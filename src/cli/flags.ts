@@ -7,7 +7,7 @@ import type { LoadOptions } from '../files/load.ts';
 import { inputFormats } from '../files/row.ts';
 
 export type FileFlags = Omit<LoadOptions, 'note' | 'inform' | 'signal' | 'onProgress'>;
-export type EngineFlags = Pick<EngineOptions, 'model' | 'kernel' | 'threads'> & { config?: string };
+export type EngineFlags = Pick<EngineOptions, 'model' | 'encoder' | 'kernel' | 'threads'> & { config?: string };
 
 export interface TargetFlags extends EngineFlags {
   url?: string;
@@ -93,6 +93,7 @@ export function addEngineFlags(command: Command): Command {
     .optionsGroup('Engine:')
     .option('--config <file>', 'the configuration (default: ./kith.json, if there is one)')
     .option('--model <file>', 'your own ONNX model')
+    .option('--encoder <name>', 'a Hugging Face model or a folder, to compare all prose by its meaning too')
     .addOption(
       new Option('--kernel <kernel>', 'the code path (default: the fastest that the CPU has)').choices(kernels),
     )
@@ -103,7 +104,14 @@ export function addEngineFlags(command: Command): Command {
 export function addTargetFlags(command: Command): Command {
   return command
     .addOption(
-      new Option('--url <url>', 'a running server').conflicts(['data', 'config', 'model', 'kernel', 'threads']),
+      new Option('--url <url>', 'a running server').conflicts([
+        'data',
+        'config',
+        'model',
+        'encoder',
+        'kernel',
+        'threads',
+      ]),
     )
     .addOption(new Option('--token <token>', "that server's token").env('KITH_TOKEN'))
     .option('--data <dir>', 'a data folder that no server is using');

@@ -6,8 +6,11 @@ import { FolderGraph } from './folder-graph.ts';
 import type { GraphAccess } from './graph-access.ts';
 import type { Reporter } from './reporter.ts';
 
-export function engineOptions({ model, kernel, threads }: EngineFlags, { log, progress }: Reporter): EngineOptions {
-  return { model, kernel, threads, log, onProgress: progress };
+export function engineOptions(
+  { model, encoder, kernel, threads }: EngineFlags,
+  { log, progress }: Reporter,
+): EngineOptions {
+  return { model, encoder, kernel, threads, log, onProgress: progress };
 }
 
 /**

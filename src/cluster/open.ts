@@ -1,5 +1,6 @@
 import { type CheckedOptions, checkOptions } from '../engine/assembly/check-options.ts';
 import { blankEpoch, restore } from '../engine/assembly/restore.ts';
+import { Meanings } from '../engine/encoding/meanings.ts';
 import type { Engine } from '../engine/engine.ts';
 import { WHOLE_GRAPH } from '../engine/points/shard.ts';
 import { Pruner } from '../engine/pruning/pruner.ts';
@@ -47,7 +48,8 @@ async function start(options: ClusterOptions, checked: CheckedOptions, lifetime:
   lifetime.onClose(() => connection.close());
   void connection.closed().then((error) => fail(error ?? new Error('the connection to NATS was closed')));
   const nats = await provision(connection, stopped, log);
-  const settings = await agreeOnSettings(nats, options, log);
+  const config = options.encoder ? { ...options.config, encoder: options.encoder } : options.config;
+  const settings = await agreeOnSettings(nats, { ...options, config }, log);
   const replica = await restoreReplica(options, checked, settings, nats, lifetime);
   const { state, shard } = replica;
 
@@ -105,7 +107,9 @@ async function restoreReplica(
   const { points, ledger: saved } = await loadCheckpoint(nats, shard, reporting('loading the snapshot'));
   const ledger = new Ledger(saved ?? blankLedger(empty.catalog.features, blankEpoch(empty, kernel)));
   const { judgements } = ledger;
-  const state = await openState({ config: empty.config, kernel, log, points, judgements }, ledger, threads, lifetime);
+  const { config } = empty;
+  const meanings = await Meanings.open(config, threads, lifetime, options.onProgress);
+  const state = await openState({ config, kernel, log, points, judgements, meanings }, ledger, threads, lifetime);
 
   const replica = new Replica(state, ledger, shard, new Log(nats, streams.writes), stopped);
   lifetime.onClose(() => replica.close());

@@ -53,6 +53,7 @@ const score = z.number().min(0).max(1);
 const featureSchema = section({
   type: oneOf(featureTypeNames),
   kind: oneOf(textKindNames).optional(),
+  encoder: z.string().min(1).optional(),
   dimensions: count.max(65_536).optional(),
   metric: z.enum(['cosine', 'euclidean']).optional(),
   share: z.number().positive().optional(),
@@ -60,8 +61,9 @@ const featureSchema = section({
   ifDifferent: score.optional(),
 }).superRefine((feature, context) => {
   const report = (key: string, message: string) => context.addIssue({ code: 'custom', path: [key], message });
-  if (feature.kind !== undefined && feature.type !== 'text')
-    report('kind', `only text has this, not a ${feature.type}`);
+  for (const key of ['kind', 'encoder'] as const) {
+    if (feature[key] !== undefined && feature.type !== 'text') report(key, `only text has this, not a ${feature.type}`);
+  }
   if (feature.type === 'vector') {
     if (feature.dimensions === undefined) report('dimensions', 'a vector needs its number of dimensions');
     return;
@@ -75,6 +77,7 @@ const settingsSchema = section({
   $schema: z.string().optional(),
   // Read by parseFeatures, because a zod record would drop a feature named __proto__.
   features: z.unknown().optional(),
+  encoder: z.string().min(1).optional(),
   embedding: section({
     idf: z.boolean().default(true),
     idfTableSize: count.nullable().default(null),
@@ -117,7 +120,11 @@ const settingsSchema = section({
 export type FeatureTypeName = (typeof featureTypeNames)[number];
 export type TextKindName = (typeof textKindNames)[number];
 export type FeatureConfig = z.output<typeof featureSchema>;
-export type Feature = FeatureConfig & { name: string };
+export type Feature = FeatureConfig & {
+  name: string;
+  /** Only inside the engine: the text feature whose meaning this vector holds. */
+  meaningOf?: string;
+};
 
 /** What a user writes in `kith.json`. */
 export type ConfigInput = Omit<z.input<typeof settingsSchema>, 'features'> & {

@@ -45,6 +45,8 @@ export interface Condition {
   /** These two are always times: ISO 8601, or milliseconds since 1970. */
   since?: number | string | Date | null;
   until?: number | string | Date | null;
+  /** The value has all of these words, in any order and case. */
+  words?: string | null;
 }
 
 export interface NeighborOptions {
@@ -58,6 +60,13 @@ export interface NeighborOptions {
   /** Where too few points share a bucket, those that pass the filters and share none are candidates too. */
   exhaustive?: boolean | null;
 }
+
+export interface VarietyOption {
+  /** Gives only the best point of each group of duplicates. It needs the live graph. */
+  distinct?: boolean | null;
+}
+
+export type SearchOptions = Pick<NeighborOptions, 'k' | 'candidates' | 'minScore' | 'where' | 'labels'> & VarietyOption;
 
 /** A copy of a stored point. It stays valid after the point changes or goes; `features` decodes on first use. */
 export interface Point {
@@ -187,9 +196,11 @@ export interface Engine {
   readonly live: LiveGraph | null;
 
   /** Rejects with NOT_FOUND for an unknown id. */
-  neighbors(point: PointRef, options?: NeighborOptions): Promise<Neighbor[]>;
+  neighbors(point: PointRef, options?: NeighborOptions & VarietyOption): Promise<Neighbor[]>;
+  /** The points that best fit a typed query, over all text, set and category features. */
+  search(text: string, options?: SearchOptions): Promise<Neighbor[]>;
   /** Null for an unknown id, here and in the next three. */
-  neighborhoods(points: readonly PointRef[], options?: NeighborOptions): Promise<(Neighbor[] | null)[]>;
+  neighborhoods(points: readonly PointRef[], options?: NeighborOptions & VarietyOption): Promise<(Neighbor[] | null)[]>;
   similarities(pairs: readonly Pair[]): Promise<(number | null)[]>;
   explain(pairs: readonly Pair[]): Promise<(Contribution[] | null)[]>;
   getPoints(ids: readonly string[]): Promise<(Point | null)[]>;

@@ -1,6 +1,8 @@
 import { type CheckedOptions, checkOptions } from './assembly/check-options.ts';
 import { LocalEngine } from './assembly/local-engine.ts';
 import { blankEpoch, restore } from './assembly/restore.ts';
+import { catalogWithMeanings, encodeStored, hasMeaningsOf } from './assembly/stored-meanings.ts';
+import { Meanings } from './encoding/meanings.ts';
 import type { Engine } from './engine.ts';
 import { fingerprintOf } from './epoch/epoch-data.ts';
 import { collectGarbage } from './memory/collect.ts';
@@ -29,18 +31,22 @@ async function start(options: EngineOptions, checked: CheckedOptions, lifetime: 
   const { threads, kernel, log, onFatal } = checked;
   const store = options.data === undefined ? null : await openStore(options.data, onFatal);
   lifetime.onClose(() => store?.close());
-  const restored = restore(store, options.config);
-  const { config, points, judgements, catalog, head } = restored;
+  const restored = restore(store, options.config, options.encoder);
+  const { config, points, judgements, head } = restored;
+  const meanings = await Meanings.open(config, threads, lifetime, options.onProgress);
+  const catalog = catalogWithMeanings(restored.catalog, points, meanings);
+  head.features = catalog.features;
   const unwritten = head.revision === 0;
   const load = unwritten ? options.load : undefined;
-  const kept = !unwritten && restored.epoch?.fingerprint === fingerprintOf(config) ? restored.epoch : null;
-  const epoch = kept ?? blankEpoch(restored, kernel);
+  const fits = restored.epoch?.fingerprint === fingerprintOf(config) && hasMeaningsOf(restored.epoch, catalog);
+  const kept = !unwritten && fits ? restored.epoch : null;
+  const epoch = kept ?? blankEpoch({ ...restored, catalog }, kernel);
   epoch.summary.number = restored.epoch?.summary.number ?? 0;
   head.loading = load !== undefined;
   if (store && unwritten) await store.clear();
 
   const first = { revision: head.revision, catalog, epoch };
-  const state = await openState({ config, kernel, log, points, judgements }, first, threads, lifetime);
+  const state = await openState({ config, kernel, log, points, judgements, meanings }, first, threads, lifetime);
   const engine = new LocalEngine(state, store, restored, options, lifetime);
   const { writes, epochs } = engine;
   lifetime.checkRunning();
@@ -49,6 +55,9 @@ async function start(options: EngineOptions, checked: CheckedOptions, lifetime: 
     upsertPoints: (points, write) => writes.upsertPoints(points, write),
     judgePairs: (pairs, write) => writes.judgePairs(pairs, write),
   });
+  if (!kept && !load) {
+    await encodeStored(points, catalog, writes, config.limits.batch, lifetime.reporter('encoding', options.onProgress));
+  }
   if (load || (!kept && !unwritten)) return epochs.refresh(true).then(() => engine);
   if (await epochs.adoptModel()) return engine;
 

@@ -24,6 +24,8 @@ export interface EngineOptions {
   config?: ConfigInput;
   /** The path of a custom ONNX model, read again at each refresh. */
   model?: string;
+  /** Sets the configuration's `encoder`, which adds meaning to all prose. */
+  encoder?: string;
   /** Default: true. */
   liveGraph?: boolean;
   /** Default: `KITH_KERNEL`, or else the fastest that the CPU has. */
@@ -48,6 +50,7 @@ const options: Record<keyof EngineOptions, null> = {
   data: null,
   config: null,
   model: null,
+  encoder: null,
   liveGraph: null,
   kernel: null,
   threads: null,

@@ -1,7 +1,7 @@
 import DataLoader from 'dataloader';
 import type { Contribution, Engine, NeighborOptions, Point } from '../engine/engine.ts';
 import type { Cluster, ClusterKind, LiveGraph, Prediction, Reach } from '../engine/live-graph.ts';
-import { explainNeighbors, type FoundNeighbor, findNeighborhoods } from './neighbors.ts';
+import { type Explained, explainNeighbors, type FoundNeighbor, findNeighborhoods } from './neighbors.ts';
 
 const MAX_BATCH = 500;
 
@@ -21,7 +21,7 @@ export class Loaders {
     return this.#loader(site, load, ({ id }) => id);
   }
 
-  explanations(): DataLoader<FoundNeighbor, Contribution[]> {
+  explanations(): DataLoader<Explained, Contribution[]> {
     return this.#loader('explanations', (neighbors) => explainNeighbors(this.#engine, neighbors));
   }
 

@@ -4,12 +4,17 @@ type Origin = PointRef | Point;
 
 const byId = (origin: Origin): PointRef => ('id' in origin ? { id: origin.id } : origin);
 
-/** A neighbor that remembers whose it is, so that it can be explained. */
+/** A neighbor that remembers whose it is, so that it can be explained. What a search finds is nobody's. */
 export interface FoundNeighbor extends Neighbor {
-  origin: Origin;
+  origin: Origin | null;
 }
 
-export function foundFrom(origin: Origin, neighbors: readonly Neighbor[]): FoundNeighbor[] {
+export interface Explained {
+  origin: Origin;
+  point: Point;
+}
+
+export function foundFrom(origin: Origin | null, neighbors: readonly Neighbor[]): FoundNeighbor[] {
   return neighbors.map(({ point, score, overlap }) => ({ point, score, overlap, origin }));
 }
 
@@ -32,7 +37,7 @@ export function toPointRef({ id, features }: { id?: string | null; features?: Fe
  * A point that was deleted after the neighbor was found is explained from the copy of its features. When there is no
  * copy, as for an origin that was only named, the explanation is empty.
  */
-export async function explainNeighbors(engine: Engine, neighbors: readonly FoundNeighbor[]): Promise<Contribution[][]> {
+export async function explainNeighbors(engine: Engine, neighbors: readonly Explained[]): Promise<Contribution[][]> {
   const explanations = await engine.explain(
     neighbors.map(({ origin, point }) => ({ a: byId(origin), b: { id: point.id } })),
   );

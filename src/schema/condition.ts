@@ -12,5 +12,6 @@ export const ConditionInput = builder.inputType('Condition', {
     max: t.float(),
     since: t.string({ description: 'As min, for an ISO 8601 time. With no zone it is in UTC.' }),
     until: t.string({ description: 'As max, for an ISO 8601 time. A date alone is its first moment.' }),
+    words: t.string({ description: 'The value has all of these words, in any order and case.' }),
   }),
 });

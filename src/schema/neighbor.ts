@@ -26,9 +26,22 @@ const neighborArguments = builder.args((t) => ({
   }),
 }));
 
+const varietyArgument = builder.args((t) => ({
+  distinct: t.boolean({
+    description: 'Gives only the best point of each group of duplicates. It needs the live graph.',
+  }),
+}));
+
+/** A typed query looks up every slip of its words, and reads the text of its candidates. */
+const TYPED_WORK = 4;
+
 function searchCost(args: Record<string, unknown>, { config: { graph, limits } }: CostScope) {
   const k = count(args.k, graph.k, limits.k);
-  const candidates = Math.max(k, count(args.candidates, graph.candidates, limits.candidates));
+  // With `distinct`, the list may have to be as long as any can be.
+  const candidates = Math.max(
+    args.distinct ? limits.k : k,
+    count(args.candidates, graph.candidates, limits.candidates),
+  );
   // Asking for few candidates does not make the pass over the index any cheaper.
   return {
     items: k,
@@ -45,7 +58,7 @@ const NeighborType = builder.objectRef<FoundNeighbor>('Neighbor').implement({
       type: [ContributionType],
       description: 'What each feature did to the score, largest effect first.',
       extensions: costs(() => EXPLANATION),
-      resolve: (neighbor, _, { loaders }) => loaders.explanations().load(neighbor),
+      resolve: ({ origin, point }, _, { loaders }) => (origin ? loaders.explanations().load({ origin, point }) : []),
     }),
   }),
 });
@@ -78,7 +91,7 @@ builder.objectField(PointType, 'neighbors', (t) =>
   t.field({
     type: [NeighborType],
     description: 'Empty if the point has been deleted since it was read.',
-    args: neighborArguments,
+    args: { ...neighborArguments, ...varietyArgument },
     extensions: costs(searchCost),
     resolve: (point, options, { loaders }, { fieldNodes }) => loaders.neighbors(fieldNodes[0], options).load(point),
   }),
@@ -90,14 +103,32 @@ builder.queryFields((t) => ({
     description:
       'The k most similar points, by falling score, then by id. A stored point is never its own neighbor. ' +
       'An unknown id is NOT_FOUND.',
-    args: { point: t.arg({ type: PointRefInput, required: true }), ...neighborArguments },
+    args: { point: t.arg({ type: PointRefInput, required: true }), ...neighborArguments, ...varietyArgument },
     extensions: costs(searchCost),
     resolve: (_, { point, ...options }, { engine }) => findNeighbors(engine, toPointRef(point), options),
+  }),
+  search: t.field({
+    type: [NeighborType],
+    description:
+      'The points that best fit a typed query, over all text, set and category features. It allows for typos, and\n' +
+      'goes by meaning too where there is an encoder. A score is how well the point fits, and has no explanation.',
+    args: {
+      text: t.arg.string({ required: true }),
+      k: neighborArguments.k,
+      where: neighborArguments.where,
+      labels: neighborArguments.labels,
+      ...varietyArgument,
+    },
+    extensions: costs((args, scope) => {
+      const { items, work } = searchCost(args, scope);
+      return { items, work: TYPED_WORK * work };
+    }),
+    resolve: async (_, { text, ...options }, { engine }) => foundFrom(null, await engine.search(text, options)),
   }),
   neighborhoods: t.field({
     type: t.listRef(t.listRef(NeighborType), { nullable: true }),
     description: 'neighbors for many points at once, in order, all at one revision. Null for an unknown id.',
-    args: { points: t.arg({ type: [PointRefInput], required: true }), ...neighborArguments },
+    args: { points: t.arg({ type: [PointRefInput], required: true }), ...neighborArguments, ...varietyArgument },
     extensions: costs((args, scope) => {
       const { items, work } = searchCost({ ...args, exhaustive: false }, scope);
       // The points of one piece share a pass.

@@ -5,6 +5,7 @@ import type { Pruner } from '../pruning/pruner.ts';
 import type { Epochs } from '../refresh/epochs.ts';
 import type { Store } from '../storage/store.ts';
 import { Reads } from '../views/reads.ts';
+import { withVariety } from '../views/variety.ts';
 import type { Views } from '../views/view.ts';
 import type { Watches } from '../watching/watches.ts';
 import type { Writes } from '../writing/writes.ts';
@@ -43,7 +44,9 @@ export function engineOver(parts: EngineParts): Engine {
       backlog,
       rebuilding,
       fitting,
-      features: view.snapshot.catalog.live.map(({ number: _, ...feature }) => feature),
+      features: view.snapshot.catalog.live.flatMap(({ number: _, ...feature }) =>
+        feature.meaningOf === undefined ? feature : [],
+      ),
       epoch: view.snapshot.generation.shared.epoch.summary,
       kernel,
       watches: watches.size,
@@ -53,8 +56,12 @@ export function engineOver(parts: EngineParts): Engine {
   return {
     config,
     live,
-    neighbors: reads.neighbors.bind(reads),
-    neighborhoods: reads.neighborhoods.bind(reads),
+    neighbors: async (point, options) =>
+      (await withVariety({ config, live }, options, async (own) => [await reads.neighbors(point, own)]))[0],
+    neighborhoods: (points, options) =>
+      withVariety({ config, live }, options, (own) => reads.neighborhoods(points, own)),
+    search: async (text, options) =>
+      (await withVariety({ config, live }, options, async (own) => [await reads.search(text, own)]))[0],
     similarities: reads.similarities.bind(reads),
     explain: reads.explain.bind(reads),
     getPoints: reads.getPoints.bind(reads),

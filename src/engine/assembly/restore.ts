@@ -25,9 +25,10 @@ export interface Restored extends Resume {
 }
 
 /** Reads a store, and changes nothing in it. Without a store, or with one whose first load broke off, all is empty. */
-export function restore(store: Store | null, configInput: ConfigInput | undefined): Restored {
+export function restore(store: Store | null, given: ConfigInput | undefined, encoder?: string): Restored {
   const found = store?.readHead();
   const stored = found && !found.loading ? found : null;
+  const configInput = encoder === undefined ? given : { ...(given ?? JSON.parse(stored?.config ?? '{}')), encoder };
   const configText = configInput === undefined ? (stored?.config ?? '{}') : JSON.stringify(configInput);
   const config = parseConfig(configInput ?? JSON.parse(configText));
   const points = new Points();
@@ -94,6 +95,7 @@ function reconcile(stored: Catalog, configured: Feature[] | null, points: Points
   if (!configured) return stored;
   const wanted = new Map(configured.map((feature) => [feature.name, feature]));
   const kept = stored.live.flatMap((old) => {
+    if (old.meaningOf !== undefined) return [old];
     const feature = wanted.get(old.name);
     if (feature?.type !== old.type || feature.dimensions !== old.dimensions) checkValues(old, feature, points);
     return feature ? [{ ...feature, number: old.number }] : [];

@@ -1,5 +1,6 @@
 import { Embedder } from '../embedding/embedder.ts';
 import type { Part } from '../embedding/part.ts';
+import { SearchPostings } from '../embedding/search-postings.ts';
 import { createIndex, openIndex, type SharedIndex } from '../index/indexes.ts';
 import { type Embedding, type Matches, NO_SLOT, type Search, type SparseIndex } from '../index/sparse-index.ts';
 import { Column } from '../memory/column.ts';
@@ -53,6 +54,7 @@ export class Generation {
   readonly #profiles: Heap;
   readonly #addresses: Column<Uint32Array>;
   readonly #subjects: Subject[] = [];
+  #searchPostings!: SearchPostings;
   #readsRecords = false;
   #sourceFeature: number | undefined;
 
@@ -73,6 +75,7 @@ export class Generation {
     this.parts = bindParts(epoch, this.catalog, kernel);
     this.#readsRecords = this.parts.some(({ comparer }) => comparer.readsRecord);
     this.embedder = new Embedder(epoch, this.parts);
+    this.#searchPostings = new SearchPostings(this.catalog.features);
     this.pairs = new PairFeatures(this.parts, epoch.termRarities);
   }
 
@@ -80,7 +83,7 @@ export class Generation {
   add(slot: number): void {
     const [memory, at] = [this.table.memoryOf(slot), this.table.startOf(slot)];
     const [id, values] = [readId(memory, at), readValues(memory, at, this.catalog)];
-    this.index.add(slot, this.embedder.embed(id, values));
+    this.index.add(slot, this.#searchPostings.after(this.embedder.embed(id, values), values));
     this.#addresses.set(slot, this.#profiles.store(this.pairs.profile(id, values)));
   }
 

@@ -25,6 +25,13 @@ export function listField(skipped: number): FieldType<Elements, null> {
   };
 }
 
+/** Texts that mean the same are seldom one record, and their spelling is weighed already, so a meaning is no evidence. */
+export const meaningField: FieldType<Float32Array, null> = {
+  fit: () => ({ kind: null, role: 'incidental', state: null, placeholders: [] }),
+  keyOf: () => undefined,
+  bind: () => derivedComparer(() => {}),
+};
+
 const MOST_PRODUCTS = 2e7;
 
 export const vectorField: FieldType<Float32Array, Tail> = {

@@ -5,7 +5,7 @@ import { wordsOfName } from '../features/infer.ts';
 import { hashText } from '../hash.ts';
 import type { NumberedFeature } from '../points/catalog.ts';
 import type { Values } from '../points/record.ts';
-import { listField, vectorField } from './derived-fields.ts';
+import { listField, meaningField, vectorField } from './derived-fields.ts';
 import type { Evidence, Field, FieldType } from './field.ts';
 import { textKinds } from './kinds.ts';
 import { findPlaceholders } from './placeholders.ts';
@@ -26,13 +26,15 @@ const fieldTypes = {
   buckets: listField(0),
 } as Record<FeatureTypeName, FieldType>;
 
+const fieldTypeOf = ({ type, meaningOf }: Feature) => (meaningOf ? (meaningField as FieldType) : fieldTypes[type]);
+
 /** Names of columns that tell where, when or by whom a row was entered. Others like them are found by their effect. */
 const INCIDENTAL = /(^| )(source|batch|file ?name|created|updated|modified|imported|entered|loaded|timestamp)( |$)/;
 /** A longer text would fill the filter of its row's words. */
 const MOST_MOVABLE_WORDS = 16;
 
 export function fitField(sample: unknown[], feature: Feature, fitted: unknown): Field {
-  const field = { name: feature.name, ...fieldTypes[feature.type].fit(sample, feature, fitted) };
+  const field = { name: feature.name, ...fieldTypeOf(feature).fit(sample, feature, fitted) };
   const incidental =
     INCIDENTAL.test(wordsOfName(feature.name)) && field.role !== 'description' && field.role !== 'title';
   return incidental ? { ...field, role: 'incidental' } : field;
@@ -100,7 +102,7 @@ export function bindFields({ fields, rarities }: Evidence, features: NumberedFea
   }
   const context = { rarity: (term: number) => weightOf(rarities, term), unique: rarities.unseen / 16, rowWords };
   return fields.map((field, i): { comparer: Comparer; valueIn(values: Values): unknown } => ({
-    comparer: fieldTypes[features[i].type].bind(field, { ...context, seed: hashText(field.name) | 0 }),
+    comparer: fieldTypeOf(features[i]).bind(field, { ...context, seed: hashText(field.name) | 0 }),
     valueIn(values) {
       row = values;
       return values[features[i].number];

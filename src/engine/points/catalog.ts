@@ -14,12 +14,15 @@ export class Catalog {
   /** With those that were dropped, whose numbers are not used again. */
   readonly features: readonly NumberedFeature[];
   readonly live: readonly NumberedFeature[];
+  /** The vectors that encoders make of text features. */
+  readonly meanings: readonly NumberedFeature[];
   readonly #byName: Map<string, NumberedFeature>;
   readonly #byNumber: NumberedFeature[] = [];
 
   constructor(features: readonly NumberedFeature[]) {
     this.features = features;
     this.live = features.filter(({ lastEpoch }) => lastEpoch === undefined);
+    this.meanings = this.live.filter(({ meaningOf }) => meaningOf);
     this.#byName = new Map(this.live.map((feature) => [feature.name, feature]));
     for (const feature of features) this.#byNumber[feature.number] = feature;
   }

@@ -1,4 +1,5 @@
 import type { Condition, Features } from '../engine.ts';
+import { searchWordsIn, wordsToFind } from '../features/search-words.ts';
 import { toMilliseconds } from '../features/time.ts';
 import type { Catalog, NumberedFeature } from './catalog.ts';
 import type { PointTable } from './point-table.ts';
@@ -37,7 +38,10 @@ export function compileFilter(
   return (slot) => tests.every((test) => test(slot));
 }
 
-function compileCondition({ anyOf, noneOf, min, max, times }: CheckedCondition, feature: NumberedFeature | undefined) {
+function compileCondition(condition: CheckedCondition, feature: NumberedFeature | undefined) {
+  const { anyOf, noneOf, min, max, times } = condition;
+  const words = condition.words == null ? null : wordsToFind(condition.words);
+  const hasWords = (own: string[]) => words?.every((word) => own.includes(word));
   const spell = (element: unknown) => String(element).normalize('NFC');
   const wanted = anyOf && new Set(anyOf.map(spell));
   const unwanted = noneOf && new Set(noneOf.map(spell));
@@ -50,6 +54,7 @@ function compileCondition({ anyOf, noneOf, min, max, times }: CheckedCondition, 
     const elements = list.filter((element) => typeof element !== 'object');
     if (wanted && !elements.some((element) => wanted.has(spell(element)))) return false;
     if (unwanted && elements.some((element) => unwanted.has(spell(element)))) return false;
+    if (words && !hasWords(elements.flatMap((element) => searchWordsIn(element, Infinity)))) return false;
     return (min == null && max == null) || elements.some(inRange);
   };
 }

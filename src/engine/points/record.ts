@@ -61,11 +61,12 @@ export function readValues(memory: Memory, at: number, catalog: Catalog): Values
   return values;
 }
 
-/** The features as a user wrote them. With `exact`, a vector stays a view instead of becoming a list. */
+/** The features as a user wrote them. With `exact`, a vector stays a view, and the meanings of texts are there too. */
 export function readFeatures(memory: Memory, at: number, catalog: Catalog, exact = false): Features {
   const entries: [string, unknown][] = [];
   forEachValue(memory, at, (number, valueAt) => {
     const feature = catalog.numbered(number);
+    if (feature.meaningOf !== undefined && !(exact && feature.meaningOf)) return;
     const value = readValue(memory, valueAt, feature);
     entries.push([feature.name, value instanceof Float32Array && !exact ? Array.from(value, shortest) : value]);
   });

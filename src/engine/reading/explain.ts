@@ -9,6 +9,8 @@ import type { Scorer } from '../scoring/scorer.ts';
 
 const MOST_SHARED = 5;
 
+const nameOf = ({ name, feature }: Part) => (feature?.meaningOf ? `${feature.meaningOf} (meaning)` : name);
+
 /** Scores the pair again without each feature that either point has. The largest effect, up or down, comes first. */
 export async function explainPair(generation: Generation, scorer: Scorer, pair: Target[]): Promise<Contribution[]> {
   const subjects = pair.map((target) => generation.subjectOf(target));
@@ -24,7 +26,7 @@ export async function explainPair(generation: Generation, scorer: Scorer, pair: 
   const [whole, ...masked] = await scorer.run();
   const sharedIn = sharedTerms(generation, subjects);
   return parts
-    .map(({ part }, i) => ({ feature: part.name, effect: whole - masked[i], shared: sharedIn(part) }))
+    .map(({ part }, i) => ({ feature: nameOf(part), effect: whole - masked[i], shared: sharedIn(part) }))
     .sort((a, b) => Math.abs(b.effect) - Math.abs(a.effect) || compareIds(a.feature, b.feature));
 }
 

@@ -15,6 +15,8 @@ export interface Query {
   /** What a reader goes by in place of `labels`. `withLabelFilter` adds it. */
   labelFilter?: LabelFilter;
   exhaustive?: boolean;
+  /** Makes it a search for this text, in place of one for a point's neighbors. `by` is what finds the candidates. */
+  search?: { text: string; by: 'words' | 'meaning' };
   /** Takes candidates only from the points whose id hash is below this. */
   hashBelow?: number;
 }

@@ -14,9 +14,10 @@ import { CandidateBatch } from './candidate-batch.ts';
 import { explainPair } from './explain.ts';
 import { Fillers } from './fillers.ts';
 import { type MatchQuery, type ScoredLists, searchMatches } from './match-search.ts';
-import { type Query, type Ranking, retrievalFor, selectBest, toRanking } from './query.ts';
+import { type Query, type Ranking, retrievalFor, type Scored, selectBest, toRanking } from './query.ts';
 import { RepeatedSearches } from './repeated-searches.ts';
 import { type ModelName, Scorers } from './scorers.ts';
+import { TextSearch } from './text-search.ts';
 
 export interface Rankings {
   rankings: Ranking[];
@@ -81,13 +82,17 @@ export const createService: CreateService<Reader, SharedPointTable> = (sharedTab
   ) {
     const retrieval = retrievalFor(query, generation);
     const fillers = query.exhaustive && !among ? new Fillers(generation, moment, retrieval) : null;
+    const search = query.search && new TextSearch(generation, query.search);
     const rankings: Ranking[] = [];
+    const receive = (scored: Scored) => {
+      rankings.push(toRanking(scored, selectBest(scored, query.k, table), query.minScore, generation.embedder.unit));
+    };
     const times: Rankings['times'] = [0, 0, -performance.now()];
     let pairs = 0;
     for (const [i, target] of targets.entries()) {
       const start = performance.now();
       const subject = generation.subjectOf(target);
-      const embedding = generation.embeddingOf(subject);
+      const embedding = search ? search.embed(subject) : generation.embeddingOf(subject);
       const embedded = performance.now();
       if (among) matches.assign(among, startOf(among, i), among.ends[i]);
       else generation.retrieve(embedding, target, moment, retrieval, matches);
@@ -95,9 +100,8 @@ export const createService: CreateService<Reader, SharedPointTable> = (sharedTab
       pairs += matches.count;
       times[0] += embedded - start;
       times[1] += performance.now() - embedded;
-      batch.add(subject, matches, (scored) => {
-        rankings.push(toRanking(scored, selectBest(scored, query.k, table), query.minScore, generation.embedder.unit));
-      });
+      if (search) receive(search.score(subject, matches));
+      else batch.add(subject, matches, receive);
       if (batch.full) await batch.flush();
     }
     await batch.flush();
@@ -109,8 +113,10 @@ export const createService: CreateService<Reader, SharedPointTable> = (sharedTab
     const retrieval = retrievalFor(query, generation);
     const searches = new RepeatedSearches(generation, moment);
     const fillers = query.exhaustive ? new Fillers(generation, moment, retrieval) : null;
+    const search = query.search && new TextSearch(generation, query.search);
     const found = targets.map((target) => {
-      searches.retrieve(target, retrieval, retrieval.limit, matches);
+      if (search) generation.retrieve(search.embed(generation.subjectOf(target)), target, moment, retrieval, matches);
+      else searches.retrieve(target, retrieval, retrieval.limit, matches);
       fillers?.fill(target, matches);
       return { slots: matches.slots.slice(0, matches.count), dots: matches.dots.slice(0, matches.count) };
     });

@@ -1,6 +1,7 @@
 import type { Config } from '../config.ts';
 import type { Condition, Features, NeighborOptions, PointRef } from '../engine.ts';
 import { describe, type Path, refusal } from '../errors.ts';
+import { wordsToFind } from '../features/search-words.ts';
 import { toMilliseconds } from '../features/time.ts';
 import type { Catalog } from '../points/catalog.ts';
 import { checkFlag, checkKeys } from '../points/checks.ts';
@@ -25,6 +26,15 @@ export function checkList(list: unknown, name: string, { limits }: Config): void
       'LIMIT_EXCEEDED',
     );
   }
+}
+
+const MOST_TYPED = 1_000;
+
+/** Checks something that a person typed. */
+export function checkText(text: unknown, path: Path): string {
+  if (typeof text !== 'string') throw refusal(path, `expected a string, got ${describe(text)}`);
+  if (text.length <= MOST_TYPED) return text.toWellFormed();
+  throw refusal(path, `expected at most ${MOST_TYPED} characters, got ${text.length}`, 'LIMIT_EXCEEDED');
 }
 
 function checkBound(value: unknown, path: Path): void {
@@ -59,8 +69,11 @@ export function checkWhere(where: NeighborOptions['where'], config: Config, cata
   checkList(where, 'where', config);
   return Array.from(where, (condition, i) => {
     if (condition == null) throw refusal(['where', i], `expected an object, got ${condition}`);
-    checkKeys(condition, ['feature', 'anyOf', 'noneOf', 'min', 'max', 'since', 'until'], ['where', i]);
-    const { feature, anyOf, noneOf } = condition;
+    checkKeys(condition, ['feature', 'anyOf', 'noneOf', 'min', 'max', 'since', 'until', 'words'], ['where', i]);
+    const { feature, anyOf, noneOf, words } = condition;
+    if (words != null && wordsToFind(checkText(words, ['where', i, 'words'])).length === 0) {
+      throw refusal(['where', i, 'words'], 'expected at least one word');
+    }
     if (!catalog.named(feature) && !knowsNothing(config, catalog)) {
       throw refusal(['where', i, 'feature'], catalog.unknown(String(feature)));
     }
@@ -68,7 +81,7 @@ export function checkWhere(where: NeighborOptions['where'], config: Config, cata
       if (list != null && !Array.isArray(list))
         throw refusal(['where', i, key], `expected a list, got ${describe(list)}`);
     }
-    return { feature, anyOf, noneOf, ...checkRange(condition, ['where', i]) };
+    return { feature, anyOf, noneOf, words, ...checkRange(condition, ['where', i]) };
   });
 }
 

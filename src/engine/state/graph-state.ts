@@ -1,4 +1,5 @@
 import type { Config } from '../config.ts';
+import type { Meanings } from '../encoding/meanings.ts';
 import type { JudgementInput, LabelInput } from '../engine.ts';
 import type { Generation } from '../epoch/generation.ts';
 import type { Kernel, Logger } from '../options.ts';
@@ -35,6 +36,7 @@ export interface GraphState {
   readonly log: Logger;
   readonly points: Points;
   readonly judgements: Judgements;
+  readonly meanings: Meanings;
   readonly readers: Pool<Reader>;
   readonly generations: Generations;
   readonly snapshots: Snapshots;

@@ -9,7 +9,7 @@ import { Generations } from './generations.ts';
 import type { GraphState } from './graph-state.ts';
 import { Snapshots } from './snapshots.ts';
 
-type Given = Pick<GraphState, 'config' | 'kernel' | 'log' | 'points' | 'judgements'>;
+type Given = Pick<GraphState, 'config' | 'kernel' | 'log' | 'points' | 'judgements' | 'meanings'>;
 
 /** Starts the readers, and makes a first snapshot of points that are all current. Nothing is indexed yet. */
 export async function openState(

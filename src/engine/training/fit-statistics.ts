@@ -1,6 +1,7 @@
 import { CountTable } from '../embedding/count-table.ts';
 import { fitIdfTable, plainIdf } from '../embedding/idf-table.ts';
 import { postingsFor } from '../embedding/posting-budget.ts';
+import { SearchPostings } from '../embedding/search-postings.ts';
 import { type Draft, type FittedFeature, fingerprintOf } from '../epoch/epoch-data.ts';
 import { bindParts } from '../epoch/parts.ts';
 import type { Field } from '../evidence/field.ts';
@@ -40,6 +41,7 @@ export function fitStatistics(corpus: Corpus, report: Report, version: ColumnsVe
     met += keys.length;
     keys.length = 0;
   };
+  const searchPostings = new SearchPostings(corpus.catalog.features);
   const most = Math.min(corpus.slots.length, MOST_COUNTED);
   while (counted < most && met < MOST_KEYS) {
     // Walking memory in order is faster, and counts do not depend on the order.
@@ -54,6 +56,7 @@ export function fitStatistics(corpus: Corpus, report: Report, version: ColumnsVe
         comparer.terms?.(value, id, keys);
         drainInto(terms);
       }
+      for (const bucket of searchPostings.bucketsOf(values)) terms.add(bucket);
     }
   }
 

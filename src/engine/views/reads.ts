@@ -8,9 +8,11 @@ import type {
   Pair,
   Point,
   PointRef,
+  SearchOptions,
 } from '../engine.ts';
 import type { Target } from '../epoch/generation.ts';
 import { KithError, type Path } from '../errors.ts';
+import { compareIds } from '../hash.ts';
 import { checkKeys } from '../points/checks.ts';
 import { RecordWriter } from '../points/record-writer.ts';
 import { PAIRS_A_PIECE, queriesIn } from '../reading/query.ts';
@@ -20,6 +22,7 @@ import {
   checkLabels,
   checkList,
   checkQuery,
+  checkText,
   checkWhere,
   describePoint,
   idIn,
@@ -63,6 +66,27 @@ export class Reads {
       return this.#forEach(view, points.length, queriesIn(this.#views.pairsAPiece, query), pointAt, (targets) =>
         view.neighborhoods(targets.flat(), query),
       );
+    });
+  }
+
+  /** Words and meaning each bring their own candidates, so that neither can crowd out the other. */
+  search(typed: string, options: Omit<SearchOptions, 'distinct'> = {}): Promise<Neighbor[]> {
+    const { config, meanings } = this.#state;
+    return this.#views.read(async (view) => {
+      const { catalog } = view.snapshot;
+      checkKeys(options, ['k', 'candidates', 'minScore', 'where', 'labels']);
+      const [text, query] = [checkText(typed, ['text']), checkQuery(options, config, catalog)];
+      const texts = Object.fromEntries(catalog.meanings.map(({ meaningOf }) => [meaningOf, text]));
+      const target = describePoint(this.#records, (await meanings.addTo([texts], catalog))[0], catalog, [], false);
+      const ways = catalog.meanings.length > 0 ? (['meaning', 'words'] as const) : (['words'] as const);
+      const lists = await Promise.all(
+        ways.map((by) => view.neighborhoods([target], { ...query, search: { text, by } })),
+      );
+      const found = new Map(lists.flat(2).map((neighbor) => [neighbor.point.id, neighbor]));
+      return [...found.values()]
+        .filter(({ score }) => score > 0)
+        .sort((a, b) => b.score - a.score || compareIds(a.point.id, b.point.id))
+        .slice(0, query.k);
     });
   }
 
@@ -135,10 +159,11 @@ export class Reads {
   async #resolve(points: Argument[], view: View): Promise<(Target | null)[]> {
     const { catalog } = view.snapshot;
     const lenient = knowsNothing(this.#state.config, catalog);
+    const ids = points.map(([point, path]) => idIn(point, path));
+    let described: readonly Features[] = points.map(([point]) => (point as { features: Features }).features);
+    if (catalog.meanings.length > 0) described = await this.#state.meanings.addTo(described, catalog);
     const named = points.map(
-      ([point, path]) =>
-        idIn(point, path) ??
-        describePoint(this.#records, (point as { features: Features }).features, catalog, path, lenient),
+      ([, path], i) => ids[i] ?? describePoint(this.#records, described[i], catalog, path, lenient),
     );
     return targetsOf(named, view);
   }

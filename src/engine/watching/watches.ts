@@ -57,11 +57,12 @@ export class Watches {
   }
 
   watch(ref: PointRef, options: NeighborOptions = {}): Promise<Stream<NeighborhoodChange>> {
-    const { config } = this.#views.state;
+    const { config, meanings } = this.#views.state;
     return this.#views.read(async ({ snapshot: { catalog } }) => {
-      if (this.#closed) throw closedError();
       const query = checkQuery(options, config, catalog);
-      const point = idIn(ref, ['point']) ?? (ref as { features: Features }).features;
+      const point =
+        idIn(ref, ['point']) ?? (await meanings.addTo([(ref as { features: Features }).features], catalog))[0];
+      if (this.#closed) throw closedError();
       if (typeof point !== 'string')
         describePoint(this.#records, point, catalog, ['point'], knowsNothing(config, catalog));
       const entry: Entry = { number: ++this.#lastNumber, watch: new Watch(() => this.#leave(entry)), query, point };

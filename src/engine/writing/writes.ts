@@ -1,12 +1,15 @@
 import { type Feature, type FeatureConfig, parseFeatures } from '../config.ts';
+import type { Encoded } from '../encoding/meanings.ts';
 import type { JudgementInput, LabelInput, PointInput, WriteOptions, WriteResult } from '../engine.ts';
 import { describe, type ErrorCode, type Fault, KithError, type Path, refusal } from '../errors.ts';
 import { inferFeatures } from '../features/infer.ts';
+import type { Catalog } from '../points/catalog.ts';
 import { checkKeys } from '../points/checks.ts';
 import { checkName, deeperThan, isBlank, isFeatures, RecordWriter } from '../points/record-writer.ts';
 import { checkList } from '../reading/requests.ts';
 import type { GraphState } from '../state/graph-state.ts';
 import { Pacer } from '../threads/pacer.ts';
+import { OrderedSink } from './ordered-sink.ts';
 import { type Request, requestOf } from './request-ids.ts';
 import type { Staging } from './staging.ts';
 
@@ -39,18 +42,20 @@ const KINDS = {
   judgePairs: { list: 'pairs', reliance: 'kept' },
 } as const;
 
-type State = Pick<GraphState, 'config' | 'log'>;
+type State = Pick<GraphState, 'config' | 'log' | 'meanings' | 'snapshots'>;
 
 /** The writes that name their points: what each checks, and what it stages. */
 export class Writes {
   readonly #state: State;
   readonly #sink: WriteSink;
+  readonly #ordered: OrderedSink;
   readonly #records: RecordWriter;
   #declared: Feature[] = [];
 
   constructor(state: State, sink: WriteSink) {
     this.#state = state;
     this.#sink = sink;
+    this.#ordered = new OrderedSink(sink);
     this.#records = new RecordWriter(state.config);
   }
 
@@ -114,14 +119,24 @@ export class Writes {
     checkList(entries, name, this.#state.config);
     checkKeys(options, ['requestId']);
     const request = requestOf(options?.requestId, kind, entries);
+    const { meanings, snapshots } = this.#state;
+    const points = name === 'points' ? (entries as readonly Patch[]) : [];
+    const encoded: Encoded = new Map();
+    const encode = (catalog: Catalog) =>
+      meanings.addTo(
+        points.map((point) => point?.features),
+        catalog,
+        encoded,
+      );
     const stage = async (draft: Staging) => {
-      if (name === 'points') this.#takeOnFeatures(draft, entries as readonly Patch[]);
+      if (name === 'points') this.#takeOnFeatures(draft, points);
+      const meant = name === 'points' && draft.catalog.meanings.length > 0 ? await encode(draft.catalog) : null;
       const faults: Fault[] = [];
       let first: { code: ErrorCode; message: string } | undefined;
       const pacer = new Pacer();
       for (let i = 0; i < entries.length; i++) {
         try {
-          stageEntry(draft, entries[i], [name, i]);
+          stageEntry(draft, meant ? { ...entries[i], features: meant[i] } : entries[i], [name, i]);
         } catch (error) {
           if (!(error instanceof KithError) || error.faults.length === 0) throw error;
           first ??= error;
@@ -131,16 +146,30 @@ export class Writes {
       }
       if (first) throw new KithError(first.code, first.message, faults);
     };
-    return this.#sink.write({
+    const write = {
       request,
       ids: () => [...new Set(entries.flatMap(idsIn))].filter((id) => typeof id === 'string'),
       reliance,
       stage,
-    });
+    };
+    // Encoding is slow, so it is done before the write's turn comes, where it holds up no other write.
+    return meanings.active ? this.#ordered.write(write, encode(snapshots.current.catalog)) : this.#sink.write(write);
+  }
+
+  /** Whether a text is prose is settled by the first write that can have it. */
+  #takeOnFeatures(draft: Staging, points: readonly Patch[]): void {
+    const { meanings, snapshots } = this.#state;
+    const before = draft.catalog;
+    this.#inferTypes(draft, points);
+    if (!meanings.active) return;
+    const isFirst = (name: string) => !before.named(name) || snapshots.current.moment.revision === 0;
+    draft.catalog = meanings.extend(draft.catalog, ({ name }) =>
+      isFirst(name) ? points.flatMap((point) => point?.features?.[name] ?? []) : [],
+    );
   }
 
   /** In an inferred graph, gives a type to each feature that this batch is the first to have. */
-  #takeOnFeatures(draft: Staging, points: readonly Patch[]): void {
+  #inferTypes(draft: Staging, points: readonly Patch[]): void {
     const { config, log } = this.#state;
     if (config.features !== null) return;
     const before = draft.catalog;

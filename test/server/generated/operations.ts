@@ -21,6 +21,8 @@ export type Condition = {
   since?: string | null | undefined;
   /** As max, for an ISO 8601 time. A date alone is its first moment. */
   until?: string | null | undefined;
+  /** The value has all of these words, in any order and case. */
+  words?: string | null | undefined;
 };
 
 export type JudgementInput = {
