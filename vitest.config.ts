@@ -8,6 +8,7 @@ const SLOW = [
   'test/docs/*.test.ts',
   'test/durability/{churn,copies,kill,refusals,stopping}.test.ts',
   'test/examples/*.test.ts',
+  'test/search/real-model.test.ts',
   'test/server/churn.test.ts',
 ];
 

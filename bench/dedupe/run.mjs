@@ -1,19 +1,6 @@
-// node bench/dedupe/run.mjs [PART[:SET,SET...]...]. The parts are unlabelled, judged, distinct and cases.
+// node bench/dedupe/run.mjs [PART[:SET,SET...]...]. For `speed`, the sets are folders of generated people.
+import { runParts } from '../parts.mjs';
 import { cases, distinct, judged, unlabelled } from './accuracy.mjs';
+import { speed } from './speed.mjs';
 
-const PARTS = { unlabelled, judged, distinct, cases };
-
-for (const asked of process.argv.length > 2 ? process.argv.slice(2) : ['unlabelled', 'judged', 'distinct']) {
-  const [part, names] = asked.split(':');
-  if (!Object.hasOwn(PARTS, part)) {
-    throw new Error(`unknown part "${part}"; expected some of ${Object.keys(PARTS).join(', ')}`);
-  }
-  const rows = [];
-  for await (const row of PARTS[part](names?.split(','))) {
-    console.error(part, JSON.stringify(row));
-    rows.push(row);
-  }
-  console.log(`\n${part}`);
-  console.table(rows);
-  if (rows.some(({ met }) => met === false)) process.exitCode = 1;
-}
+await runParts({ unlabelled, judged, distinct, cases, speed }, ['unlabelled', 'judged', 'distinct']);

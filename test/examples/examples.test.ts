@@ -23,7 +23,7 @@ test('remove-duplicates keeps the first row of each product', async () => {
 
 test('typed-client queries, and hears of its own write', async () => {
   expect(await run('typed-client')).toEqual([
-    expect.stringMatching(/^like 🐶: .*[🐕🐩🦮🐺🦊🐱🐯🐰🐭🐷]/u),
+    expect.stringMatching(/^like 🐶: .*🐕/),
     expect.stringMatching(/^like a yellow apple: .*[🍎🍏🍐🍑🍒🍓🍇🍈🍉🍊🍋🍌🍍]/u),
     expect.stringMatching(/^puppy arrived beside .*[🐶🐕]/u),
   ]);

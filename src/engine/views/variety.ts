@@ -41,6 +41,6 @@ export async function withVariety<Options extends Sized, List extends Neighbor[]
     const lists = await read({ ...(rest as Options), k: wanted });
     const varied = await Promise.all(lists.map((list) => list && firstOfEachGroup(list, live)));
     const isShort = varied.some((list, at) => list && list.length < k && lists[at]?.length === wanted);
-    if (!isShort || wanted === limits.k) return varied.map((list) => (list && list.slice(0, k)) as List);
+    if (!isShort || wanted === limits.k) return varied.map((list) => (list?.slice(0, k) ?? null) as List);
   }
 }
