@@ -1,5 +1,5 @@
 import type { EdgeRun } from '../changes/inbox.ts';
-import { NONE } from '../tables/columns.ts';
+import { grown, NONE, NodeSet } from '../tables/columns.ts';
 import { EdgeTable } from '../tables/edge-table.ts';
 
 /** A link's strength is its score in whole hundredths, so that a long chain never wins by a negligible margin. */
@@ -28,7 +28,9 @@ export class Links {
   /** Empty for a node that names no point. */
   readonly ids: string[] = [];
   readonly labels: (string | null)[] = [];
-  readonly #wanted = new Map<number, number>();
+  /** While a node is restated: its targets, and by node the strength of each link that it does not have yet. */
+  readonly #wanted = new NodeSet();
+  #strengths = new Uint8Array(0);
 
   constructor(k: number) {
     this.table = new EdgeTable(2 * k);
@@ -36,6 +38,7 @@ export class Links {
 
   grow(nodes: number): void {
     this.table.grow(nodes);
+    this.#strengths = grown(this.#strengths, nodes);
     while (this.ids.length < nodes) {
       this.ids.push('');
       this.labels.push(null);
@@ -60,24 +63,29 @@ export class Links {
 
   /** Makes the node's own links those of these edges. */
   setEdges(node: number, runs: EdgeRun[], listener: LinkListener): void {
-    const [table, wanted] = [this.table, this.#wanted];
+    const [table, wanted, strengths] = [this.table, this.#wanted, this.#strengths];
     for (const { targets, scores, start, end } of runs) {
       for (let i = start; i < end; i++) {
         // The margin keeps a score that float32 holds as 0.69999999 from counting as 0.69.
         const strength = Math.floor(scores[i] * FULL_STRENGTH + 1e-5);
-        if (strength >= LEAST_STRENGTH) wanted.set(targets[i], strength);
+        if (strength < LEAST_STRENGTH) continue;
+        wanted.add(targets[i]);
+        strengths[targets[i]] = strength;
       }
     }
     for (let first = node * table.k, edge = first + table.degrees[node] - 1; edge >= first; edge--) {
       const target = table.targets[edge];
-      if (wanted.get(target) === table.scores[edge]) wanted.delete(target);
+      if (strengths[target] === table.scores[edge]) strengths[target] = 0;
       else {
         table.remove(node, edge);
         listener.onLink(node, target);
       }
     }
-    for (const [target, strength] of wanted) {
-      table.add(node, target, strength);
+    for (let i = 0; i < wanted.size; i++) {
+      const target = wanted.at(i);
+      if (strengths[target] === 0) continue;
+      table.add(node, target, strengths[target]);
+      strengths[target] = 0;
       listener.onLink(node, target);
     }
     wanted.clear();
