@@ -35,8 +35,12 @@ function cutsOf({ seats, sides }: LinkStudy, order: number[], odds: Float32Array
   return cuts;
 }
 
-/** Links the best pairs first. A seat takes one partner, or with `many` all those that stand clear of its other rows. */
-export function assign(study: LinkStudy, odds: Float32Array, many: boolean): Assignment {
+/**
+ * Links the best pairs first, and a seat takes one partner. Where it may take many, `duplicates` tells the rows that are
+ * known to be links, and a seat also takes all the rows that stand clear of its others.
+ */
+export function assign(study: LinkStudy, odds: Float32Array, duplicates: boolean[] | null): Assignment {
+  const many = duplicates !== null;
   const { rows, seats, sides, answers } = study;
   const order = range(rows)
     .filter((row) => odds[row] > LOWEST)
@@ -44,8 +48,8 @@ export function assign(study: LinkStudy, odds: Float32Array, many: boolean): Ass
   const cuts = many ? cutsOf(study, order, odds) : null;
   const linked = new Uint8Array(rows);
   const taken = new Uint8Array(sides.length);
-  const mayLink = (seat: number, row: number) => (cuts ? odds[row] >= cuts[seat] : !taken[seat]);
-  for (const row of [...[...answers.keys()].filter((row) => answers.get(row)), ...order]) {
+  const mayLink = (seat: number, row: number) => (cuts ? duplicates?.[row] || odds[row] >= cuts[seat] : !taken[seat]);
+  for (const row of [...range(rows).filter((row) => answers.get(row) ?? duplicates?.[row]), ...order]) {
     const [a, b] = [seats[2 * row], seats[2 * row + 1]];
     if (answers.get(row) ?? (mayLink(a, row) && mayLink(b, row))) linked[row] = taken[a] = taken[b] = 1;
   }

@@ -1,9 +1,10 @@
 import type { Draft, EpochData } from '../../epoch/epoch-data.ts';
-import type { Field } from '../../evidence/field.ts';
+import type { Evidence, Field } from '../../evidence/field.ts';
 import { type Matrix, range } from '../../learners/examples.ts';
 import { fitLinear, LinearModel } from '../../learners/linear.ts';
 import { summarized } from '../drafts.ts';
 import { describeMatching } from '../findings.ts';
+import { fitLabelFree } from '../label-free.ts';
 import { Census } from '../matching/census.ts';
 import type { Workbench } from '../workbench.ts';
 import { type Assignment, assign, findThreshold, JUDGED_WEIGHT } from './assignment.ts';
@@ -63,6 +64,11 @@ function contributionsOf(fields: Field[], terms: Term[], model: LinearModel, mat
   );
 }
 
+function countEvidence(bench: Workbench, fields: Field[]): Evidence {
+  const census = new Census(bench, fields);
+  return { fields, rarities: census.rarities(census.copies) };
+}
+
 /** A column for each term, and a last one for the veto. */
 function measure(bench: Workbench, study: LinkStudy, terms: Term[], fields: Field[]): Matrix {
   const [relatives, width] = [againstRelatives(bench, fields), terms.length + 1];
@@ -85,19 +91,21 @@ function measure(bench: Workbench, study: LinkStudy, terms: Term[], fields: Fiel
  */
 export function fitLinking(indexed: Workbench, draft: Draft): { epoch: EpochData; bench: Workbench; model: LinkModel } {
   const { fields } = draft.evidence;
-  const many = draft.link?.many ?? false;
-  const census = new Census(indexed, fields);
-  const evidence = { fields, rarities: census.rarities(census.copies) };
+  // Where a point may have many partners, a beaten pair may be a true one. The model for duplicates tells most of those.
+  const many = draft.link?.many ? fitLabelFree(indexed, draft) : null;
+  const evidence = many?.matching.evidence ?? countEvidence(indexed, fields);
   const bench = indexed.under({ ...draft, evidence });
   const study = gatherStudy(bench);
   const terms = termsOf(bench, fields);
   const matrix = measure(bench, study, terms, fields);
+  const duplicates =
+    many && study.fans.flatMap((fan) => Array.from(many.model.logits(bench.rows([fan])), (odds) => odds > 0));
 
   let model = new LinearModel([...terms.map(({ prior }) => prior.mean), FIXED.mean], BIAS.mean);
   for (let round = 0; ; round++) {
     bench.report('weighing the evidence', round / ROUNDS);
     const odds = model.logits(matrix);
-    const assignment = assign(study, odds, many);
+    const assignment = assign(study, odds, duplicates);
     const threshold = findThreshold(study, assignment, odds);
     const lesson = lessonOf(study, assignment, odds, threshold);
     if (round < ROUNDS && lesson.seeds.length > 0) {
