@@ -1,6 +1,7 @@
 import type { TypedDocumentNode } from '@graphql-typed-document-node/core';
 import { type GraphQLFormattedError, print } from 'graphql';
 import { createClient } from 'graphql-ws';
+import { h } from './dom.ts';
 import { askForToken, savedToken } from './token.ts';
 
 const endpoint = new URL('graphql', location.href);
@@ -38,6 +39,24 @@ export async function request<Data, Variables>(
     if (error.code !== 'UNAUTHENTICATED') throw error;
     if (token === savedToken()) await askForToken(token ? 'The server refused that token.' : undefined);
   }
+}
+
+async function get(path: string): Promise<Response> {
+  const response = await fetch(new URL(path, location.href), { headers: authorization() });
+  if (!response.ok) throw new ApiError((await response.json()).errors[0]);
+  return response;
+}
+
+/** The names of the files that the server offers. */
+export async function listDownloads(): Promise<string[]> {
+  return (await get('downloads')).json();
+}
+
+/** A plain link could not carry the token. */
+export async function download(name: string): Promise<void> {
+  const href = URL.createObjectURL(await (await get(`downloads/${name}`)).blob());
+  h('a', { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 // After a lost connection the client opens every subscription again, and each starts with its whole state.

@@ -11,6 +11,8 @@ export interface Navigation {
   select(selection: Selection): void;
   showPoint(id: string): void;
   showCluster(id: string): void;
+  /** Shows the point's duplicates as a table. */
+  showTable(id: string): void;
 }
 
 /** The panel that tells of the chosen point or edge. */
@@ -59,6 +61,7 @@ export class Inspector {
     const fact = (name: string, value: Child) => value && h('div', {}, h('dt', {}, name), h('dd', {}, value));
     const cluster = (of: Details['community']) =>
       of && button(`${of.size.toLocaleString('en')} points`, () => this.#navigation.showCluster(of.id), 'link');
+    const table = button('as a table', () => this.#navigation.showTable(key), 'link');
     const [prediction] = point.label === null ? (point.predictions ?? []) : [];
     const { id } = point;
     const isCentre = scene.roots.length === 1 && scene.roots[0] === key;
@@ -84,7 +87,7 @@ export class Inspector {
         fact('id', point.id),
         fact('label', id !== null && button(point.label ?? 'Add a label', () => askForLabel(id, point.label), 'link')),
         fact('predicted', prediction && `${prediction.label} (${prediction.score.toFixed(2)})`),
-        fact('duplicates', cluster(point.duplicates)),
+        fact('duplicates', point.duplicates && h('span', {}, cluster(point.duplicates), ' · ', table)),
         fact('community', cluster(point.community)),
         ...features.map(
           (feature) => featureOf(point, feature.name) != null && fact(feature.name, valueView(point, feature)),

@@ -5,6 +5,7 @@ import { startClusters } from './clusters.ts';
 import { askForDescription } from './describe.ts';
 import { byId, fill, note } from './dom.ts';
 import { FirstPointDocument, MembersDocument } from './generated/operations.ts';
+import { Groups } from './groups/groups.ts';
 import { Inspector } from './inspector.ts';
 import { Review } from './review.ts';
 import { DESCRIBED, Scene } from './scene.ts';
@@ -20,7 +21,8 @@ await status.start();
 
 const scene = new Scene(status);
 const stage = new Stage(scene, status, select);
-const inspector = new Inspector(scene, status, { select, showPoint, showCluster });
+const inspector = new Inspector(scene, status, { select, showPoint, showCluster, showTable });
+const groups = new Groups(status);
 const review = new Review(status);
 const alerts = new Alerts(status, showPath);
 
@@ -42,6 +44,11 @@ function showPoint(point: string): void {
 
 function showCluster(cluster: string): void {
   go({ cluster });
+}
+
+function showTable(point: string): void {
+  showScreen('groups');
+  groups.show(point);
 }
 
 function showPath(path: string[]): void {
@@ -66,13 +73,19 @@ async function follow(): Promise<void> {
   stage.fit();
 }
 
-const screens = ['explore', 'review', 'alerts'];
+const screens = ['explore', 'groups', 'review', 'alerts'];
+
+function showScreen(screen: string): void {
+  for (const other of screens) {
+    byId(other).hidden = other !== screen;
+    byId(`to-${other}`).ariaPressed = String(other === screen);
+  }
+}
+
 for (const screen of screens) {
   byId(`to-${screen}`).onclick = () => {
-    for (const other of screens) {
-      byId(other).hidden = other !== screen;
-      byId(`to-${other}`).ariaPressed = String(other === screen);
-    }
+    showScreen(screen);
+    if (screen === 'groups') groups.open();
     if (screen === 'review') review.open();
     if (screen === 'alerts') alerts.render();
   };
@@ -96,3 +109,4 @@ status.onChange(() => {
   if (scene.roots.length === 0) void follow();
 });
 void follow();
+if (location.hash === '#groups') byId('to-groups').click();

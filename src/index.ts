@@ -30,6 +30,7 @@ export type {
   Cluster,
   ClusterChange,
   ClusterKind,
+  DuplicateSurvey,
   EdgeConsumer,
   GraphChange,
   LiveGraph,

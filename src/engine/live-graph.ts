@@ -8,6 +8,29 @@ export interface Cluster {
   size: number;
 }
 
+/** A point that only just is in its duplicate cluster, or only just is not in one with a rival. */
+export interface Doubt {
+  point: string;
+  rival: string | null;
+  /** With the rival, or else the best within its cluster. */
+  score: number;
+  /** How far that score is from giving another result. */
+  margin: number;
+}
+
+export interface DuplicateSurvey {
+  threshold: number;
+  /** How many duplicate clusters there are, and how many points they have. */
+  groups: number;
+  grouped: number;
+  /** Points by their best score, in 20 bins from 0 to 1. Those under half the threshold are left out. */
+  histogram: number[];
+  /** One for each cluster or near miss, least margin first. */
+  doubts: Doubt[];
+  /** A fair sample of up to 50 pairs within clusters. */
+  pairs: Edge[];
+}
+
 export interface Prediction {
   label: string;
   score: number;
@@ -78,6 +101,8 @@ export interface LiveGraph {
   }): Promise<Page<Cluster>>;
   /** Point ids in ascending order. Empty for a cluster that is gone. */
   listMembers(page: { cluster: string; first: number; after?: string | null }): Promise<Page<string>>;
+  /** The `first` duplicate clusters that are least certain, and how the scores are spread. */
+  surveyDuplicates(first: number): Promise<DuplicateSurvey>;
   /** Best first. Empty where no label reaches, and for an unknown point. */
   predictions(ids: readonly string[], first: number): Promise<Prediction[][]>;
   /** Null where no chain leads to the label, for a point with another label, and for an unknown point. */

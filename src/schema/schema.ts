@@ -11,5 +11,6 @@ import './pair.ts';
 import './point.ts';
 import './reach.ts';
 import './scalars.ts';
+import './survey.ts';
 
 export const schema = paceLists(builder.toSchema());

@@ -9,7 +9,7 @@ import { SocketTransport } from './graphql-socket.ts';
 import type { Metrics } from './metrics.ts';
 import { type Operations, shuttingDown } from './operations.ts';
 import { HttpRefusal, httpFormOf, sendJson } from './responses.ts';
-import { createRoutes, type Route } from './routes.ts';
+import { createRoutes, type Downloads, type Route } from './routes.ts';
 import type { Limits } from './settings.ts';
 
 export const GRAPHQL_PATH = '/graphql';
@@ -32,11 +32,18 @@ export class Router {
   readonly #sockets: SocketTransport;
   #closing = false;
 
-  constructor(engine: Engine, gate: Gate, operations: Operations, limits: Limits, metrics: Metrics) {
+  constructor(
+    engine: Engine,
+    gate: Gate,
+    operations: Operations,
+    limits: Limits,
+    metrics: Metrics,
+    downloads?: Downloads,
+  ) {
     this.#engine = engine;
     this.#gate = gate;
     this.#operations = operations;
-    this.#routes = createRoutes(engine, operations, metrics);
+    this.#routes = createRoutes(engine, operations, metrics, downloads);
     this.#http = new HttpTransport(operations, limits);
     this.#sockets = new SocketTransport(operations, gate, limits);
   }

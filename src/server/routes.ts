@@ -15,6 +15,9 @@ export interface Route {
   answer(response: ServerResponse): Promise<void>;
 }
 
+/** Files that the explorer offers, by name. Each is made when it is asked for. */
+export type Downloads = Record<string, () => Promise<AsyncIterable<Uint8Array | string>>>;
+
 // The same from src/server and from dist/server.
 const EXPLORER = new URL('../../dist/explorer/', import.meta.url);
 const EXPLORER_POLICY =
@@ -60,7 +63,12 @@ async function download(response: ServerResponse, type: string, chunks: AsyncIte
   }
 }
 
-export function createRoutes(engine: Engine, operations: Operations, metrics: Metrics): Map<string, Route> {
+export function createRoutes(
+  engine: Engine,
+  operations: Operations,
+  metrics: Metrics,
+  downloads: Downloads = {},
+): Map<string, Route> {
   const routes: Record<string, Route> = {
     '/': explorerFile('index.html', 'text/html'),
     '/explorer.js': explorerFile('explorer.js', 'text/javascript'),
@@ -102,6 +110,13 @@ export function createRoutes(engine: Engine, operations: Operations, metrics: Me
       answer: async (response) =>
         download(response, 'application/x-ndjson', trainingLines(await engine.exportTraining())),
     },
+    '/downloads': { needs: 'read', answer: async (response) => sendJson(response, 200, Object.keys(downloads)) },
   };
+  for (const [name, make] of Object.entries(downloads)) {
+    routes[`/downloads/${name}`] = {
+      needs: 'read',
+      answer: async (response) => download(response, 'application/octet-stream', await make()),
+    };
+  }
   return new Map(Object.entries(routes));
 }

@@ -8,6 +8,7 @@ import { Gate } from './gate.ts';
 import type { Metrics } from './metrics.ts';
 import { Operations } from './operations.ts';
 import { GRAPHQL_PATH, Router } from './router.ts';
+import type { Downloads } from './routes.ts';
 import { type AccessOptions, checkServerOptions } from './settings.ts';
 
 /** How long a client may leave a response unread. */
@@ -19,6 +20,7 @@ export interface ServerOptions extends AccessOptions {
   port: number;
   logger: Logger;
   metrics: Metrics;
+  downloads?: Downloads;
 }
 
 export interface RunningServer {
@@ -51,7 +53,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   const settings = checkServerOptions(options);
   const { limits } = settings;
   const operations = new Operations(engine, limits, logger, metrics);
-  const router = new Router(engine, new Gate(options, settings), operations, limits, metrics);
+  const router = new Router(engine, new Gate(options, settings), operations, limits, metrics, options.downloads);
 
   const server = createServer({ keepAlive: true, keepAliveInitialDelay: 60_000, keepAliveTimeout: 65_000 });
   server.maxConnections = limits.connections;

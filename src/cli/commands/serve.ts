@@ -10,6 +10,7 @@ import { addClusterFlags, type ClusterFlags, clusterOptions } from '../cluster-f
 import { type ConfigFile, noConfig, readConfig } from '../config-file.ts';
 import { loadDemo } from '../demo.ts';
 import { addEngineFlags, addLoadFlags, type EngineFlags, type FileFlags, wholeNumber } from '../flags.ts';
+import { judgementsCsv } from '../judgements-csv.ts';
 import { firstLoad, load } from '../loading.ts';
 import { counted, Reporter } from '../reporter.ts';
 import { stopSignal } from '../stop.ts';
@@ -72,7 +73,9 @@ async function serve(files: string[], flags: ServeFlags): Promise<void> {
       },
     });
     stop.throwIfAborted();
-    const server = await startServer({ ...access, port, engine, metrics, logger: log });
+    const graph = engine;
+    const downloads = { 'judgements.csv': async () => judgementsCsv(graph) };
+    const server = await startServer({ ...access, port, engine, downloads, metrics, logger: log });
     serving = true;
     const { size, kernel, epoch } = await engine.status();
     const explorer = new URL('/', server.url).href;

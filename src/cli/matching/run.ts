@@ -39,6 +39,9 @@ function destinationsOf(files: string[], flags: MatchingFlags): Destination[] {
   });
 }
 
+/** The server's modules are slow to load. The compiler rewrites this path only outside a block that has `using`. */
+const loadReview = async () => (await import('./review.ts')).review;
+
 export async function runMatching(files: string[], flags: MatchingFlags, link?: LinkFlags): Promise<void> {
   const destinations = destinationsOf(files, flags);
   using reporter = new Reporter();
@@ -55,15 +58,19 @@ export async function runMatching(files: string[], flags: MatchingFlags, link?: 
         await writeOutput(outputs.shift() ?? path, results[table](format));
     }
 
-    let results: Results;
     try {
-      results = await group();
+      const results = await group();
       const { notes } = engine.state.snapshots.current.generation.shared.epoch.summary;
       for (const line of [...results.summary(), ...notes]) if (!line.startsWith(SHARES_NOTE)) reporter.log.info(line);
+      // Writing a large table takes memory, which the engine can give back first.
+      if (!flags.review) await engine.close();
+      await write(results);
+      if (!flags.review) return;
+      const reviewed = await (await loadReview())({ engine, results, group }, flags.port, reporter);
+      if (reviewed) await write(reviewed);
     } finally {
       await engine.close();
     }
-    await write(results);
   } finally {
     for (const output of outputs) await output.discard();
   }

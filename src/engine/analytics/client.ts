@@ -80,6 +80,7 @@ export function liveGraphOver({ client, stopped, log, use, onLoss }: ServiceLink
     getCluster: (id) => ask('getCluster', id),
     listClusters: async (page) => ask('listClusters', known(page, 'kind', 'minSize', 'first', 'after')),
     listMembers: async (page) => ask('listMembers', known(page, 'cluster', 'first', 'after')),
+    surveyDuplicates: (first) => ask('surveyDuplicates', first),
     predictions: (ids, first) => ask('predictions', ids, first),
     reach: async (ids, label) => ask('reach', ids, checkName(label, ['label'])),
     async watchAlerts(options) {

@@ -1,5 +1,5 @@
 import type { Config } from '../config.ts';
-import type { ClusterKind, EdgeConsumer } from '../live-graph.ts';
+import type { ClusterKind, DuplicateSurvey, EdgeConsumer } from '../live-graph.ts';
 import type { Pacer } from '../threads/pacer.ts';
 import type { EdgeRows, Inbox, Note } from './changes/inbox.ts';
 import { Communities } from './communities/communities.ts';
@@ -95,6 +95,10 @@ export class Consumers {
       for (const publish of publishers) publish();
       this.predictions.publish();
     };
+  }
+
+  surveyDuplicates(first: number): DuplicateSurvey {
+    return this.#duplicates.survey(this.clusters.DUPLICATES, first);
   }
 
   /** Makes a node's edges those of its row, leaving alone the ones that it has already. */

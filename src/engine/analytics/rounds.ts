@@ -78,6 +78,11 @@ export class Rounds {
     await Promise.all([this.#lastRound, this.reaches.settled()]);
   }
 
+  /** Reads the consumers when the last round has been published and before the next begins. */
+  betweenRounds<Result>(read: () => Result): Promise<Result> {
+    return this.#lastRound.then(read);
+  }
+
   async #run(): Promise<void> {
     if (performance.now() < this.#restUntil) await setTimeout(this.#restUntil - performance.now());
     const start = performance.now();

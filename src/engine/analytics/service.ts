@@ -98,6 +98,10 @@ export class AnalyticsService {
     return this.#clusters[this.getCluster(cluster)?.kind ?? 'DUPLICATES'].members(cluster, first, after);
   }
 
+  surveyDuplicates(first: number) {
+    return this.#rounds.betweenRounds(() => this.#rounds.consumers.surveyDuplicates(first));
+  }
+
   predictions(ids: readonly string[], first: number) {
     return ids.map((id) => this.#predictions.top(this.#nodes.find(id), first));
   }

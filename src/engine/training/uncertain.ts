@@ -5,6 +5,7 @@ import { compareIds } from '../hash.ts';
 import { openScorer, type Scorer } from '../scoring/scorer.ts';
 import type { Corpus } from './corpus.ts';
 import type { Report } from './fit-statistics.ts';
+import { linkQuestions } from './linking/questions.ts';
 import { questionsFor } from './matching/review.ts';
 import { chooseLabelKind, Supervision } from './supervision.ts';
 import { Workbench } from './workbench.ts';
@@ -81,6 +82,10 @@ export async function findUncertainPairs(
         if (supervision.similar(a, b) !== null) continue;
         for (const edge of await edgesFrom(bench, scorer, a, [b])) found.set(keyOf(edge), edge);
       }
+    }
+    for (const [a, b] of corpus.config.link?.many === false ? await linkQuestions(bench, scorer, first) : []) {
+      if (supervision.similar(a, b) !== null) continue;
+      for (const edge of await edgesFrom(bench, scorer, a, [b])) found.set(keyOf(edge), edge);
     }
     if (found.size < first)
       for (const edge of await nearestToHalf(bench, scorer, supervision, first)) found.set(keyOf(edge), edge);

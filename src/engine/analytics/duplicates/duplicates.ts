@@ -1,11 +1,12 @@
 import { hashText } from '../../hash.ts';
-import type { EdgeConsumer } from '../../live-graph.ts';
+import type { DuplicateSurvey, EdgeConsumer } from '../../live-graph.ts';
 import type { Pacer } from '../../threads/pacer.ts';
-import type { Grouping } from '../tables/cluster-table.ts';
+import type { ClusterTable, Grouping } from '../tables/cluster-table.ts';
 import { grown, NONE, NodeSet } from '../tables/columns.ts';
 import { Around, type EdgeTable } from '../tables/edge-table.ts';
 import { Judgements } from './judgements.ts';
 import { Linkage, type LinkRule, UNIT, wholeThreshold } from './linkage.ts';
+import { surveyDuplicates } from './survey.ts';
 
 /** An edge is strong from the threshold up, and counts for nothing below this share of it. */
 export const FAINT = 0.5;
@@ -129,6 +130,12 @@ export class Duplicates implements EdgeConsumer<number>, Grouping {
       if (i % 256 === 0 && pacer.due) await pacer.pause();
     }
     for (const set of [changed, borders, this.#recounted]) set.clear();
+  }
+
+  /** `clusters` must have the groups as they were last settled. */
+  survey(clusters: ClusterTable, first: number): DuplicateSurvey {
+    const graph = { edges: this.#edges, judgements: this.#judgements, ids: this.#ids, threshold: this.#threshold };
+    return surveyDuplicates({ ...graph, clusters, oneOfEach: this.#link?.many === false }, first);
   }
 
   /** Marking the source is enough, because its core is run with all those next to it. */

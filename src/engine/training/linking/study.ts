@@ -1,6 +1,6 @@
 import { NO_SOURCE } from '../../points/source.ts';
 import { PairList } from '../matching/compared-pairs.ts';
-import type { Fan, Workbench } from '../workbench.ts';
+import type { Workbench } from '../workbench.ts';
 import { groupBySource } from './sources.ts';
 
 /** How many candidates of a point are compared. */
@@ -11,7 +11,7 @@ const [MOST_ANCHORS, MOST_JUDGED] = [3_000, 5_000];
 export interface LinkStudy {
   rows: number;
   /** The pairs by slot, in the order of their rows. */
-  fans: Fan[];
+  fans: { anchor: number; others: number[] }[];
   /** A seat is a point's place for a partner from one other source. The two that row i asks for are at 2i and 2i + 1. */
   seats: Int32Array;
   /** For each seat, its side. A side is all the seats of one source for another. */
