@@ -116,6 +116,15 @@ double search(Arguments& args) {
   return deliver(matches, outSlots, args.u32());
 }
 
+double sizesOf(Arguments& args) {
+  const auto index = takeIndex(args);
+  const Embedding query = takeEmbedding(args);
+  const auto sizes = args.u32();
+  require(sizes.size >= query.size, "room for the size of each bucket");
+  index->sizesOf(query, sizes.data);
+  return 0;
+}
+
 double reach(Arguments& args) {
   const auto index = takeIndex(args);
   const Embedding query = takeEmbedding(args);
@@ -189,6 +198,7 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
   exports.Set("remove", Napi::Function::New<guarded<remove>>(env));
   exports.Set("pack", Napi::Function::New<guarded<pack>>(env));
   exports.Set("search", Napi::Function::New<guarded<search>>(env));
+  exports.Set("sizesOf", Napi::Function::New<guarded<sizesOf>>(env));
   exports.Set("reach", Napi::Function::New<guarded<reach>>(env));
   exports.Set("countPostings", Napi::Function::New<guarded<countPostings>>(env));
   exports.Set("countBytes", Napi::Function::New<guarded<countBytes>>(env));

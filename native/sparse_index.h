@@ -126,6 +126,13 @@ class SparseIndex {
     top.rank(out, limit, view.ties);
   }
 
+  // How many postings each of the query's buckets has.
+  void sizesOf(const Embedding& query, uint32_t* sizes) const {
+    const auto lock = read();
+    for (size_t i = 0; i < query.size; i++) prefetch(keyOf(query.buckets[i]));
+    for (size_t i = 0; i < query.size; i++) sizes[i] = find(keyOf(query.buckets[i])).size();
+  }
+
   // Every slot whose dot product is positive and at least its own floor, by rising slot. Slots past the last whole
   // group of kSweepLanes floors are passed over.
   void reach(const Embedding& query, const uint16_t* floors, size_t count, std::vector<Match>& out) const {

@@ -111,6 +111,7 @@ test('no argument from JavaScript crashes the addon', () => {
     pack: [index],
     search: [index, f64, u8, number, f64, f64, number, number, number, number, u32, u32],
     reach: [index, f64, u8, number, u16, u32, u32],
+    sizesOf: [index, f64, u8, number, u32],
     countPostings: [index],
     hashVector: [() => 0, f64, i16, i16, () => 64, () => 16, () => 1, number, number, u32],
     addRows: [f64, u32, f64, number, f64],

@@ -52,6 +52,10 @@ export class NativeIndex implements SparseIndex {
     } while (out.count > out.slots.length);
   }
 
+  sizesOf({ buckets, weights, size }: Embedding, sizes: Uint32Array): void {
+    this.#addon.sizesOf(this.#handle, buckets, weights, size, sizes);
+  }
+
   countPostings(): number {
     return this.#addon.countPostings(this.#handle);
   }

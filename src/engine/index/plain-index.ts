@@ -75,6 +75,11 @@ export class PlainIndex implements SparseIndex {
     );
   }
 
+  sizesOf({ buckets, size }: Embedding, sizes: Uint32Array): void {
+    this.#catchUp();
+    for (let i = 0; i < size; i++) sizes[i] = this.#lists.get(buckets[i])?.length ?? 0;
+  }
+
   countPostings(): number {
     this.#catchUp();
     return [...this.#lists.values()].reduce((sum, list) => sum + list.length, 0);

@@ -65,6 +65,8 @@ export interface SparseIndex {
    * of floors is a multiple of 64, and slots past them are left out.
    */
   reach(query: Embedding, floors: Uint16Array, out: Matches): void;
+  /** Writes how many postings each of the query's buckets has, visible or not. */
+  sizesOf(query: Embedding, sizes: Uint32Array): void;
   countPostings(): number;
   /** Ends the index for every thread. */
   destroy(): void;

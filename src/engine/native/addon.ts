@@ -23,6 +23,7 @@ export interface Addon {
   /** Like `reach`, it returns the number of matches, which may be more than it had room to write. */
   search(index: number, ...rest: [...Sparse, ...Visibility, limit: number, least: number, ...Out]): number;
   reach(index: number, ...rest: [...Sparse, floors: Uint16Array, ...Out]): number;
+  sizesOf(index: number, ...rest: [...Sparse, sizes: Uint32Array]): void;
   countPostings(index: number): number;
   countBytes(index: number): number;
   prefetch(memory: Uint32Array, starts: Uint32Array, count: number, words: number): void;

@@ -111,7 +111,7 @@ export const createService: CreateService<Reader, SharedPointTable> = (sharedTab
 
   function retrieve({ generation }: Installed, moment: Moment, targets: Target[], query: Query): Retrieved {
     const retrieval = retrievalFor(query, generation);
-    const searches = new RepeatedSearches(generation, moment);
+    const searches = RepeatedSearches.at(generation, moment);
     const fillers = query.exhaustive ? new Fillers(generation, moment, retrieval) : null;
     const search = query.search && new TextSearch(generation, query.search);
     const found = targets.map((target) => {

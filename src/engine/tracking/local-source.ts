@@ -23,7 +23,7 @@ export class LocalSource implements CandidateSource {
   }
 
   async search(wanted: number[], owners: Owners, moment: Moment, receive: (owner: number, found: Scored) => void) {
-    const searches = new RepeatedSearches(this.#generation, moment);
+    const searches = RepeatedSearches.at(this.#generation, moment);
     const batch = new CandidateBatch(this.#generation, await this.#scorers.get(owners.model));
     const matches = new Matches();
     for (const owner of wanted) {
