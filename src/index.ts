@@ -8,6 +8,7 @@ export type {
   Epoch,
   Estimate,
   Features,
+  FeaturesInput,
   Judgement,
   JudgementInput,
   LabelInput,

@@ -1,8 +1,8 @@
 // How points travel between nodes: their records, end to end. Each starts with its own length.
-import type { Point } from '../engine/engine.ts';
+import type { Copying, Point } from '../engine/engine.ts';
 import { hashText } from '../engine/hash.ts';
 import type { Catalog } from '../engine/points/catalog.ts';
-import { CopiedPoint } from '../engine/points/points.ts';
+import { barePoint, CopiedPoint } from '../engine/points/points.ts';
 import { memoryFor } from '../engine/points/record.ts';
 
 export interface Stored {
@@ -38,7 +38,9 @@ export function unpack(packed: Uint32Array): Uint32Array[] {
   return records;
 }
 
-export function toPoint({ record, label }: Stored, catalog: Catalog): Point {
+export function toPoint({ id, record, label }: Stored, catalog: Catalog, copying?: Copying): Point {
+  if (copying?.features === false) return barePoint(id, label, copying);
+  copying?.charge(record.byteLength);
   return new CopiedPoint(memoryFor(record), 0, label, catalog);
 }
 

@@ -4,9 +4,13 @@ import type { LiveGraph } from './live-graph.ts';
 /** From feature name to value. Any feature may be absent or null. */
 export type Features = Record<string, unknown>;
 
+/** Features as they are given. TypeScript lets an interface stand for an index signature only if that is of `any`. */
+// biome-ignore lint/suspicious/noExplicitAny: see above
+export type FeaturesInput = Record<string, any>;
+
 export interface PointInput {
   id: string;
-  features: Features;
+  features: FeaturesInput;
   /** Undefined keeps the label that the point has; null removes it. */
   label?: string | null;
 }
@@ -28,7 +32,7 @@ export interface Judgement extends JudgementInput {
 }
 
 /** A stored point, or one that is only described. */
-export type PointRef = { id: string } | { features: Features };
+export type PointRef = { id: string } | { features: FeaturesInput };
 
 export interface Pair {
   a: PointRef;
@@ -73,6 +77,14 @@ export interface Point {
   readonly id: string;
   readonly label: string | null;
   readonly features: Features;
+}
+
+/** Bounds the memory that a read takes for its copies of points. A server passes one for each result that it builds. */
+export interface Copying {
+  /** When false, only ids and labels are copied, and it is a mistake to ask a point for its `features`. */
+  readonly features: boolean;
+  /** Hears of each copy before it is made, and throws to stop the read. */
+  charge(bytes: number): void;
 }
 
 export interface Neighbor {
@@ -196,26 +208,34 @@ export interface Engine {
   readonly live: LiveGraph | null;
 
   /** Rejects with NOT_FOUND for an unknown id. */
-  neighbors(point: PointRef, options?: NeighborOptions & VarietyOption): Promise<Neighbor[]>;
+  neighbors(point: PointRef, options?: NeighborOptions & VarietyOption, copying?: Copying): Promise<Neighbor[]>;
   /** The points that best fit a typed query, over all text, set and category features. */
-  search(text: string, options?: SearchOptions): Promise<Neighbor[]>;
+  search(text: string, options?: SearchOptions, copying?: Copying): Promise<Neighbor[]>;
   /** Null for an unknown id, here and in the next three. */
-  neighborhoods(points: readonly PointRef[], options?: NeighborOptions & VarietyOption): Promise<(Neighbor[] | null)[]>;
+  neighborhoods(
+    points: readonly PointRef[],
+    options?: NeighborOptions & VarietyOption,
+    copying?: Copying,
+  ): Promise<(Neighbor[] | null)[]>;
   similarities(pairs: readonly Pair[]): Promise<(number | null)[]>;
   explain(pairs: readonly Pair[]): Promise<(Contribution[] | null)[]>;
-  getPoints(ids: readonly string[]): Promise<(Point | null)[]>;
+  getPoints(ids: readonly string[], copying?: Copying): Promise<(Point | null)[]>;
   /** In a fixed order that depends on the ids alone. `after` is an id, which need not exist any more. */
   listPoints(
     page: { first: number; after?: string | null } & Pick<NeighborOptions, 'where' | 'labels'>,
+    copying?: Copying,
   ): Promise<Page<Point>>;
   /** Each pair once, with `a` before `b`, sorted. */
   listJudgements(): Promise<Judgement[]>;
   /** One merged record of a cluster's members, with each feature's best value. Empty for a cluster that is gone. */
-  clusterRecord(cluster: string): Promise<Features>;
+  clusterRecord(cluster: string, copying?: Copying): Promise<Features>;
   uncertainPairs(first: number): Promise<Edge[]>;
   /** With `settled`, first waits until the live graph reflects every write acknowledged so far. */
   status(options?: { settled?: boolean }): Promise<Status>;
-  watch(point: PointRef, options?: NeighborOptions): Promise<Stream<NeighborhoodChange>>;
+  /** A cluster's `status` waits out an outage. This one, for health checks, rejects with UNAVAILABLE and the cause. */
+  probe?(): Promise<Status>;
+  /** `copying` is called for each event. An event that it refuses ends the stream with that error. */
+  watch(point: PointRef, options?: NeighborOptions, copying?: () => Copying): Promise<Stream<NeighborhoodChange>>;
 
   /** Of two entries with one id, the later wins, and the id counts once. */
   upsertPoints(points: readonly PointInput[], options?: WriteOptions): Promise<WriteResult>;

@@ -1,3 +1,4 @@
+import { meterText } from '../resolvers/metering.ts';
 import { paceLists } from '../resolvers/pacing.ts';
 import { builder } from './builder.ts';
 import './cluster.ts';
@@ -13,4 +14,4 @@ import './reach.ts';
 import './scalars.ts';
 import './survey.ts';
 
-export const schema = paceLists(builder.toSchema());
+export const schema = meterText(paceLists(builder.toSchema()));

@@ -6,6 +6,7 @@ import {
   Kind,
   parse,
   type SelectionSetNode,
+  TokenKind,
   validate,
 } from 'graphql';
 import { LRUCache } from 'lru-cache';
@@ -15,11 +16,15 @@ import { type Limits, overLimit } from './settings.ts';
 
 const CACHED_CHARACTERS = 500_000;
 const MAX_COMPARISONS = 50_000;
+/** The fields whose resolvers look at the features of a point. For other documents, the engine leaves those out. */
+const FEATURE_READERS = new Set(['features', 'explanation', 'record']);
 
 export interface Document {
   ast: DocumentNode;
   fragments: Map<string, FragmentDefinitionNode>;
   errors: readonly GraphQLError[];
+  /** Whether any of its fields needs the features of a point. */
+  readsFeatures: boolean;
 }
 
 /** The length of a field's arguments in the query text. */
@@ -85,6 +90,14 @@ function checkShape(ast: DocumentNode, fragments: Document['fragments'], limits:
   }
 }
 
+function readsFeatures({ loc }: DocumentNode): boolean {
+  for (let token = loc?.startToken ?? null; token; token = token.next) {
+    const isArgument = token.next?.kind === TokenKind.COLON;
+    if (token.kind === TokenKind.NAME && FEATURE_READERS.has(token.value) && !isArgument) return true;
+  }
+  return false;
+}
+
 function read(query: string, limits: Limits): Document {
   try {
     const ast = parse(query, { maxTokens: limits.queryTokens });
@@ -93,7 +106,8 @@ function read(query: string, limits: Limits): Document {
       if (node.kind === Kind.FRAGMENT_DEFINITION) fragments.set(node.name.value, node);
     }
     checkShape(ast, fragments, limits);
-    return { ast, fragments, errors: validate(schema, ast, undefined, { maxErrors: 20 }) };
+    const errors = validate(schema, ast, undefined, { maxErrors: 20 });
+    return { ast, fragments, errors, readsFeatures: readsFeatures(ast) };
   } catch (error) {
     if (error instanceof RangeError) throw overLimit(limits, 'queryDepth', 'the query is nested too deeply');
     if (error instanceof GraphQLError && error.message.endsWith('tokens. Parsing aborted.')) {

@@ -19,6 +19,7 @@ import { type Document, documentReader } from './documents.ts';
 import { type Access, requireAccess } from './gate.ts';
 import { writeJson } from './json-writer.ts';
 import type { Metrics } from './metrics.ts';
+import { ResultMeter, ResultMeters, resultTooLarge } from './result-meter.ts';
 import { Semaphore } from './semaphore.ts';
 import { type Limits, overLimit } from './settings.ts';
 import { screenVariables } from './variables.ts';
@@ -59,6 +60,13 @@ export type Outcome =
   | { document: DocumentNode; result: string }
   | { document: DocumentNode; events: Stream<string> };
 
+/** An operation that has passed every check. */
+interface Plan {
+  args: ExecutionArgs;
+  cost: number;
+  readsFeatures: boolean;
+}
+
 export function shuttingDown(): KithError {
   return new KithError('UNAVAILABLE', 'the server is shutting down');
 }
@@ -71,6 +79,7 @@ export class Operations {
   readonly #metrics: Metrics;
   readonly #readDocument: (query: string) => Document;
   readonly #largeOperations: Semaphore;
+  readonly #meters: ResultMeters;
   #subscriptions = 0;
 
   constructor(engine: Engine, limits: Limits, logger: Logger, metrics: Metrics) {
@@ -80,6 +89,7 @@ export class Operations {
     this.#metrics = metrics;
     this.#readDocument = documentReader(limits);
     this.#largeOperations = new Semaphore(limits.cost);
+    this.#meters = new ResultMeters(limits);
   }
 
   get subscriptions(): number {
@@ -101,9 +111,8 @@ export class Operations {
       const variables = request.variables ?? {};
       const cost = await this.#price(operation, document, variables);
       const args = { schema, document: document.ast, operationName: request.operationName, variableValues: variables };
-      const outcome = await (type === 'subscription'
-        ? this.#subscribe(args, cost, caller)
-        : this.#execute(args, cost, caller));
+      const plan = { args, cost, readsFeatures: document.readsFeatures };
+      const outcome = await (type === 'subscription' ? this.#subscribe(plan, caller) : this.#execute(plan, caller));
 
       const ms = performance.now() - started;
       this.#metrics.onOperation(type, ms / 1000);
@@ -146,25 +155,29 @@ export class Operations {
     );
   }
 
-  #execute(args: ExecutionArgs, cost: number, caller: Caller): Promise<Outcome> {
-    if (cost < QUEUED_COST) return this.#compute(args, cost);
-    return this.#largeOperations.run(cost, async () => (caller.left ? { errors: [] } : this.#compute(args, cost)));
+  #execute(plan: Plan, caller: Caller): Promise<Outcome> {
+    const { cost } = plan;
+    if (cost < QUEUED_COST) return this.#compute(plan);
+    return this.#largeOperations.run(cost, async () => (caller.left ? { errors: [] } : this.#compute(plan)));
   }
 
-  async #compute(args: ExecutionArgs, cost: number): Promise<Outcome> {
-    const contextValue = new Context(this.#engine, { large: cost >= PACED_COST });
+  async #compute({ args, cost, readsFeatures }: Plan): Promise<Outcome> {
+    using meter = new ResultMeter(this.#meters, readsFeatures);
+    const contextValue = new Context(meter.over(this.#engine), { large: cost >= PACED_COST, meter });
     const { data, errors } = await execute({ ...args, contextValue });
+    if (meter.refusal) throw meter.refusal;
     const reported = errors && this.#reportAll(errors);
     if (data === undefined) return { errors: reported ?? [] };
     const result = await writeJson(
       { errors: reported?.map((error) => error.toJSON()), data },
       this.#limits.responseBytes,
     );
-    if (result === null) throw overLimit(this.#limits, 'responseBytes', 'the result has too many bytes');
+    if (result === null) throw resultTooLarge(this.#limits);
     return { document: args.document, result };
   }
 
-  async #subscribe(args: ExecutionArgs, cost: number, caller: Caller): Promise<Outcome> {
+  async #subscribe(plan: Plan, caller: Caller): Promise<Outcome> {
+    const { args } = plan;
     const limits = this.#limits;
     if (caller.subscriptionCount >= limits.subscriptionsPerConnection) {
       throw overLimit(limits, 'subscriptionsPerConnection', 'this connection has too many subscriptions');
@@ -180,7 +193,7 @@ export class Operations {
     count(+1);
     const source = await createSourceEventStream({
       ...args,
-      contextValue: new Context(this.#engine, { large: false }),
+      contextValue: new Context(this.#meters.forStreams(this.#engine, plan.readsFeatures), { large: false }),
     });
     if (!(Symbol.asyncIterator in source)) {
       count(-1);
@@ -189,7 +202,7 @@ export class Operations {
     const events = mapStream(
       source as Stream<unknown>,
       async (rootValue) => {
-        const outcome = await this.#execute({ ...args, rootValue }, cost, caller);
+        const outcome = await this.#execute({ ...plan, args: { ...args, rootValue } }, caller);
         return 'result' in outcome ? outcome.result : JSON.stringify(outcome);
       },
       () => {

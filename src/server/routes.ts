@@ -69,6 +69,7 @@ export function createRoutes(
   metrics: Metrics,
   downloads: Downloads = {},
 ): Map<string, Route> {
+  const probe = () => engine.probe?.() ?? engine.status();
   const routes: Record<string, Route> = {
     '/': explorerFile('index.html', 'text/html'),
     '/explorer.js': explorerFile('explorer.js', 'text/javascript'),
@@ -80,16 +81,14 @@ export function createRoutes(
     '/ready': {
       needs: 'probe',
       async answer(response) {
-        await engine.status();
+        await probe();
         sendJson(response, 200, { status: 'ready' });
       },
     },
     '/metrics': {
       needs: 'read',
       async answer(response) {
-        const status = await engine
-          .status()
-          .catch((error) => (error?.code === 'UNAVAILABLE' ? null : Promise.reject(error)));
+        const status = await probe().catch((error) => (error?.code === 'UNAVAILABLE' ? null : Promise.reject(error)));
         const text = await metrics.render({ status, subscriptions: operations.subscriptions });
         response.writeHead(200, { 'content-type': 'text/plain; version=0.0.4; charset=utf-8' }).end(text);
       },

@@ -5,6 +5,7 @@ import type { Logger } from 'pino';
 import type { Engine } from '../engine/engine.ts';
 import { KithError } from '../engine/errors.ts';
 import { Gate } from './gate.ts';
+import { Incoming } from './incoming.ts';
 import type { Metrics } from './metrics.ts';
 import { Operations } from './operations.ts';
 import { GRAPHQL_PATH, Router } from './router.ts';
@@ -55,7 +56,12 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   const operations = new Operations(engine, limits, logger, metrics);
   const router = new Router(engine, new Gate(options, settings), operations, limits, metrics, options.downloads);
 
-  const server = createServer({ keepAlive: true, keepAliveInitialDelay: 60_000, keepAliveTimeout: 65_000 });
+  const server = createServer({
+    IncomingMessage: Incoming,
+    keepAlive: true,
+    keepAliveInitialDelay: 60_000,
+    keepAliveTimeout: 65_000,
+  });
   server.maxConnections = limits.connections;
   const sockets = new Set<Socket>();
   server.on('connection', (socket) => sockets.add(socket.once('close', () => sockets.delete(socket))));

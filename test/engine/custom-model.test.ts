@@ -126,3 +126,19 @@ test('a model that was made for the pair features of version 1 gives the scores 
   expect(scores.map((score) => score.toFixed(5))).toEqual(['0.49832', '0.48701', '0.69102']);
   expect((await engine.exportTraining()).columns).toHaveLength(69);
 });
+
+test.each([
+  [10, 22, 'IR 10, opset 22'],
+  [8, 21, 'IR 8, opset 21'],
+])('a model of IR %i and opset %i is refused with the ceiling and the remedies', async (irVersion, version, named) => {
+  const linear = modelMessage.toObject(
+    modelMessage.decode(writeLinearModel(new Array(await countColumns()).fill(0), 0)),
+  );
+  const onnx = modelMessage.encode(modelMessage.fromObject({ ...linear, irVersion, opsets: [{ version }] })).finish();
+  const { code, message } = await open({ config, load, model: save(onnx) }).catch((error) => error);
+  expect(code).toBe('BAD_USER_INPUT');
+  expect(message).toContain(
+    `the model (${named}) is too new for ONNX Runtime 1.17.0, which reads up to IR 9, opset 20`,
+  );
+  expect(message).toMatch(/KITH_ONNXRUNTIME.*target_opset/);
+});

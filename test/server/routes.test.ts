@@ -1,4 +1,5 @@
 import { mkdtempSync, rmSync } from 'node:fs';
+import { Agent } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
@@ -93,4 +94,25 @@ test('a server that stores nothing says why it has no backup', async () => {
   const response = await (await serve()).get('/backup');
   expect(response.ok).toBe(false);
   expect((await response.json()).errors[0].extensions.code).not.toBe('INTERNAL_SERVER_ERROR');
+});
+
+test('a client that offers HTTP/2 is answered over HTTP/1.1, on a connection that it can use again', async () => {
+  const { raw } = await serve();
+  const agent = new Agent({ keepAlive: true, maxSockets: 1 });
+  onTestFinished(() => agent.destroy());
+  const headers = {
+    connection: 'Upgrade, HTTP2-Settings',
+    upgrade: 'h2c',
+    'http2-settings': 'AAMAAABkAAQCAAAAAAIAAAAA',
+    'content-type': 'application/json',
+  };
+  const body = '{"query":"{ graph { size } }"}'.padEnd(200_000);
+  const answer = { status: 200, text: '{"data":{"graph":{"size":5}}}' };
+  for (const framing of [{}, { 'transfer-encoding': 'chunked' }]) {
+    expect(await raw('/graphql', { method: 'POST', headers: { ...headers, ...framing }, body, agent })).toMatchObject(
+      answer,
+    );
+    expect(await raw('/graphql?query={graph{size}}', { headers, agent })).toMatchObject(answer);
+    expect((await raw('/ready', { headers, agent })).status).toBe(200);
+  }
 });

@@ -1,4 +1,4 @@
-import type { Neighbor, Page, Point } from '../../engine/engine.ts';
+import type { Copying, Neighbor, Page, Point } from '../../engine/engine.ts';
 import type { Target } from '../../engine/epoch/generation.ts';
 import { compareIds, hashText } from '../../engine/hash.ts';
 import type { Members, Selection } from '../../engine/points/listing.ts';
@@ -7,7 +7,6 @@ import { handleOf, slotOf } from '../../engine/points/shard.ts';
 import { neighborsIn, type Query } from '../../engine/reading/query.ts';
 import type { ModelName } from '../../engine/reading/scorers.ts';
 import type { Snapshot } from '../../engine/state/snapshots.ts';
-import { piecesOf } from '../../engine/threads/pieces.ts';
 import type { Sample, View } from '../../engine/views/view.ts';
 import type { Remote } from '../nats/calls.ts';
 import { fromBatch, type Stored, shardOf, toPoint } from '../records.ts';
@@ -59,20 +58,26 @@ export class ShardedView implements View {
   }
 
   /** Looks up ids or handles, asking only the shards that they lie on. With `bare`, the records have no features. */
-  async find(keys: readonly (string | number)[], bare = false): Promise<(Found | null)[]> {
+  find(keys: readonly (string | number)[], bare = false): Promise<(Found | null)[]> {
+    return this.#lookUp(keys, bare, (point) => point);
+  }
+
+  /** `keep` gets each point as it arrives, and may throw to stop. */
+  async #lookUp<Kept>(keys: readonly (string | number)[], bare: boolean, keep: (point: Found) => Kept) {
     const count = this.#count;
-    const found = keys.map((): Found | null => null);
+    const found = keys.map((): Kept | null => null);
     const homes = keys.map((key) => (typeof key === 'string' ? shardOf(key, count) : key % count));
     const localKey = (key: string | number) => (typeof key === 'string' ? key : slotOf(key, count));
     await this.everywhere(async (shard, index) => {
       const positions = [...homes.keys()].filter((at) => homes[at] === index);
-      for (const piece of piecesOf(positions, POINTS_A_CALL)) {
-        const wanted = piece.map((at) => localKey(keys[at]));
+      for (let done = 0; done < positions.length; ) {
+        const wanted = positions.slice(done, done + POINTS_A_CALL).map((at) => localKey(keys[at]));
         const { slots, batch } = await shard.call('find', this.revision, wanted, bare);
         const points = fromBatch(batch).values();
-        for (const [i, slot] of slots.entries()) {
-          if (slot >= 0)
-            found[piece[i]] = { ...(points.next().value as Stored), handle: handleOf(slot, { index, count }) };
+        for (const slot of slots) {
+          const at = positions[done++];
+          if (slot < 0) continue;
+          found[at] = keep({ ...(points.next().value as Stored), handle: handleOf(slot, { index, count }) });
         }
       }
     });
@@ -88,8 +93,8 @@ export class ShardedView implements View {
     return (await this.find(ids)).map((point) => point?.record ?? null);
   }
 
-  async points(keys: readonly (string | number)[]): Promise<(Point | null)[]> {
-    return (await this.find(keys)).map((point) => point && toPoint(point, this.snapshot.catalog));
+  points(keys: readonly (string | number)[], copying?: Copying): Promise<(Point | null)[]> {
+    return this.#lookUp(keys, copying?.features === false, (point) => toPoint(point, this.snapshot.catalog, copying));
   }
 
   /** The selected points, by the hash of their ids. Each shard is asked for `pageSize` at a time. */
@@ -112,11 +117,11 @@ export class ShardedView implements View {
     }
   }
 
-  async list(selection: Selection, first: number): Promise<Page<Point>> {
+  async list(selection: Selection, first: number, copying?: Copying): Promise<Page<Point>> {
     const items: Point[] = [];
     for await (const point of this.walk(selection, Math.min(first + 1, POINTS_A_CALL))) {
       if (items.length === first) return { items, hasNextPage: true };
-      items.push(toPoint(point, this.snapshot.catalog));
+      items.push(toPoint(point, this.snapshot.catalog, copying));
     }
     return { items, hasNextPage: false };
   }
@@ -142,25 +147,34 @@ export class ShardedView implements View {
   }
 
   /** Its targets are records, here and in `targets`. Each shard ranks those of its own candidates that make the cut. */
-  async neighborhoods(targets: Uint32Array[], query: Query): Promise<Neighbor[][]> {
+  async neighborhoods(targets: Uint32Array[], query: Query, copying?: Copying): Promise<Neighbor[][]> {
     const records = concatenate(targets);
     const lists = await this.candidates(records, query);
+    const askedBare = copying?.features === false;
+    let whole = true;
     const shares = await this.everywhere(async (shard, index) => {
       const share = shareOf(lists, { index, count: this.#count });
       if (share.slots.length === 0) return [];
-      const { rankings, batch } = await shard.call('rank', this.revision, records, query, share);
+      const { rankings, bare, batch } = await shard.call('rank', this.revision, records, query, share, askedBare);
+      if (bare && !askedBare) whole = false;
       const points = fromBatch(batch).values();
-      return rankings.map((ranking) =>
-        neighborsIn(ranking, () => toPoint(points.next().value as Stored, this.snapshot.catalog)),
-      );
+      return rankings.map((ranking) => neighborsIn(ranking, () => points.next().value as Stored));
     });
-    const byScore = (a: Neighbor, b: Neighbor) => b.score - a.score || compareIds(a.point.id, b.point.id);
-    return targets.map((_, i) =>
+    const best = targets.map((_, i) =>
       shares
         .flatMap((share) => share[i] ?? [])
-        .sort(byScore)
+        .sort((a, b) => b.score - a.score || compareIds(a.point.id, b.point.id))
         .slice(0, query.k),
     );
+    const stored = best.flat().map(({ point }) => point);
+    const points = whole
+      ? stored.map((point) => toPoint(point, this.snapshot.catalog, copying))
+      : await this.points(
+          stored.map(({ id }) => id),
+          copying,
+        );
+    let next = 0;
+    return best.map((neighbors) => neighbors.map((neighbor) => ({ ...neighbor, point: points[next++] as Point })));
   }
 
   members(shard: number, page: number): Promise<Members | null> {

@@ -15,7 +15,7 @@ import { partName } from '../replica/checkpoint.ts';
 import type { History } from '../replica/history.ts';
 import { TransientError } from '../retry.ts';
 
-/** A page of points, or a part of a checkpoint, ends once it has this many words. */
+/** A reply with points, or a part of a checkpoint, ends once it has this many words. */
 const BATCH_WORDS = 2 ** 20;
 
 /** What other nodes may ask of this one's shard. Each call is answered at the revision that it names. */
@@ -34,10 +34,11 @@ export class ShardService {
     return this.#history.read(revision, ({ size }) => size);
   }
 
-  /** The slot of each id or slot, or -1 for an unknown id, and the points that were found. */
+  /** The slot of each id or slot, or -1 for an unknown id, and the points that were found. It may stop before the last key. */
   find(revision: number, keys: (string | number)[], bare: boolean): Promise<{ slots: number[]; batch: PointBatch }> {
     return this.#history.read(revision, () => {
       const slots = keys.map((key) => (typeof key === 'number' ? key : this.#points.ids.find(key, revision)));
+      if (!bare) slots.length = this.#fitting(slots);
       const found = slots.filter((slot) => slot >= 0);
       return { slots, batch: this.#batchOf(revision, found, bare) };
     });
@@ -63,11 +64,13 @@ export class ShardService {
     );
   }
 
-  /** Each record's best k among its list of this shard's candidates, and their points. */
-  rank(revision: number, records: Uint32Array, query: Query, among: Lists) {
+  /** Each record's best k among its list of this shard's candidates, and their points. Large ones come bare. */
+  rank(revision: number, records: Uint32Array, query: Query, among: Lists, askedBare: boolean) {
     return this.#onReader([revision], records, async (reader, { generation, moment }, targets) => {
       const { rankings } = await reader.call('rank', generation.shared.id, moment, targets, query, among);
-      return { rankings, batch: this.#batchOf(revision, slotsIn(rankings)) };
+      const slots = slotsIn(rankings);
+      const bare = askedBare || this.#fitting(slots) < slots.length;
+      return { rankings, bare, batch: this.#batchOf(revision, slots, bare) };
     });
   }
 
@@ -123,6 +126,15 @@ export class ShardService {
       const result = await replica.state.next?.preview(snapshot, run);
       return result ?? Promise.reject(new TransientError(`a replica does not have epoch ${epoch}`));
     });
+  }
+
+  /** How many of these slots, from the first on, make one reply. */
+  #fitting(slots: number[]): number {
+    let count = 0;
+    for (let words = 0; count < slots.length && words < BATCH_WORDS; count++) {
+      if (slots[count] >= 0) words += this.#points.table.recordOf(slots[count]).length;
+    }
+    return count;
   }
 
   #batchOf(revision: number, slots: number[], bare = false): PointBatch {

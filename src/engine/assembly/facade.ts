@@ -56,21 +56,22 @@ export function engineOver(parts: EngineParts): Engine {
   return {
     config,
     live,
-    neighbors: async (point, options) =>
-      (await withVariety({ config, live }, options, async (own) => [await reads.neighbors(point, own)]))[0],
-    neighborhoods: (points, options) =>
-      withVariety({ config, live }, options, (own) => reads.neighborhoods(points, own)),
-    search: async (text, options) =>
-      (await withVariety({ config, live }, options, async (own) => [await reads.search(text, own)]))[0],
+    neighbors: async (point, options, copying) =>
+      (await withVariety({ config, live }, options, async (own) => [await reads.neighbors(point, own, copying)]))[0],
+    neighborhoods: (points, options, copying) =>
+      withVariety({ config, live }, options, (own) => reads.neighborhoods(points, own, copying)),
+    search: async (text, options, copying) =>
+      (await withVariety({ config, live }, options, async (own) => [await reads.search(text, own, copying)]))[0],
     similarities: reads.similarities.bind(reads),
     explain: reads.explain.bind(reads),
     getPoints: reads.getPoints.bind(reads),
     listPoints: reads.listPoints.bind(reads),
     listJudgements: () => views.read(async () => judgements.list()),
-    clusterRecord: (cluster) => clusterRecord({ config, live, getPoints: (ids) => reads.getPoints(ids) }, cluster),
+    clusterRecord: (cluster, copying) =>
+      clusterRecord({ config, live, getPoints: (ids) => reads.getPoints(ids, copying) }, cluster),
     uncertainPairs: (first) => epochs.uncertainPairs(first),
     status,
-    watch: (point, options) => watches.watch(point, options),
+    watch: watches.watch.bind(watches),
     upsertPoints: writes.upsertPoints.bind(writes),
     updatePoints: writes.updatePoints.bind(writes),
     deletePoints: writes.deletePoints.bind(writes),

@@ -1,4 +1,4 @@
-import type { Features, Point } from '../engine.ts';
+import type { Copying, Features, Point } from '../engine.ts';
 import { KithError } from '../errors.ts';
 import { hashText } from '../hash.ts';
 import { Column, MAX_SLOTS } from '../memory/column.ts';
@@ -7,7 +7,7 @@ import type { Catalog } from './catalog.ts';
 import { IdIndex } from './id-index.ts';
 import { Labels } from './labels.ts';
 import { PointTable } from './point-table.ts';
-import { readFeatures, readId } from './record.ts';
+import { memoryFor, readFeatures, readId } from './record.ts';
 
 /** Copies of points share slabs of this size, since a buffer for each would cost more than the copying. */
 const SLAB_BYTES = 16_384;
@@ -22,6 +22,8 @@ export class Points {
   #free: number[] = [];
   #copies = new Memory(new ArrayBuffer(0));
   #copied = 0;
+  /** The readers of a record that is larger than a slab share one copy, for as long as any of them keeps it. */
+  readonly #largeCopies = new Map<number, WeakRef<Memory>>();
 
   /** One more than the highest slot ever used. */
   get slots(): number {
@@ -64,6 +66,7 @@ export class Points {
   erase(slot: number): void {
     this.setDeath(slot, 0);
     this.ids.delete(slot);
+    this.#largeCopies.delete(slot);
     this.labels.set(slot, null);
     this.table.heap.free(this.table.addresses.get(slot), this.table.recordOf(slot).length);
   }
@@ -77,18 +80,48 @@ export class Points {
   }
 
   /** With the label that it has at a pinned revision, or by default its latest. */
-  copyOf(slot: number, catalog: Catalog, revision?: number): Point {
+  copyOf(slot: number, catalog: Catalog, revision?: number, copying?: Copying): Point {
+    const label = this.labels.at(slot, revision);
+    if (copying?.features === false) return barePoint(this.table.idOf(slot), label, copying);
     const { u32 } = this.table.memoryOf(slot);
     const from = this.table.startOf(slot);
     const words = u32[from];
+    copying?.charge(4 * words);
+    if (4 * words > SLAB_BYTES) return new CopiedPoint(this.#largeCopyOf(slot), 0, label, catalog);
     if (this.#copied + words > this.#copies.u32.length) {
-      this.#copies = new Memory(new ArrayBuffer(Math.max(SLAB_BYTES, words * 4)));
+      this.#copies = new Memory(new ArrayBuffer(SLAB_BYTES));
       this.#copied = 0;
     }
     const [copies, at] = [this.#copies, this.#copied];
     for (let i = 0, to = copies.u32; i < words; i++) to[at + i] = u32[from + i];
     this.#copied += words;
-    return new CopiedPoint(copies, at, this.labels.at(slot, revision), catalog);
+    return new CopiedPoint(copies, at, label, catalog);
+  }
+
+  #largeCopyOf(slot: number): Memory {
+    const copy = this.#largeCopies.get(slot)?.deref() ?? memoryFor(this.table.recordOf(slot));
+    this.#largeCopies.set(slot, new WeakRef(copy));
+    return copy;
+  }
+}
+
+/** A point for a reader that has said that it needs no features. */
+export function barePoint(id: string, label: string | null, copying: Copying): Point {
+  copying.charge(id.length);
+  return new BarePoint(id, label);
+}
+
+class BarePoint implements Point {
+  readonly id: string;
+  readonly label: string | null;
+
+  constructor(id: string, label: string | null) {
+    this.id = id;
+    this.label = label;
+  }
+
+  get features(): Features {
+    throw new Error('the point was read without its features');
   }
 }
 

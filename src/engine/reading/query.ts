@@ -33,8 +33,8 @@ export type Ranking = number[];
 
 export const slotsIn = (rankings: Ranking[]) => rankings.flatMap((ranking) => ranking.filter((_, i) => i % 3 === 0));
 
-export function neighborsIn(ranking: Ranking, pointAt: (slot: number) => Point): Neighbor[] {
-  const neighbors: Neighbor[] = [];
+export function neighborsIn<Found = Point>(ranking: Ranking, pointAt: (slot: number) => Found) {
+  const neighbors: (Omit<Neighbor, 'point'> & { point: Found })[] = [];
   for (let i = 0; i < ranking.length; i += 3) {
     neighbors.push({ point: pointAt(ranking[i]), score: ranking[i + 1], overlap: ranking[i + 2] });
   }

@@ -80,6 +80,7 @@ async function tryOut(data: ModelData, width: number): Promise<void> {
     model = await Model.open(data);
     scores = await model.run(inputs, TRIAL_ROWS, width);
   } catch (error) {
+    if (error instanceof KithError) throw error;
     throw misfit(`output "${data.output}" could not be computed: ${error instanceof Error ? error.message : error}`);
   } finally {
     await model?.close();

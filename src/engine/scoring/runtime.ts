@@ -5,6 +5,8 @@ import { basename, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 import type * as Ort from 'onnxruntime-common';
+import { refusal } from '../errors.ts';
+import { versionRefusal } from './version-refusal.ts';
 
 const BINDING = 'onnxruntime_binding.node';
 const require = createRequire(import.meta.url);
@@ -21,9 +23,20 @@ export function loadRuntime(): typeof Ort {
   const binding = getEnvironmentData(BINDING);
   if (typeof binding === 'string') loadPrivateCopy(binding);
   const folder = process.env.KITH_ONNXRUNTIME;
-  runtime = require(folder ? resolve(folder) : 'onnxruntime-node') as typeof Ort;
+  runtime = folder ? requireFrom(folder) : (require('onnxruntime-node') as typeof Ort);
   setEnvironmentData(BINDING, Object.keys(require.cache).find((path) => basename(path) === BINDING) ?? '');
   return runtime;
+}
+
+function requireFrom(folder: string): typeof Ort {
+  let cause = 'it is another package';
+  try {
+    const found = require(resolve(folder)) as typeof Ort;
+    if (found.InferenceSession) return found;
+  } catch (error) {
+    [cause] = (error as Error).message.split('\n');
+  }
+  throw refusal(['KITH_ONNXRUNTIME'], `expected the folder of an installed onnxruntime-node, got ${folder}: ${cause}`);
 }
 
 /**
@@ -56,10 +69,11 @@ function loadPrivateCopy(binding: string): void {
 
 /** One thread a session: Kith spreads work over the cores itself, and sums then run in one order whatever the batch. */
 export function openSession(onnx: Uint8Array): Promise<Ort.InferenceSession> {
-  return loadRuntime().InferenceSession.create(onnx, {
+  const { InferenceSession, env } = loadRuntime();
+  return InferenceSession.create(onnx, {
     intraOpNumThreads: 1,
     interOpNumThreads: 1,
     enableMemPattern: false,
     logSeverityLevel: 4,
-  });
+  }).catch((error) => Promise.reject(versionRefusal(error, onnx, env.versions.common) ?? error));
 }

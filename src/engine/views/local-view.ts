@@ -1,4 +1,4 @@
-import type { Neighbor, Page, Point } from '../engine.ts';
+import type { Copying, Neighbor, Page, Point } from '../engine.ts';
 import type { Target } from '../epoch/generation.ts';
 import type { EngineOptions } from '../options.ts';
 import { type Members, membersIn, type Selection, selectSlots } from '../points/listing.ts';
@@ -81,21 +81,21 @@ class LocalView implements View {
     return ids.map((id) => this.#slotOf(id));
   }
 
-  points(keys: readonly (string | number)[]): Promise<(Point | null)[]> {
+  points(keys: readonly (string | number)[], copying?: Copying): Promise<(Point | null)[]> {
     return mapPaced(keys, (key) => {
       const slot = typeof key === 'number' ? key : this.#slotOf(key);
-      return slot === null ? null : this.#copyOf(slot);
+      return slot === null ? null : this.#copyOf(slot, copying);
     });
   }
 
-  async list(selection: Selection, first: number): Promise<Page<Point>> {
+  async list(selection: Selection, first: number, copying?: Copying): Promise<Page<Point>> {
     const { slots, more } = await selectSlots(this.#views.state.points, this.snapshot, selection, first);
-    return { items: await mapPaced(slots, (slot) => this.#copyOf(slot)), hasNextPage: more };
+    return { items: await mapPaced(slots, (slot) => this.#copyOf(slot, copying)), hasNextPage: more };
   }
 
-  async neighborhoods(targets: Target[], query: Query): Promise<Neighbor[][]> {
+  async neighborhoods(targets: Target[], query: Query, copying?: Copying): Promise<Neighbor[][]> {
     const rankings = await this.#views.rank(this.snapshot, targets, query);
-    return rankings.map((ranking) => neighborsIn(ranking, (slot) => this.#copyOf(slot)));
+    return rankings.map((ranking) => neighborsIn(ranking, (slot) => this.#copyOf(slot, copying)));
   }
 
   async members(_: number, page: number): Promise<Members | null> {
@@ -120,7 +120,7 @@ class LocalView implements View {
     return slot < 0 ? null : slot;
   }
 
-  #copyOf(slot: number): Point {
-    return this.#views.state.points.copyOf(slot, this.snapshot.catalog, this.snapshot.moment.revision);
+  #copyOf(slot: number, copying: Copying | undefined): Point {
+    return this.#views.state.points.copyOf(slot, this.snapshot.catalog, this.snapshot.moment.revision, copying);
   }
 }

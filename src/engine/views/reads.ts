@@ -1,5 +1,6 @@
 import type {
   Contribution,
+  Copying,
   Engine,
   Features,
   Neighbor,
@@ -48,29 +49,33 @@ export class Reads {
     this.#records = new RecordWriter(views.state.config);
   }
 
-  neighbors(point: PointRef, options: NeighborOptions = {}): Promise<Neighbor[]> {
+  neighbors(point: PointRef, options: NeighborOptions = {}, copying?: Copying): Promise<Neighbor[]> {
     return this.#views.read(async (view) => {
       const query = checkQuery(options, this.#state.config, view.snapshot.catalog);
       const [target] = await this.#resolve([[point, ['point']]], view);
       if (target === null) throw new KithError('NOT_FOUND', `no point has the id ${JSON.stringify(idIn(point, []))}`);
-      return (await view.neighborhoods([target], query))[0];
+      return (await view.neighborhoods([target], query, copying))[0];
     });
   }
 
-  neighborhoods(points: readonly PointRef[], options: NeighborOptions = {}): Promise<(Neighbor[] | null)[]> {
+  neighborhoods(
+    points: readonly PointRef[],
+    options: NeighborOptions = {},
+    copying?: Copying,
+  ): Promise<(Neighbor[] | null)[]> {
     const { config } = this.#state;
     return this.#views.read(async (view) => {
       checkList(points, 'points', config);
       const query = checkQuery(options, config, view.snapshot.catalog);
       const pointAt = (i: number): Argument[] => [[points[i], ['points', i]]];
       return this.#forEach(view, points.length, queriesIn(this.#views.pairsAPiece, query), pointAt, (targets) =>
-        view.neighborhoods(targets.flat(), query),
+        view.neighborhoods(targets.flat(), query, copying),
       );
     });
   }
 
   /** Words and meaning each bring their own candidates, so that neither can crowd out the other. */
-  search(typed: string, options: Omit<SearchOptions, 'distinct'> = {}): Promise<Neighbor[]> {
+  search(typed: string, options: Omit<SearchOptions, 'distinct'> = {}, copying?: Copying): Promise<Neighbor[]> {
     const { config, meanings } = this.#state;
     return this.#views.read(async (view) => {
       const { catalog } = view.snapshot;
@@ -80,7 +85,7 @@ export class Reads {
       const target = describePoint(this.#records, (await meanings.addTo([texts], catalog))[0], catalog, [], false);
       const ways = catalog.meanings.length > 0 ? (['meaning', 'words'] as const) : (['words'] as const);
       const lists = await Promise.all(
-        ways.map((by) => view.neighborhoods([target], { ...query, search: { text, by } })),
+        ways.map((by) => view.neighborhoods([target], { ...query, search: { text, by } }, copying)),
       );
       const found = new Map(lists.flat(2).map((neighbor) => [neighbor.point.id, neighbor]));
       return [...found.values()]
@@ -98,19 +103,19 @@ export class Reads {
     return this.#forPairs(pairs, 10, (reader, id, targets) => reader.call('explain', id, targets));
   }
 
-  async getPoints(ids: readonly string[]): Promise<(Point | null)[]> {
+  async getPoints(ids: readonly string[], copying?: Copying): Promise<(Point | null)[]> {
     checkList(ids, 'ids', this.#state.config);
     const checked = Array.from(ids, (id, i) => idIn({ id }, ['ids', i]) ?? '');
-    return this.#views.read((view) => view.points(checked));
+    return this.#views.read((view) => view.points(checked, copying));
   }
 
-  listPoints(page: Parameters<Engine['listPoints']>[0]): Promise<Page<Point>> {
+  listPoints(page: Parameters<Engine['listPoints']>[0], copying?: Copying): Promise<Page<Point>> {
     const { config } = this.#state;
     return this.#views.read(async (view) => {
       checkKeys(page, ['first', 'after', 'where', 'labels']);
       const first = checkCount(page.first, 'first', 0, Math.max(config.limits.batch, 1_000));
       const where = checkWhere(page.where, config, view.snapshot.catalog);
-      return view.list({ after: page.after ?? null, where, labels: checkLabels(page.labels, config) }, first);
+      return view.list({ after: page.after ?? null, where, labels: checkLabels(page.labels, config) }, first, copying);
     });
   }
 

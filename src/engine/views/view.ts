@@ -1,6 +1,6 @@
 // The two interfaces that reads, watches, the live graph and epochs are written against. The embedded engine gives them
 // over the points in its own memory, and a cluster over its shards.
-import type { Neighbor, Page, Point } from '../engine.ts';
+import type { Copying, Neighbor, Page, Point } from '../engine.ts';
 import type { Target } from '../epoch/generation.ts';
 import type { Members, Selection } from '../points/listing.ts';
 import type { Moment } from '../points/point-table.ts';
@@ -32,10 +32,10 @@ export interface View extends Disposable {
   /** What to search with for each id. Null for one that names no point, here and in `points`. */
   targets(ids: readonly string[]): Promise<(Target | null)[]>;
   /** By id or by handle. */
-  points(keys: readonly (string | number)[]): Promise<(Point | null)[]>;
-  list(selection: Selection, first: number): Promise<Page<Point>>;
+  points(keys: readonly (string | number)[], copying?: Copying): Promise<(Point | null)[]>;
+  list(selection: Selection, first: number, copying?: Copying): Promise<Page<Point>>;
   /** For a piece of work of a few milliseconds. */
-  neighborhoods(targets: Target[], query: Query): Promise<Neighbor[][]>;
+  neighborhoods(targets: Target[], query: Query, copying?: Copying): Promise<Neighbor[][]>;
   /** One page of a shard's points, or null past its last. */
   members(shard: number, page: number): Promise<Members | null>;
   /** How the points with these ids differ from an earlier view, and the ids of the versions that joined. */

@@ -1,7 +1,7 @@
-import type { Features, NeighborhoodChange, NeighborOptions, Point, PointRef, Stream } from '../engine.ts';
+import type { Copying, Features, NeighborhoodChange, NeighborOptions, Point, PointRef, Stream } from '../engine.ts';
 import { isUnavailable, KithError } from '../errors.ts';
 import { RecordWriter } from '../points/record-writer.ts';
-import { needsSearch, neighborsIn, type Query, slotsIn } from '../reading/query.ts';
+import { needsSearch, neighborsIn, type Query, type Ranking, slotsIn } from '../reading/query.ts';
 import { checkQuery, describePoint, idIn, knowsNothing } from '../reading/requests.ts';
 import { Pacer } from '../threads/pacer.ts';
 import { piecesOf } from '../threads/pieces.ts';
@@ -18,7 +18,16 @@ interface Entry {
   watch: Watch;
   query: Query;
   point: string | Features;
+  copying: (() => Copying) | undefined;
 }
+
+interface News {
+  entry: Entry;
+  ranking: Ranking;
+}
+
+const isOverLimit = (error: unknown): error is KithError =>
+  error instanceof KithError && error.code === 'LIMIT_EXCEEDED';
 
 /** A step opens no more watches than this, so that a crowd of new subscribers does not hold up events for the rest. */
 const OPENS_A_STEP = 64;
@@ -56,7 +65,7 @@ export class Watches {
     return this.#entries.size;
   }
 
-  watch(ref: PointRef, options: NeighborOptions = {}): Promise<Stream<NeighborhoodChange>> {
+  watch(ref: PointRef, options: NeighborOptions = {}, copying?: () => Copying): Promise<Stream<NeighborhoodChange>> {
     const { config, meanings } = this.#views.state;
     return this.#views.read(async ({ snapshot: { catalog } }) => {
       const query = checkQuery(options, config, catalog);
@@ -65,7 +74,13 @@ export class Watches {
       if (this.#closed) throw closedError();
       if (typeof point !== 'string')
         describePoint(this.#records, point, catalog, ['point'], knowsNothing(config, catalog));
-      const entry: Entry = { number: ++this.#lastNumber, watch: new Watch(() => this.#leave(entry)), query, point };
+      const entry: Entry = {
+        number: ++this.#lastNumber,
+        watch: new Watch(() => this.#leave(entry)),
+        query,
+        point,
+        copying,
+      };
       this.#entries.set(entry.number, entry);
       if (typeof point === 'string') this.#byId.set(point, (this.#byId.get(point) ?? new Set()).add(entry));
       if (needsSearch(query)) this.#searched.add(entry);
@@ -116,11 +131,13 @@ export class Watches {
       if (this.#closed) return;
       if (!isUnavailable(error)) throw error;
       // A subscription that went quiet would pass for one with no news.
-      for (const entry of this.#entries.values()) {
-        entry.watch.fail(error);
-        this.#leave(entry);
-      }
+      for (const entry of this.#entries.values()) this.#end(entry, error);
     }
+  }
+
+  #end(entry: Entry, error: Error): void {
+    entry.watch.fail(error);
+    this.#leave(entry);
   }
 
   async #take(worker: ViewWorker<WatchWorker>, { from, to, ids }: Step): Promise<void> {
@@ -151,13 +168,15 @@ export class Watches {
     const points = entries.map(({ point }) => (typeof point === 'string' ? point : this.#describe(point, view)));
     const opened: WatchStep['opened'] = [];
     const opening = (await targetsOf(points, view)).map(async (target, i) => {
-      const { number, watch, query } = entries[i];
-      if (target !== null && !needsSearch(query)) opened.push({ watch: number, target, query });
-      else
-        watch.update(
-          view.snapshot.moment.revision,
-          target === null ? null : (await view.neighborhoods([target], query))[0],
-        );
+      const { number, watch, query, copying } = entries[i];
+      if (target !== null && !needsSearch(query)) return void opened.push({ watch: number, target, query });
+      try {
+        const neighbors = target === null ? null : (await view.neighborhoods([target], query, copying?.()))[0];
+        watch.update(view.snapshot.moment.revision, neighbors);
+      } catch (error) {
+        if (!isOverLimit(error)) throw error;
+        this.#end(entries[i], error);
+      }
     });
     await Promise.all(opening);
     return opened;
@@ -175,13 +194,34 @@ export class Watches {
 
   async #tell(rankings: WatchNews['rankings'], view: View): Promise<void> {
     const pacer = new Pacer();
-    for (const piece of piecesOf(rankings, EVENTS_A_PIECE)) {
-      const points = (await view.points(slotsIn(piece.map(([, ranking]) => ranking)))).values();
-      for (const [number, ranking] of piece) {
-        const neighbors = neighborsIn(ranking, () => points.next().value as Point);
-        this.#entries.get(number)?.watch.update(view.snapshot.moment.revision, neighbors);
+    const alike = new Map<Entry['copying'], News[]>();
+    for (const [number, ranking] of rankings) {
+      const entry = this.#entries.get(number);
+      if (!entry) continue;
+      if (!alike.has(entry.copying)) alike.set(entry.copying, []);
+      alike.get(entry.copying)?.push({ entry, ranking });
+    }
+    for (const news of alike.values()) {
+      for (const piece of piecesOf(news, EVENTS_A_PIECE)) {
+        await this.#tellTogether(piece, view);
+        if (pacer.due) await pacer.pause();
       }
-      if (pacer.due) await pacer.pause();
+    }
+  }
+
+  /** The points of several events are fetched in one go, unless that is more than one event may copy. */
+  async #tellTogether(piece: News[], view: View): Promise<void> {
+    const [{ entry: first }] = piece;
+    try {
+      const points = (await view.points(slotsIn(piece.map(({ ranking }) => ranking)), first.copying?.())).values();
+      for (const { entry, ranking } of piece) {
+        const neighbors = neighborsIn(ranking, () => points.next().value as Point);
+        entry.watch.update(view.snapshot.moment.revision, neighbors);
+      }
+    } catch (error) {
+      if (!isOverLimit(error)) throw error;
+      if (piece.length === 1) this.#end(first, error);
+      else for (const news of piece) await this.#tellTogether([news], view);
     }
   }
 }
