@@ -3,12 +3,14 @@ import { defineConfig } from 'vitest/config';
 
 /** `npm run test:slow` runs these: the soak tests, and those that start whole servers again and again. */
 const SLOW = [
+  'test/cli/runtime.test.ts',
   'test/cluster/{command,outages}.test.ts',
   'test/cli/sync*.test.ts',
   'test/docs/*.test.ts',
   'test/durability/{churn,copies,kill,refusals,stopping}.test.ts',
   'test/examples/*.test.ts',
   'test/search/real-model.test.ts',
+  'test/package/*.test.ts',
   'test/server/churn.test.ts',
 ];
 

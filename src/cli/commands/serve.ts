@@ -11,6 +11,7 @@ import { type ConfigFile, noConfig, readConfig } from '../config-file.ts';
 import { loadDemo } from '../demo.ts';
 import { addEngineFlags, addLoadFlags, type EngineFlags, type FileFlags, wholeNumber } from '../flags.ts';
 import { judgementsCsv } from '../judgements-csv.ts';
+import { loadCluster } from '../load-cluster.ts';
 import { firstLoad, load } from '../loading.ts';
 import { counted, Reporter } from '../reporter.ts';
 import { stopSignal } from '../stop.ts';
@@ -102,8 +103,7 @@ async function openGraph(
 ): Promise<Engine> {
   const options = { ...engineOptions(flags, reporter), ...hooks, config: config.input, liveGraph: flags.liveGraph };
   const cluster = clusterOptions(flags, files);
-  // An embedded server never loads the NATS client.
-  if (cluster) return (await import('../../cluster/open.ts')).openCluster({ ...options, ...cluster });
+  if (cluster) return (await loadCluster()).openCluster({ ...options, ...cluster });
   const data = flags.data ?? (flags.memory || flags.demo ? undefined : DEFAULT_DATA);
   const hasFiles = files.length > 0 || flags.pairs !== undefined;
   let loaded = false;
