@@ -1,19 +1,50 @@
 import type { Model } from '../learners/examples.ts';
 
-/** The most log odds that a pair may have, as a line over its overall similarity. It starts at a score of 0.97. */
-const CEILING = { slope: 4, bias: 3.5 };
+type Line = [slope: number, bias: number];
 
-/** Among pairs that are all but surely of one class, the model's order is noise. This orders them by similarity. */
-export function nearestFirst(model: Model): Model {
+/** The least of these lines is taken of the model's log odds. The surer it is, the more its order is noise. */
+const DAMPING: Line[] = [
+  [1, 0],
+  [0.5, 1.5],
+  [0.05, 4.5],
+];
+/** The greatest of these lines over the nearness is added. It is steep only for the few candidates that stand out. */
+const LIFT: Line[] = [
+  [0.1, 0],
+  [1, 0],
+  [4, -2],
+];
+/** Log odds above this are pressed together, so that the scores stay apart as float32. */
+const HIGH = 6;
+
+/** A linear function of the pair features, which is 1 for a typical point's nearest candidate and 0 for its tenth. */
+export interface Nearness {
+  weights: number[];
+  bias: number;
+}
+
+/** A model of classes says only that two points are classmates. This puts the nearest classmates first. */
+export function nearestFirst(model: Model, { weights, bias }: Nearness): Model {
+  const over = (lines: Line[], x: number) => lines.map(([slope, start]) => slope * x + start);
   return {
     cost: model.cost,
     logits: (matrix) =>
-      model
-        .logits(matrix)
-        .map((logit, row) => Math.min(logit, CEILING.slope * matrix.values[row * matrix.width] + CEILING.bias)),
+      model.logits(matrix).map((logit, row) => {
+        const nearness = weights.reduce(
+          (sum, weight, at) => sum + weight * matrix.values[row * matrix.width + at],
+          bias,
+        );
+        const lifted = Math.min(...over(DAMPING, logit)) + Math.max(...over(LIFT, nearness));
+        return Math.min(lifted, HIGH + Math.asinh(Math.max(0, lifted - HIGH)));
+      }),
     write(writer) {
-      const similarity = writer.gather(writer.input, writer.constant([0]), 1);
-      return writer.apply('Min', [model.write(writer), writer.affine(similarity, [CEILING.slope], [CEILING.bias])]);
+      const apply = (operator: string, ...inputs: string[]) => writer.apply(operator, inputs);
+      const lineOf = (x: string, [slope, start]: Line) =>
+        apply('Add', apply('Mul', x, writer.constant([slope])), writer.constant([start]));
+      const [logit, nearness] = [model.write(writer), writer.affine(writer.input, weights, [bias])];
+      const damped = apply('Min', ...DAMPING.map((line) => lineOf(logit, line)));
+      const lifted = apply('Add', damped, apply('Max', ...LIFT.map((line) => lineOf(nearness, line))));
+      return apply('Min', lifted, lineOf(apply('Asinh', apply('Relu', lineOf(lifted, [1, -HIGH]))), [1, HIGH]));
     },
   };
 }

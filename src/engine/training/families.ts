@@ -20,7 +20,7 @@ export interface Fit {
   logits(matrix: Matrix): Float32Array[];
 }
 
-const TREE_COUNTS = [10, 20, 40, 70, 100, 130, 160];
+const TREE_COUNTS = [15, 30, 60, 100, 150, 200, 240];
 
 /** The kinds of model that Kith trains. A new one is a learner, an entry here and a name in the configuration. */
 export const families = {
@@ -31,7 +31,7 @@ export const families = {
 
   trees(examples: Examples, { priors, tick }: FitContext): Fit {
     const base = fitLinear(examples, priors);
-    const options = { trees: Math.max(...TREE_COUNTS), depth: 4, rate: 0.1, columnShare: 0.3, ridge: 3, seed: 1 };
+    const options = { trees: Math.max(...TREE_COUNTS), depth: 5, rate: 0.06, columnShare: 0.2, ridge: 6, seed: 1 };
     const { trees } = fitTrees(examples, base, { ...options, directions: range(examples.width).fill(0) }, tick);
     return {
       models: TREE_COUNTS.map((count) => new TreeModel(base, trees.slice(0, count))),

@@ -8,6 +8,7 @@ import { fitStatistics, type Report } from './fit-statistics.ts';
 import { FEWEST_POINTS, fitLabelFree } from './label-free.ts';
 import { fitLinking } from './linking/fit.ts';
 import { prepareLinking } from './linking/sources.ts';
+import { fitNearness } from './nearness.ts';
 import { gatherLesson, type Lesson } from './pairs.ts';
 import { FOLDS, type Selection, selectModel } from './selection.ts';
 import { fitBoosts } from './shares.ts';
@@ -90,7 +91,9 @@ function trainOn(indexed: Workbench, statistics: Draft): EpochData {
   }
 
   const { family, grades, heldOut } = selection;
-  const model = supervision.kind === 'class' ? nearestFirst(selection.refit()) : selection.refit();
+  const refitted = selection.refit();
+  const model =
+    supervision.kind === 'class' ? nearestFirst(refitted, fitNearness(bench, boosts, lesson.width)) : refitted;
   const trained = {
     ...draft,
     classes: classes?.fitted ?? null,
