@@ -125,6 +125,9 @@ test('kill -9 loses no acknowledged write and leaves no batch half there', { tim
     server = await serve();
     const [held, graph] = [await holdings(server), await status(server)];
     check?.(held, graph);
+    // The stored live graph may be outdated after a kill, but never torn or wrong.
+    await server.query('{ graph(settled: true) { size } }');
+    expect(server.output.stderr).not.toMatch(/is damaged|cannot be read|differs from a fresh search/);
     for (const client of clients) {
       const where = `round ${round}, killed during ${moment}, client ${client.name}`;
       const own = client.ownPart(held);

@@ -1,6 +1,7 @@
 import { copyFileSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { Leiden } from '../../src/engine/analytics/communities/leiden.ts';
 import { openEngine } from '../../src/engine/open.ts';
 import { readChunks, writeChunks } from '../../src/engine/storage/chunk-file.ts';
 import { graphFile } from '../../src/engine/storage/folder.ts';
@@ -72,6 +73,18 @@ test('a restart resumes, with a search only to check', async () => {
   expect(await run()).toEqual(RESUMED);
   await run((engine) => engine.deletePoints(ids.slice(0, 5)), { threads: 2 });
   expect(await run()).toEqual(RESUMED);
+});
+
+test('a resumed graph keeps its communities without a run of Leiden', async () => {
+  const { run } = await filled();
+  const found = [];
+  const note = async ({ live }) => found.push(await live.clustersOf('COMMUNITIES', ids));
+  await run(note);
+  const improve = vi.spyOn(Leiden.prototype, 'improve');
+  onTestFinished(() => improve.mockRestore());
+  await run(note);
+  expect([found[1], improve.mock.calls.length]).toEqual([found[0], 0]);
+  expect(found[0].filter(Boolean).length).toBeGreaterThan(ids.length / 2);
 });
 
 test.each(times(SEEDS, (seed) => seed))('it catches up with the writes that it missed, in history %i', async (seed) => {

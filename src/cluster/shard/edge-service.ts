@@ -29,7 +29,7 @@ export class EdgeService {
   }
 
   /** Takes over the worker of any session before it. `nodes` are the replicas whose slots the handles stand for. */
-  async reset(name: string, revision: number, nodes: string[], prepared: boolean): Promise<void> {
+  async reset(name: string, revision: number, nodes: string[], prepared: boolean): Promise<boolean> {
     await this.#mutex.run(() => {
       if (prepared) return;
       const edges = this.#session?.edges ?? new OwnEdges(this.#node.views);

@@ -64,6 +64,7 @@ export class Consumers {
     const tables = [this.edges, this.duplicateEdges];
     for (const part of [...tables, ...consumers, ...Object.values(this.clusters)]) part.grow(bound);
     if (!this.#started) this.#communities.groups.set(this.clusters.COMMUNITIES.groups.subarray(0, bound));
+    if (!this.#started && inbox.resumed) this.#communities.resume();
     this.#started = true;
     if (inbox.reset) {
       for (const table of tables) table.clear();

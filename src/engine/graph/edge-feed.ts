@@ -189,8 +189,12 @@ export class EdgeFeed {
     this.#rebuilding = { stage: 'edges', fraction: 0 };
     const prepared = await this.#advance(step);
     if (!prepared) this.#shards = await this.#shardsOf(view);
-    await this.#onShards((shard) => shard.reset(view, prepared).then(() => true));
-    await this.#deliver(view, { reset: true });
+    let resumed = true;
+    await this.#onShards(async (shard) => {
+      if (!(await shard.reset(view, prepared))) resumed = false;
+      return true;
+    });
+    await this.#deliver(view, { reset: true, resumed });
     let size = 0;
     for await (const { slots, ids, labels } of membersOf(view, this.#views.shard.count)) {
       const labelled = ids.map((id, i) => ({ id, label: labels[i] })).filter(({ label }) => label !== null);

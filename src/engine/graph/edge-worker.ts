@@ -29,8 +29,8 @@ export interface EdgePart {
  * it may keep those of the next epoch on standby, which give no edges until they are promoted.
  */
 export interface EdgeWorker {
-  /** Forgets every list, which makes every point due. The first call takes up the stored lists, if there are any. */
-  reset(start: WorkerStart, moment: Moment): Promise<void>;
+  /** Forgets every list, which makes every point due. The first call resumes the stored lists if it can, and says so. */
+  reset(start: WorkerStart, moment: Moment): Promise<boolean>;
   setFeatures(features: readonly NumberedFeature[]): void;
   /** Returns false, and needs a reset, when searching for `worth` points afresh would be quicker. */
   advance(lists: 'serving' | 'standby', changes: PointChanges, worth: number): Promise<boolean>;
@@ -86,9 +86,10 @@ export const createService: CreateService<EdgeWorker, WorkerSetup, string, Worke
         await replace('standby');
         await replace('serving', await open(start, moment));
         const outcome = isFirst ? await stored?.resume(queueOf('serving'), moment) : undefined;
-        if (outcome === 'resumed') return;
+        if (outcome === 'resumed') return true;
         if (outcome === 'spoilt') await replace('serving', await open(start, moment));
         stored?.follow(queueOf('serving'), moment);
+        return false;
       }),
     setFeatures(features) {
       for (const queue of Object.values(queues)) queue?.workspace.generation.setFeatures(features);

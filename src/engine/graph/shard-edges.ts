@@ -8,8 +8,11 @@ import type { EdgePart, EdgeWorker } from './edge-worker.ts';
 
 /** The edges of one shard's points, as the edge feed leads them through a step. `EdgeWorker` has the order of calls. */
 export interface ShardEdges {
-  /** Makes every point due. With `prepared`, the lists that `prepare` made for this view's epoch take over. */
-  reset(to: View, prepared: boolean): Promise<void>;
+  /**
+   * Makes every point due. With `prepared`, the lists that `prepare` made for this view's epoch take over. Returns
+   * whether the lists were resumed from an earlier run.
+   */
+  reset(to: View, prepared: boolean): Promise<boolean>;
   /** `share` is the part of the step's changes that these are. */
   advance(to: View, changes: PointChanges, share: number): Promise<boolean>;
   take(to: View): Promise<EdgePart>;
@@ -39,19 +42,21 @@ export class OwnEdges implements ShardEdges {
     this.#worker = new ViewWorker(views, 'graph/edge-worker', outlets);
   }
 
-  async reset(to: View, prepared: boolean): Promise<void> {
+  async reset(to: View, prepared: boolean): Promise<boolean> {
     const { generation, catalog, moment } = to.snapshot;
     const ready = prepared && generation === this.#standby;
     [this.#serving, this.#standby] = [generation, undefined];
-    if (ready) return this.#worker.at(to).call('promote', moment);
+    if (ready) {
+      await this.#tellFeatures(to);
+      return this.#worker.at(to).call('promote', moment).then(() => false);
+    }
     this.#catalog = catalog;
     return this.#worker.at(to).call('reset', startOf(to.snapshot), moment);
   }
 
   async advance(to: View, changes: PointChanges, share: number): Promise<boolean> {
-    const { generation, catalog, size } = to.snapshot;
-    if (catalog !== this.#catalog) await this.#worker.at(to).call('setFeatures', catalog.features);
-    this.#catalog = catalog;
+    const { generation, size } = to.snapshot;
+    await this.#tellFeatures(to);
     const advance = (lists: 'serving' | 'standby') => this.#worker.at(to).call('advance', lists, changes, size * share);
     if (generation !== this.#serving) return generation === this.#standby && advance('standby');
     if (!(await advance('serving'))) return false;
@@ -81,5 +86,11 @@ export class OwnEdges implements ShardEdges {
 
   close(): Promise<void> {
     return this.#worker.close();
+  }
+
+  async #tellFeatures(to: View): Promise<void> {
+    const { catalog } = to.snapshot;
+    if (catalog !== this.#catalog) await this.#worker.at(to).call('setFeatures', catalog.features);
+    this.#catalog = catalog;
   }
 }

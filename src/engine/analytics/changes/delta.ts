@@ -20,6 +20,8 @@ export interface GraphDelta {
    * ends, the graph before it goes on serving. A reset may cut short an earlier step, which then counts for nothing.
    */
   reset: boolean;
+  /** With `reset`: the edges go on from those of the last run, so its communities still fit them. */
+  resumed?: boolean;
   partial: boolean;
   /** Default: `matches`. */
   scores?: ScoreMeaning;

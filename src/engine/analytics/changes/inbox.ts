@@ -58,6 +58,8 @@ class GrowingRows implements EdgeRows {
 export class Inbox {
   /** The edge table counts for nothing. */
   reset = false;
+  /** As in the delta of the last reset. */
+  resumed = false;
   notes: Note[] = [];
   /** In the order of their rows. */
   readonly nodes = new NodeSet();

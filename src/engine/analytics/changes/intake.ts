@@ -43,6 +43,7 @@ export class Intake {
       nodes.leaveAll();
       inbox.clear();
       inbox.reset = true;
+      inbox.resumed = deltas[0].resumed ?? false;
     }
     for (const { left, joined, neighborhoods } of deltas) {
       for (const slot of left) {

@@ -17,6 +17,8 @@ const ITERATIONS = 2;
 /** The modularity that a new partition must add to replace the one from before a restart, or from before a reset. */
 const RESTART_GAIN = 0.03;
 const RESET_GAIN = 0.002;
+/** A resumed partition is trusted if it lacks no more than this share of the nodes. */
+const FEW_NEWCOMERS = 0.02;
 
 /**
  * Keeps modularity high on the undirected graph. A node whose links change moves to its best community at once, and a
@@ -41,7 +43,7 @@ export class Communities implements EdgeConsumer<number>, Grouping {
   #wear = new Float32Array(0);
   readonly #due = new Set<number>();
   #change = 0;
-  #phase: 'unstarted' | 'reset' | 'running' = 'unstarted';
+  #phase: 'unstarted' | 'resumed' | 'reset' | 'running' = 'unstarted';
 
   constructor(edges: EdgeTable, pacer: Pacer) {
     this.#edges = edges;
@@ -62,6 +64,11 @@ export class Communities implements EdgeConsumer<number>, Grouping {
   /** The groups are kept, as the partition to start from. */
   reset(): void {
     if (this.#phase === 'running') this.#phase = 'reset';
+  }
+
+  /** Before the first round: the groups were made for these very edges, so Leiden need not try to better them. */
+  resume(): void {
+    this.#phase = 'resumed';
   }
 
   addEdge(source: number, target: number, score: number): void {
@@ -185,14 +192,18 @@ export class Communities implements EdgeConsumer<number>, Grouping {
   async #rebuild(leastGain: number): Promise<void> {
     const [bound, { strengths }] = [this.#edges.bound, this.#edges];
     const anyKept = this.groups.some((group) => group !== NONE);
+    let newcomers = 0;
     this.#counted.set(strengths.subarray(0, bound));
     this.#modularity.recount(this.groups, strengths, bound);
     for (let node = 0; node < bound; node++) {
       const isNew = this.groups[node] === NONE;
       this.#recount(node);
-      if (isNew && this.groups[node] !== NONE) this.#queue.push(node);
+      if (!isNew || this.groups[node] === NONE) continue;
+      this.#queue.push(node);
+      newcomers++;
     }
     await this.#moveNodes();
+    if (this.#phase === 'resumed' && newcomers <= FEW_NEWCOMERS * bound) return;
     const [kept, before] = [this.groups.slice(), anyKept ? await this.#quality() : -Infinity];
     for (let i = 0; i < ITERATIONS; i++) await this.#improve(() => true);
     if (anyKept && !((await this.#quality()) > before + leastGain)) {
