@@ -73,6 +73,15 @@ function freeShares(study: LinkStudy, { order, linked }: Assignment, odds: Float
   return counts.map((count, side) => Math.max(0, 1 - count / (study.anchors[side] + 1)));
 }
 
+/** For each end of each beaten row, how many better ones were beaten to the same seat. */
+function ranksOf({ seats, sides }: LinkStudy, { order, linked }: Assignment): Uint32Array {
+  const [ranks, counts] = [new Uint32Array(seats.length), new Uint32Array(sides.length)];
+  for (const row of order) {
+    for (const end of linked[row] ? [] : [2 * row, 2 * row + 1]) ranks[end] = counts[seats[end]]++;
+  }
+  return ranks;
+}
+
 /**
  * The log odds from which a link is likelier true than false. A pair that lost its seat to a better one is a known
  * non-match, and such pairs show how often chance gives each score. If a share p of all pairs have two points with no
@@ -82,6 +91,7 @@ function freeShares(study: LinkStudy, { order, linked }: Assignment, odds: Float
 export function findThreshold(study: LinkStudy, assignment: Assignment, odds: Float32Array): number {
   const { seats, sides, anchored, answers } = study;
   const order = assignment.order.filter((row) => odds[row] <= HIGHEST);
+  const ranks = ranksOf(study, assignment);
   let threshold = 0;
   for (let round = 0; round < 6; round++) {
     const free = freeShares(study, assignment, odds, threshold);
@@ -89,7 +99,11 @@ export function findThreshold(study: LinkStudy, assignment: Assignment, odds: Fl
       const [a, b] = [seats[2 * row], seats[2 * row + 1]];
       if (answers.has(row)) return answers.get(row) ? JUDGED_WEIGHT : -JUDGED_WEIGHT;
       const both = free[sides[a]] * free[sides[b]];
-      const cost = COST_OF_ERROR * Math.min(MOST_ODDS, both / (1 - both)) + Number(assignment.many);
+      // A point with no partner takes its first rival that is free, so the later ones of a family of look-alikes
+      // count for less. They do not vanish, because points with no partner tend to be those that say least.
+      const reached = (1 - free[sides[b]]) ** ranks[2 * row] * (1 - free[sides[a]]) ** ranks[2 * row + 1];
+      const cost =
+        COST_OF_ERROR * Math.sqrt(reached) * Math.min(MOST_ODDS, both / (1 - both)) + Number(assignment.many);
       const worth = assignment.linked[row] ? 1 : -cost;
       return (worth * (Number(anchored[a]) + Number(anchored[b]))) / 2;
     }
