@@ -48,7 +48,10 @@ export class OwnEdges implements ShardEdges {
     [this.#serving, this.#standby] = [generation, undefined];
     if (ready) {
       await this.#tellFeatures(to);
-      return this.#worker.at(to).call('promote', moment).then(() => false);
+      return this.#worker
+        .at(to)
+        .call('promote', moment)
+        .then(() => false);
     }
     this.#catalog = catalog;
     return this.#worker.at(to).call('reset', startOf(to.snapshot), moment);
