@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 /** `npm run test:slow` runs these: the soak tests, and those that start whole servers again and again. */
 const SLOW = [
   'test/cli/runtime.test.ts',
-  'test/cluster/{command,outages}.test.ts',
+  'test/cluster/{command,connecting,refusals,outages}.test.ts',
   'test/cli/sync*.test.ts',
   'test/docs/*.test.ts',
   'test/durability/{churn,copies,kill,refusals,stopping}.test.ts',

@@ -10,11 +10,11 @@ export function clusterEngine(
   node: Node,
   parts: Pick<EngineParts, 'writes' | 'pruner' | 'watches' | 'epochs' | 'close'>,
 ): Engine {
-  const { views, shards, liveGraph } = node;
+  const { nats, views, shards, liveGraph } = node;
   const leader = shards.calls.on<LeaderService>(() => shards.calls.member(LEADER), 'leader');
   /** While there is no leader, the last one's word stands. */
   let heard: Upkeep = { fitting: null, ...(liveGraph && { settledRevision: 0, backlog: 0 }) };
-  return engineOver({
+  const engine = engineOver({
     ...parts,
     views,
     live: liveGraph ? remoteGraph(node) : null,
@@ -26,4 +26,5 @@ export function clusterEngine(
     },
     store: 'a cluster is stored in NATS: back that up, or export the points and judgements',
   });
+  return { ...engine, probe: () => nats.health.probe(() => engine.status()) };
 }

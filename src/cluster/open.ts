@@ -16,7 +16,9 @@ import { LogWriter } from './gateway/writes.ts';
 import { EpochAnnouncer } from './leader/epoch-announcer.ts';
 import { seekLease } from './leader/leadership.ts';
 import { Calls } from './nats/calls.ts';
-import { connectTo, type Nats, provision, streams } from './nats/connection.ts';
+import { connectTo } from './nats/connect.ts';
+import { type Nats, provision, streams } from './nats/connection.ts';
+import { Health } from './nats/health.ts';
 import { Log } from './nats/log.ts';
 import type { ClusterOptions, Node } from './node.ts';
 import { loadCheckpoint } from './replica/checkpoint.ts';
@@ -47,7 +49,11 @@ async function start(options: ClusterOptions, checked: CheckedOptions, lifetime:
   const connection = await connectTo(options.nats);
   lifetime.onClose(() => connection.close());
   void connection.closed().then((error) => fail(error ?? new Error('the connection to NATS was closed')));
-  const nats = await provision(connection, stopped, log);
+  const health = new Health(log);
+  let started = false;
+  // The client gives up a subscription that is denied, so the node could not recover from that.
+  health.watch(connection, (refusal, subscribing) => (subscribing || !started) && fail(refusal)).catch(fail);
+  const nats = await provision({ connection, health, stopped }, options.nats, log);
   const config = options.encoder ? { ...options.config, encoder: options.encoder } : options.config;
   const settings = await agreeOnSettings(nats, { ...options, config }, log);
   const replica = await restoreReplica(options, checked, settings, nats, lifetime);
@@ -83,6 +89,9 @@ async function start(options: ClusterOptions, checked: CheckedOptions, lifetime:
     told = news;
     await pause(200, stopped);
   }
+  // NATS answers this after any word of a subscription that it denies.
+  await connection.flush().catch(() => {});
+  started = true;
   return clusterEngine(node, {
     writes: new Writes(state, writes),
     pruner: new Pruner(views, writes),

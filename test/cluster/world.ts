@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import { join as joinPath } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { jetstreamManager } from '@nats-io/jetstream';
 import { connect } from '@nats-io/transport-node';
@@ -25,6 +27,13 @@ function stoppedWithTest(nats) {
 
 export const threeServers = async () => stoppedWithTest(await startNatsCluster(scratchFolder()));
 export const oneServer = async (args = []) => stoppedWithTest(await startSingleNats(scratchFolder(), args));
+
+/** One server with these settings, as an object or in the server's own syntax. */
+export function serverWith(settings) {
+  const path = joinPath(scratchFolder(), 'nats.conf');
+  writeFileSync(path, typeof settings === 'string' ? settings : JSON.stringify(settings));
+  return oneServer(['-c', path]);
+}
 
 /** The test's own access to JetStream. */
 export async function inspect({ url }) {

@@ -9,6 +9,7 @@ import { LEADER } from '../gateway/remote-graph.ts';
 import type { ShardedView } from '../gateway/view.ts';
 import { LogWriter } from '../gateway/writes.ts';
 import type { Lease } from '../nats/lease.ts';
+import { sweepUploads } from '../nats/object-sweep.ts';
 import type { Node } from '../node.ts';
 import { retrying, unlessUnavailable } from '../retry.ts';
 import { remoteEdges } from '../shard/edge-service.ts';
@@ -38,6 +39,7 @@ export class Term {
     const tasks = [
       this.#begin(lease, announcer),
       keepCheckpoints(node, stopped),
+      sweepUploads(node.nats, stopped),
       expirePoints(node.views.state, pruner, stopped),
     ].map((task) => task.catch(fail));
     this.#lifetime.onClose(() => Promise.all([...tasks, this.live?.feed.close(), this.live?.analytics.close()]));

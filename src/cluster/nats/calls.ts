@@ -6,6 +6,7 @@ import { type Methods, reviveError, type SentError, sendableError } from '../../
 import { closedError, type Thread } from '../../engine/threads/thread.ts';
 import { TransientError } from '../retry.ts';
 import type { Nats } from './connection.ts';
+import { Outbox } from './outbox.ts';
 
 /** A service on some node. Arguments and results are plain data, and must not be changed: a local call shares them. */
 export type Remote<Service> = Pick<Thread<Service>, 'call'>;
@@ -23,6 +24,8 @@ const FIRST_PING_MS = 250;
 const PING_TIMEOUT_MS = 2_000;
 /** One ping may time out because this node stalled. */
 const PING_TRIES = 2;
+/** A node that is slow to read what it is sent gets longer. */
+const READ_TRIES = 15;
 /** A group is asked again this often, which spreads calls over its members. */
 const MEMBER_MS = 100;
 
@@ -50,10 +53,19 @@ export class Calls {
   /** These two go by sender and call number. */
   readonly #parts = new Map<string, { since: number; parts: Uint8Array[] }>();
   readonly #working = new Set<string>();
+  readonly #outbox: Outbox;
   #calls = 0;
 
   constructor(nats: Nats) {
     this.#nats = nats;
+    const reply = `kith.node.${this.self}`;
+    this.#outbox = new Outbox({
+      publish: (node, message) => {
+        if (!nats.connection.isClosed()) nats.connection.publish(`kith.node.${node}`, message, { reply });
+      },
+      // NATS delivers what one connection publishes in order, so the answer to a ping follows all that went before it.
+      confirm: (node) => this.ping(node, '', READ_TRIES),
+    });
     this.listen(`kith.node.${this.self}`, (message) => this.#receive(message));
     this.listen(`kith.ping.${this.self}`, (message) => {
       const call = message.string();
@@ -114,8 +126,8 @@ export class Calls {
   }
 
   /** Whether a node answers, and is working on the call if one is named. */
-  async ping(node: string, call = ''): Promise<boolean> {
-    for (let tries = 0; tries < PING_TRIES; tries++) {
+  async ping(node: string, call = '', mostTries = PING_TRIES): Promise<boolean> {
+    for (let tries = 0; tries < mostTries; tries++) {
       try {
         const reply = await this.#nats.connection.request(`kith.ping.${node}`, call, { timeout: PING_TIMEOUT_MS });
         return reply.string() === 'yes';
@@ -148,16 +160,19 @@ export class Calls {
     this.#calls = (this.#calls + 1) >>> 0;
     const call = this.#calls;
     let timer: NodeJS.Timeout | undefined;
+    let sent = false;
     const check = (ms: number) => {
       timer = setTimeout(async () => {
-        if (!(await this.ping(node, `${this.self} ${call}`)))
+        if (!(await this.ping(node, sent ? `${this.self} ${call}` : '')))
           this.#awaited.get(call)?.({ transient: 'a node stopped answering' });
         else if (this.#awaited.has(call)) check(Math.min(2 * ms, 2_000));
       }, ms);
     };
     try {
       const reply = new Promise<Reply>((resolve) => this.#awaited.set(call, resolve));
-      this.#send(node, 0, call, encode(request));
+      void this.#outbox.send(node, this.#messagesOf(0, call, encode(request))).then(() => {
+        sent = true;
+      });
       check(FIRST_PING_MS);
       return resultOf(await reply);
     } finally {
@@ -166,13 +181,12 @@ export class Calls {
     }
   }
 
-  #send(node: string, flags: number, call: number, bytes: Buffer): void {
-    const { connection, messageBytes } = this.#nats;
-    for (let at = 0; at < bytes.length && !connection.isClosed(); at += messageBytes) {
+  *#messagesOf(flags: number, call: number, bytes: Buffer): Generator<Buffer> {
+    const { messageBytes } = this.#nats;
+    for (let at = 0; at < bytes.length; at += messageBytes) {
       const header = Buffer.alloc(HEADER, at + messageBytes < bytes.length ? flags : flags | LAST);
       header.writeUInt32LE(call, 1);
-      const message = Buffer.concat([header, bytes.subarray(at, at + messageBytes)]);
-      connection.publish(`kith.node.${node}`, message, { reply: `kith.node.${this.self}` });
+      yield Buffer.concat([header, bytes.subarray(at, at + messageBytes)]);
     }
   }
 
@@ -208,7 +222,7 @@ export class Calls {
       .catch((error) =>
         encode(failureOf(this.#nats.stopped.aborted ? new TransientError('the node is stopping') : error)),
       );
-    this.#send(node, REPLY, call, reply);
+    await this.#outbox.send(node, this.#messagesOf(REPLY, call, reply));
     this.#working.delete(`${node} ${call}`);
   }
 }

@@ -1,5 +1,6 @@
+import { isUnavailable } from '../../engine/errors.ts';
 import { pause } from '../../engine/threads/lifetime.ts';
-import { overNats, TransientError } from '../retry.ts';
+import { overNats } from '../retry.ts';
 import type { Nats } from './connection.ts';
 
 const KEY = 'lease';
@@ -44,9 +45,9 @@ export class Lease {
   async seek(): Promise<void> {
     while (!this.#withdrawn) {
       try {
-        await this.#round();
+        await this.#nats.health.track(KEY, this.#round());
       } catch (error) {
-        if (!(error instanceof TransientError)) throw error;
+        if (!isUnavailable(error)) throw error;
         // While NATS is away the holder cannot renew either, so that time is not held against it.
         this.#seen.revision = -1;
       }

@@ -1,17 +1,20 @@
 import { randomUUID } from 'node:crypto';
 import { AckPolicy, type Consumer, DeliverPolicy, type JsMsg, type StreamState } from '@nats-io/jetstream';
 import { nanos } from '@nats-io/transport-node';
+import { KithError } from '../../engine/errors.ts';
 import { decode, encode } from '../../engine/storage/codec.ts';
 import { coalesced } from '../../engine/threads/mutex.ts';
 import { Damage, failsChecksum, overNats, retrying, TransientError } from '../retry.ts';
 import type { Nats } from './connection.ts';
-import { deleteObjects, getObject, putObject } from './objects.ts';
+import { deleteObjects } from './object-sweep.ts';
+import { getObject, putObject } from './objects.ts';
+import { Refusal } from './refusals.ts';
 
 /** Stands in the stream for an entry that is too large for a message, and lies in the object store. */
 interface Pointer {
   object: string;
   bytes: number;
-  /** The object's `mtime`. */
+  /** When the object was stored, by the clock of NATS. */
   stored: number;
 }
 
@@ -53,18 +56,28 @@ export class Log<Entry extends { kind: string }> {
     this.#name = name;
   }
 
-  /** Resolves with the position once the stream has the entry. After a rejection it may be there or not. */
+  /** Resolves with the position once the stream has the entry. After a Refusal it is not there, and after another error it may be. */
   async append(entry: Entry): Promise<number> {
-    const { client, messageBytes, stopped } = this.#nats;
+    const { client, messageBytes, health, stopped } = this.#nats;
     const msgID = randomUUID();
     let message = encode(entry);
     if (message.length > messageBytes) {
       const object = `${this.#name}/${msgID}`;
-      const { mtime } = await putObject(this.#nats, object, message);
-      message = encode({ object, bytes: message.length, stored: Date.parse(mtime) } satisfies Pointer);
+      const stored = await putObject(this.#nats, object, message);
+      message = encode({ object, bytes: message.length, stored } satisfies Pointer);
     }
     const publish = () => client.publish(this.#name, message, { msgID });
-    return (await retrying(stopped, () => overNats('appending to the log', publish))).seq;
+    let attempts = 0;
+    const appending = retrying(stopped, (attempt) => {
+      attempts = attempt;
+      return overNats(`appending to ${this.#name}`, publish);
+    });
+    try {
+      return (await health.track(this.#name, appending)).seq;
+    } catch (error) {
+      // An earlier attempt may have got through.
+      throw error instanceof Refusal && attempts > 1 ? new KithError('UNAVAILABLE', error.message) : error;
+    }
   }
 
   /** A position at or after everything that was appended before this call. Callers share requests where they can. */
@@ -82,9 +95,11 @@ export class Log<Entry extends { kind: string }> {
   async *follow(after: number): AsyncGenerator<Logged<Entry>> {
     let position = after;
     let consumer: Consumer | undefined;
+    const { health, stopped } = this.#nats;
+    const open = (attempt: number) => health.track('following', this.#openAfter(position, attempt));
     try {
       for (;;) {
-        consumer = await retrying(this.#nats.stopped, (attempt) => this.#openAfter(position, attempt), Infinity);
+        consumer = await retrying(stopped, open, Infinity);
         for await (const message of this.#messages(consumer, position)) {
           position = message.seq;
           yield await this.#open(message);
@@ -102,10 +117,7 @@ export class Log<Entry extends { kind: string }> {
     await overNats('trimming the log', () => streams.purge(this.#name, { seq: position + 1 }));
     const { messages, first_ts } = await this.extent();
     const before = messages > 0 ? Date.parse(first_ts) - 2 * POINTER_LIFE_MS : 0;
-    await deleteObjects(
-      this.#nats,
-      ({ name, mtime }) => name.startsWith(`${this.#name}/`) && Date.parse(mtime) < before,
-    );
+    await deleteObjects(this.#nats, ({ name, stored }) => name.startsWith(`${this.#name}/`) && stored < before);
   }
 
   async #openAfter(position: number, attempt: number): Promise<Consumer> {

@@ -9,6 +9,7 @@ import { Watermark } from '../../engine/threads/watermark.ts';
 import { Draft } from '../../engine/writing/draft.ts';
 import { isRetry } from '../../engine/writing/request-ids.ts';
 import type { Log, Logged } from '../nats/log.ts';
+import { Refusal } from '../nats/refusals.ts';
 import { idOf, shardOf, unpack } from '../records.ts';
 import { RETRY_FOR_MS, TransientError } from '../retry.ts';
 import type { Entry, EpochEntry, WriteEntry } from './entries.ts';
@@ -82,7 +83,7 @@ export class Replica {
       if (verdict === undefined) throw new TransientError('the entry did not arrive in time');
       return verdict;
     } catch (error) {
-      if (!isUnavailable(error)) throw error;
+      if (!isUnavailable(error) || error instanceof Refusal) throw error;
       const advice = 'The write may or may not be applied; sending it again with the same requestId is safe';
       throw new KithError('UNAVAILABLE', `${error.message}. ${advice}`);
     } finally {
