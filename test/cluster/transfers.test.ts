@@ -1,12 +1,12 @@
 import { expect, onTestFinished, vi } from 'vitest';
 import { Calls } from '../../src/cluster/nats/calls.ts';
-import { encode } from '../../src/cluster/nats/codec.ts';
 import { connectTo } from '../../src/cluster/nats/connect.ts';
 import { provision } from '../../src/cluster/nats/connection.ts';
 import { Health } from '../../src/cluster/nats/health.ts';
 import { Log } from '../../src/cluster/nats/log.ts';
 import { deleteObjects, dropLostChunks } from '../../src/cluster/nats/object-sweep.ts';
 import { getObject, putObject } from '../../src/cluster/nats/objects.ts';
+import { encode } from '../../src/engine/storage/codec.ts';
 import { times } from '../engine/world.ts';
 import { joinAll, natsTest, oneServer, serverWith, until } from './world.ts';
 
