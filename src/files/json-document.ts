@@ -1,7 +1,8 @@
 // Finds the rows in a file that is one JSON object: a list of them somewhere inside it, or a table as pandas writes it.
 import { foldName, isRecord, type Row } from './row.ts';
 
-const TOKENS = /("[^"\\]*(?:\\.[^"\\]*)*")(\s*:\s*)?|[[\]{}]/g;
+/** The head of a file may end within a string. */
+const TOKENS = /("[^"\\]*(?:\\.[^"\\]*)*"?)(\s*:\s*)?|[[\]{}]/g;
 /** The keys under which services and libraries put their rows. */
 const USUAL_KEY = /^(data|items|records|results?|rows|values?|features|hits|docs|documents|nodes|edges|entries)$/i;
 

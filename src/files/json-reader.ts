@@ -5,7 +5,8 @@ import { findInnerList, type InnerList, unfoldTable } from './json-document.ts';
 import { badRow, fileError, isRecord, type ReadOptions, type Row, type Table } from './row.ts';
 import { peek } from './source.ts';
 
-const STRING = /"[^"\\]*(?:\\.[^"\\]*)*"/.source;
+/** One that is never closed matches too, or the search would start again at each escaped quote in it. */
+const STRING = /"[^"\\]*(?:\\.[^"\\]*)*"?/.source;
 const REMARK = /^\s*(\/\/|```|$)/;
 const LEADING_REMARKS = /^(?:\s*(?:\/\/|```).*)*\s*/;
 const LONG_INTEGER = /[^\d."]\d{16}/;

@@ -2,9 +2,10 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { toMilliseconds } from '../../src/engine/features/time.ts';
 import { dateFormats, parseDate } from '../../src/files/cells/dates.ts';
-import { parseList } from '../../src/files/cells/lists.ts';
+import { isEvidentList, parseList } from '../../src/files/cells/lists.ts';
 import { parseNumber } from '../../src/files/cells/numbers.ts';
 import { CellError, guardText, Missing } from '../../src/files/cells/text.ts';
+import { findInnerList } from '../../src/files/json-document.ts';
 import { Ambiguity, valueReader } from '../../src/files/value-reader.ts';
 import { damagedText, runs, textOf } from './inputs.ts';
 
@@ -42,19 +43,39 @@ const notation = fc
   })
   .map((chosen) => ({ ...plain, ...chosen }));
 
+function readAs(type, how, text) {
+  try {
+    return valueReader(type, how)(text);
+  } catch (error) {
+    if (error instanceof CellError || error instanceof Ambiguity) return error;
+    throw error;
+  }
+}
+
 test('any cell, read as any type, gives a value or a reason', () =>
   fc.assert(
     fc.property(cell, notation, (text, how) => {
-      for (const type of TYPES) {
-        try {
-          expect(valueReader(type, how)(text)).not.toBeNaN();
-        } catch (error) {
-          if (!(error instanceof CellError || error instanceof Ambiguity)) throw error;
-        }
-      }
+      for (const type of TYPES) expect(readAs(type, how, text)).not.toBeNaN();
     }),
     runs(1_000),
   ));
+
+// A pattern that backtracks over the whole run from each place in it would never finish these.
+test('a cell that is one long run is read', () => {
+  const around = [
+    ['', 'x'],
+    ['[', 'x]'],
+    ['array([', 'x'],
+    ['x', 'x\0'],
+  ];
+  for (const run of ['1', ' ', '\0', '\\"', ']']) {
+    for (const text of around.map(([before, after]) => before + run.repeat(300_000) + after)) {
+      for (const type of TYPES) readAs(type, plain, text);
+      isEvidentList(text);
+      findInnerList(text);
+    }
+  }
+});
 
 test('any text that is written to a cell reads back the same', () =>
   fc.assert(
@@ -70,7 +91,7 @@ test('whatever is read as a date is a time that the engine takes', () =>
       const date = parseDate(text, first);
       if (date !== undefined) expect(toMilliseconds(date), date).not.toBeNaN();
     }),
-    runs(3_000),
+    { ...runs(3_000), examples: ['Jan 001 2020', '2020-01-01T10:00+99:99'].map((text) => [text, 'dmy']) },
   ));
 
 test('a date reads back to the second, however it is spelled', () =>
@@ -95,7 +116,8 @@ test('a number reads back as each locale spells it', () => {
 test('a list of strings reads back as Python and Postgres quote it', () =>
   fc.assert(
     fc.property(fc.array(textOf(LIST_TOKENS, 4), { minLength: 1 }), (list) => {
-      const quoted = (mark) => list.map((text) => mark + text.replaceAll('\\', '\\\\').replaceAll(mark, `\\${mark}`) + mark);
+      const quoted = (mark) =>
+        list.map((text) => mark + text.replaceAll('\\', '\\\\').replaceAll(mark, `\\${mark}`) + mark);
       expect(parseList(`[${quoted("'").join(', ')}]`)).toEqual(list);
       expect(parseList(`{${quoted('"').join(',')}}`)).toEqual(list);
     }),

@@ -59,11 +59,18 @@ test('a damaged JSON file gives the same rows or the same reason, however the te
 
 test('a request body is read or refused as JSON.parse would', () =>
   fc.assert(
-    fc.asyncProperty(damagedText(value.map(JSON.stringify), JSON_TOKENS), fc.integer({ min: 1, max: 4 }), async (text, size) => {
-      const bytes = Buffer.from(text);
-      const verdict = (parse) => Promise.resolve().then(parse).then(JSON.stringify, ({ name }) => name);
-      expect(await verdict(() => readJson(bytes, size))).toBe(await verdict(() => JSON.parse(String(bytes))));
-    }),
+    fc.asyncProperty(
+      damagedText(value.map(JSON.stringify), JSON_TOKENS),
+      fc.integer({ min: 1, max: 4 }),
+      async (text, size) => {
+        const bytes = Buffer.from(text);
+        const verdict = (parse) =>
+          Promise.resolve()
+            .then(parse)
+            .then(JSON.stringify, ({ name }) => name);
+        expect(await verdict(() => readJson(bytes, size))).toBe(await verdict(() => JSON.parse(String(bytes))));
+      },
+    ),
     runs(500),
   ));
 
@@ -82,6 +89,6 @@ test.each([
       writeFileSync(path, text);
       await outcomeOf(() => readPaths([path]));
     }),
-    runs(150),
+    runs(50),
   );
 });

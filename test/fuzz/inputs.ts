@@ -9,22 +9,23 @@ export const runs = (count) => ({ seed: SCALE, numRuns: count * SCALE });
 /** Text that is strung together from a parser's own tokens gets further into it than random characters do. */
 export const textOf = (tokens, maxLength = 10) =>
   fc
-    .array(fc.oneof({ arbitrary: fc.constantFrom(...tokens), weight: 12 }, fc.string({ unit: 'binary', maxLength: 2 })), {
-      maxLength,
-      size: 'max',
-    })
+    .array(
+      fc.oneof({ arbitrary: fc.constantFrom(...tokens), weight: 12 }, fc.string({ unit: 'binary', maxLength: 2 })),
+      {
+        maxLength,
+        size: 'max',
+      },
+    )
     .map((parts) => parts.join(''));
 
 /** A sound text with a few parts replaced. */
 export const damagedText = (sound, tokens) =>
-  fc
-    .tuple(sound, fc.array(fc.tuple(fc.nat(), fc.nat(3), textOf(tokens, 2)), { maxLength: 3 }))
-    .map(([text, edits]) =>
-      edits.reduce((sofar, [place, cut, inserted]) => {
-        const at = place % (sofar.length + 1);
-        return sofar.slice(0, at) + inserted + sofar.slice(at + cut);
-      }, text),
-    );
+  fc.tuple(sound, fc.array(fc.tuple(fc.nat(), fc.nat(3), textOf(tokens, 2)), { maxLength: 3 })).map(([text, edits]) =>
+    edits.reduce((sofar, [place, cut, inserted]) => {
+      const at = place % (sofar.length + 1);
+      return sofar.slice(0, at) + inserted + sofar.slice(at + cut);
+    }, text),
+  );
 
 /** A function that replaces a few runs of bytes in a copy of its argument. */
 export const damage = fc

@@ -1,9 +1,9 @@
 import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { decode, encode } from '../../src/cluster/nats/codec.ts';
 import { readCursor, writeCursor } from '../../src/engine/analytics/reach/stamps.ts';
 import { readBackup } from '../../src/engine/storage/backup-format.ts';
+import { decode, encode } from '../../src/engine/storage/codec.ts';
 import { clusterPage, judgementPage, memberPage, pointPage } from '../../src/resolvers/pages.ts';
 import { open } from '../engine/world.ts';
 import { tempFolder } from '../storage/folders.ts';
@@ -42,23 +42,23 @@ const entry = fc.record({
 
 test('a log entry reads back as it was, and a damaged one is refused', () =>
   fc.assert(
-    fc.asyncProperty(entry, damage, async (value, harm) => {
+    fc.property(entry, damage, (value, harm) => {
       const bytes = encode(value);
-      expect(decode(bytes, 'the entry')).toEqual(value);
+      expect(decode(bytes)).toEqual(value);
       const damaged = harm(bytes);
       if (damaged.equals(bytes)) return;
-      expect(await outcomeOf(() => decode(damaged, 'the entry'))).toEqual({ refused: 'the entry fails its checksum' });
+      expect(decode(damaged)).toBeUndefined();
     }),
     runs(300),
   ));
 
-test('a malformed log entry with a right checksum is read or refused by name', () =>
+test('a malformed log entry with a right checksum is read or refused', () =>
   fc.assert(
-    fc.asyncProperty(entry, damage, async (value, harm) => {
+    fc.property(entry, damage, (value, harm) => {
       const body = harm(encode(value).subarray(4));
       const bytes = Buffer.concat([Buffer.alloc(4), body]);
       bytes.writeUInt32LE(crc32(body));
-      expect((await outcomeOf(() => decode(bytes, 'the entry')))?.refused ?? 'the entry').toMatch(/^the entry/);
+      expect(() => decode(bytes)).not.toThrow();
     }),
     runs(300),
   ));

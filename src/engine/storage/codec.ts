@@ -17,15 +17,24 @@ export function encode(value: unknown): Buffer {
   return bytes;
 }
 
-/** Undefined for bytes that fail their checksum. */
+/** Undefined for bytes that fail their checksum, or that `encode` cannot have written. */
 export function decode<Value>(data: Uint8Array): Value | undefined {
   const bytes = asBuffer(data);
   if (bytes.length <= 8 || bytes.readUInt32LE() !== crc32(bytes.subarray(4))) return undefined;
+  try {
+    return decodeEpoch(sectionsOf(bytes)) as Value;
+  } catch {
+    return undefined;
+  }
+}
+
+function sectionsOf(bytes: Buffer): ArrayBuffer[] {
   const sections: ArrayBuffer[] = [];
   for (let at = 4; at < bytes.length; ) {
     const end = at + 4 + bytes.readUInt32LE(at);
+    if (end > bytes.length) throw new RangeError('a section runs past the end');
     sections.push(new Uint8Array(bytes.subarray(at + 4, end)).buffer);
     at = end;
   }
-  return decodeEpoch(sections) as Value;
+  return sections;
 }

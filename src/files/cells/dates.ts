@@ -3,7 +3,7 @@ export const dateFormats = ['dmy', 'mdy', 'ymd', 'serial', 'seconds', 'milliseco
 export type DateFormat = (typeof dateFormats)[number];
 
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
-const ISO = /^(\d{4})-(\d\d)-(\d\d)(T([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)?)?$/;
+const ISO = /^(\d{4})-(\d\d)-(\d\d)(T([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d+)?)?(Z|[+-]([01]\d|2[0-3]):[0-5]\d)?)?$/;
 const CLOCK =
   /(?:T|,? (?:at )?)(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)? ?(?:([ap])\.?m\.?)? ?(?:(Z|UTC|GMT)|(?:UTC|GMT)?([+-]\d\d):?(\d\d)?)?$/i;
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
@@ -86,7 +86,7 @@ function parseDay(text: string, order: DateFormat | undefined): string | undefin
 function toIsoDay(year: string, month: string, day: string): string | undefined {
   const century = year.length === 4 ? '' : Number(year) < 69 ? '20' : '19';
   const iso = `${century}${pad(year)}-${pad(month)}-${pad(day)}`;
-  return new Date(iso).getUTCDate() === Number(day) ? iso : undefined;
+  return day.length <= 2 && new Date(iso).getUTCDate() === Number(day) ? iso : undefined;
 }
 
 function pad(number: number | string): string {

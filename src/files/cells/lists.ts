@@ -2,10 +2,10 @@ import { parseKeepingDigits } from '../json-reader.ts';
 import { isJsonNumber, PLAIN_NUMBER } from './numbers.ts';
 import { CellError } from './text.ts';
 
-const BRACKETED = /^(?:\[(.*)\]|\{(.*)\}|c?\((.*)\)|array\(\[(.*)\].*\))$/s;
+const BRACKETED = /^(?:\[(.*)\]|\{(.*)\}|c?\((.*)\)|array\((?=.*\)$)\[(.*)\].*\))$/s;
 /** How Postgres, Python, pandas and R write a missing element. In quotes, these are words. */
 const NO_ELEMENT = /^(NULL|null|None|nan|NaN|NA|<NA>|NaT|np\.nan)$/;
-const QUOTED = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'/gs;
+const QUOTED = /(?<!\\)(?:"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')/gs;
 
 /** A JSON list or object in a cell. */
 export function parseJsonCell(cell: string): object | undefined {
@@ -57,14 +57,10 @@ export function parseVector(cell: string): number[] | undefined {
 
 /** True for a list that its brackets, and what follows the first of them, set apart from text. */
 export function isEvidentList(cell: string): boolean {
-  if (!/^(\[\s*([-\d."'\]]|np\.|.*,)|c?\(\s*[-\d"'].*,|\{.*,|array\()/s.test(cell) || !BRACKETED.test(cell))
+  if (!/^(\[\s*([-\d."'\]]|np\.)|\[.*,|c?\(\s*[-\d"'].*,|\{.*,|array\()/s.test(cell) || !BRACKETED.test(cell))
     return false;
-  return !/[:[\]{}]/.test(
-    cell
-      .replace(QUOTED, '')
-      .replace(/^array\(\[|\].*\)$/gs, '  ')
-      .slice(1, -1),
-  );
+  const bare = cell.replace(QUOTED, '');
+  return !/[:[\]{}]/.test((bare.endsWith(')') ? bare.replace(/^array\(\[|\].*\)$/gs, '  ') : bare).slice(1, -1));
 }
 
 export function isBracketed(cell: string): boolean {

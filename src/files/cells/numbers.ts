@@ -1,6 +1,6 @@
 export type DecimalMark = '.' | ',';
 
-export const PLAIN_NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+export const PLAIN_NUMBER = /^[+-]?(\d+(?:\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 export const POINT_ZERO = /^-?\d+\.0$/;
 const CURRENCY = /(?:[A-Z]{1,2}\$|\p{Sc}|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|BRL|kr\.?|zł|Kč|Rs\.?)/u;
 const DRESSED = new RegExp(`^([+-]?) ?(${CURRENCY.source})? ?([+-]?)([\\d.,].*?) ?(${CURRENCY.source}|%)?$`, 'u');

@@ -32,7 +32,7 @@ const USUAL = new Missing();
 
 /** Drops the spaces around a cell, and the NULs that fixed-width exports pad with. */
 export function trim(cell: string): string {
-  return (cell.endsWith('\0') ? cell.replace(/\0+$/, '') : cell).trim();
+  return (cell.endsWith('\0') ? cell.replace(/(?<!\0)\0+$/, '') : cell).trim();
 }
 
 /** The string in a cell that is marked as text, by `guardText` or in Excel's `="007"` form. */
