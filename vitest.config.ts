@@ -7,7 +7,7 @@ const SLOW = [
   'test/cluster/{command,connecting,refusals,outages}.test.ts',
   'test/cli/sync*.test.ts',
   'test/docs/*.test.ts',
-  'test/durability/{churn,copies,kill,refusals,stopping}.test.ts',
+  'test/durability/{churn,copies,kill,refusals,sliding-window,stopping}.test.ts',
   'test/examples/*.test.ts',
   'test/search/real-model.test.ts',
   'test/package/*.test.ts',

@@ -9,7 +9,7 @@ const ROUNDS = Number(process.env.KITH_KILL_ROUNDS ?? 9);
 const RINGS = 12;
 
 postgresTest(
-  `over ${ROUNDS} kills, no alert is missed and the graph ends equal to the table`,
+  'kills lose no alert, and the graph ends equal to the table',
   async () => {
     const { int, pick, random } = dice(Number(process.env.KITH_KILL_SEED ?? 1));
     const postgres = await startPostgres();

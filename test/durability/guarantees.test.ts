@@ -10,7 +10,7 @@ const TEST_LINK = /\[([^\]]+)\]\((\.\.\/test\/[^)]+)\)/g;
 function exists(title: string, path: string) {
   if (!existsSync(path)) return false;
   if (!path.endsWith('.test.ts')) return true;
-  const titles = readFileSync(path, 'utf8').matchAll(/(?:\btest|natsTest|\))\(\s*(['"`])(.+?)\1,/g);
+  const titles = readFileSync(path, 'utf8').matchAll(/(?:\btest|natsTest|postgresTest|\))\(\s*(['"`])(.+?)\1,/g);
   return [...titles].some(([, , found]) => found.startsWith(title));
 }
 
