@@ -6,8 +6,8 @@ import { times } from '../engine/world.ts';
 import { signUps } from '../graph/rings.ts';
 import { write } from './requests.ts';
 
-const ROUNDS = Number(process.env.KITH_WINDOW_ROUNDS ?? 24);
-const [POINTS, FILL_MB] = [600, 6];
+const ROUNDS = Number(process.env.KITH_WINDOW_ROUNDS ?? 20);
+const [POINTS, FILL_MB] = [300, 12];
 
 const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
@@ -58,9 +58,9 @@ test.runIf(process.platform === 'linux')(
       store.push(files.reduce((sum, file) => sum + (file?.size ?? 0), 0) >> 20);
     }
     console.log(`MiB of memory: ${memory.join(' ')}\nMiB stored: ${store.join(' ')}`);
-    // Keeping the points of the rounds in between would take over twice as much as either bound.
-    const growth = (sizes) => median(sizes.slice(-5)) - median(sizes.slice(6, 11));
-    expect(growth(memory)).toBeLessThan(6 * FILL_MB);
+    // Keeping the points of the rounds in between would take twice as much as either bound, or more.
+    const growth = (sizes) => median(sizes.slice(-5)) - median(sizes.slice(5, 10));
+    expect(growth(memory)).toBeLessThan(5 * FILL_MB);
     expect(growth(store)).toBeLessThan(2 * FILL_MB);
   },
 );
