@@ -26,8 +26,6 @@ export function configFor(compared) {
   return { features: { ...Object.fromEntries(features), device: { type: 'payload', ifSame: 0.9 } } };
 }
 
-export const CONFIG = configFor(Object.keys(TYPES));
-
 /**
  * `others` ordinary sign-ups, and two rings of each size, all shuffled. One ring shares a device and nothing else, and
  * the other a pitch with a few words changed and nothing else. Each has one labelled member, anywhere in the stream.

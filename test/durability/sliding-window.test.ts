@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { folderWith } from '../cli/processes.ts';
 import { times } from '../engine/world.ts';
 import { signUps } from '../graph/rings.ts';
-import { write } from './requests.ts';
+import { refresh, write } from './requests.ts';
 
 const ROUNDS = Number(process.env.KITH_WINDOW_ROUNDS ?? 20);
 const [POINTS, FILL_MB] = [300, 12];
@@ -24,7 +24,7 @@ test.runIf(process.platform === 'linux')(
     const config = {
       features,
       graph: { k: 5, candidates: 10 },
-      labels: 'seed',
+      refresh: 'manual',
       expiry: { feature: 'at', after: '2s' },
     };
     const folder = folderWith({ 'kith.json': JSON.stringify(config) });
@@ -33,6 +33,8 @@ test.runIf(process.platform === 'linux')(
     const size = async () => (await server.query('{ graph(settled: true) { size } }')).graph.size;
     const [seed] = signUps('ring', 1);
     await write(server, 'upsertPoints', [{ id: 'seed', label: 'bad', features: { ...seed.features, at: 0 } }]);
+
+    await refresh(server);
 
     const [memory, store] = [[], []];
     for (let round = 0; round < ROUNDS; round++) {

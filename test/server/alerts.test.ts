@@ -13,9 +13,11 @@ test('a cursor from one transport goes on over the other', async () => {
   await engine.upsertPoints([members[1]]);
   const { value } = await (await events(ALERTS, { after: first.cursor })).next();
   expect(value.data.alerts.alerts).toEqual([{ point: 'ring-2', path: ['ring-2', 'ring-0'] }]);
-  expect(await ask('{ pointsById(ids: ["ring-2", "cleared"]) { reach(label: "bad") { point label score } } }')).toEqual({
-    pointsById: [{ reach: { point: 'ring-2', label: 'bad', score: 0.7 } }, { reach: null }],
-  });
+  expect(await ask('{ pointsById(ids: ["ring-2", "cleared"]) { reach(label: "bad") { point label score } } }')).toEqual(
+    {
+      pointsById: [{ reach: { point: 'ring-2', label: 'bad', score: 0.7 } }, { reach: null }],
+    },
+  );
   expect((await connect().first(ALERTS, { after: '?' })).errors).toMatchObject([
     { extensions: { code: 'BAD_USER_INPUT' } },
   ]);
