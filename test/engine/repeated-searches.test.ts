@@ -75,3 +75,17 @@ test('the postings that near copies read grow with their number, and not with it
   }
   expect(perPoint[1]).toBeLessThan(2 * perPoint[0]);
 });
+
+test('a common value beside many selective buckets is left to the index', async () => {
+  const { int } = dice(6);
+  const config = { features: { tags: { type: 'set' } }, model: { family: 'untrained' }, refresh: 'manual' };
+  const local = await openLocalEngine({ threads: 0, liveGraph: false, config });
+  const engine = local.serve();
+  onTestFinished(() => engine.close());
+  const tagsOf = (i) => ['a', 'b', 'c', 'd', ...times(4, (n) => `${n} ${(i + int(2)) % 40}`)];
+  await engine.upsertPoints(times(600, (i) => ({ id: `p${i}`, features: { tags: tagsOf(i) } })));
+  const { generation, moment } = local.state.snapshots.current;
+  const [searches, reach] = [new RepeatedSearches(generation, moment), vi.spyOn(generation.index, 'reach')];
+  for (let slot = 0; slot < 100; slot++) searches.retrieve(slot, { limit: 10, least: 1 }, 10, new Matches());
+  expect(reach).not.toHaveBeenCalled();
+});

@@ -4,8 +4,12 @@ import type { Moment } from '../points/point-table.ts';
 import { memoryFor } from '../points/record.ts';
 import { BucketSplit } from './bucket-split.ts';
 
-/** A search is worth sharing if its long buckets have this many postings, and its short ones this share of that at most. */
-const [LEAST_POSTINGS, SHORT_SHARE] = [1_024, 1 / 16];
+/** A search is worth sharing only if its long buckets have this many postings. */
+const LEAST_POSTINGS = 1_024;
+/** Merging in a posting of a short bucket costs about as much as the index spends on this many of a long one. */
+const SHORT_COST = 512;
+/** So many postings of short buckets cost less than the ties of any crowd. */
+const FEW_SHORT = 32;
 /** Sharing costs a few searches to start, so it waits until the same long buckets have come up this often. */
 const SIGHTINGS = 8;
 const COUNTERS = 1_024;
@@ -75,7 +79,8 @@ export class RepeatedSearches {
   #coreOf(embedding: Embedding): Core | undefined {
     const [split, counters] = [this.#split, this.#counters];
     split.fill(embedding, this.#generation.index);
-    if (split.longPostings < LEAST_POSTINGS || split.shortPostings > split.longPostings * SHORT_SHARE) return undefined;
+    if (split.longPostings < LEAST_POSTINGS || (split.shortPostings - FEW_SHORT) * SHORT_COST > split.longPostings)
+      return undefined;
     const { key, long } = split;
     const known = this.#cores.get(key);
     if (known) return hasWeights(long, known.weights) ? known : undefined;
