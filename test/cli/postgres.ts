@@ -86,7 +86,7 @@ export const soon = (read) => expect.poll(read, { timeout: 90_000, interval: 50 
 
 /** From id to features, with a label among them. */
 export async function contentsOf(server) {
-  const { points } = await server.query('{ points(first: 20000) { nodes { id label features } } }');
+  const { points } = await server.query('{ points(first: 50000) { nodes { id label features } } }');
   return Object.fromEntries(
     points.nodes.map(({ id, label, features }) => [id, { ...features, ...(label && { label }) }]),
   );
