@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict';
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -45,11 +45,12 @@ async function checkDemo(cwd) {
   return kernel;
 }
 
-async function check(name, specifier) {
+async function check(name, ...what) {
   const cwd = join(scratch, name);
   mkdirSync(cwd);
   writeFileSync(join(cwd, 'package.json'), '{ "private": true, "type": "module" }');
-  run(cwd, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', specifier);
+  run(cwd, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...what);
+  assert.ok(existsSync(join(cwd, 'node_modules/@nats-io/transport-node')), 'npm left out the NATS client');
   writeFileSync(join(cwd, 'app.js'), "await (await (await import('kith-graph')).openEngine()).close();");
   run(cwd, process.execPath, 'app.js');
   console.log(`installed from ${name}: the library opens, and the demo runs on ${await checkDemo(cwd)}`);
@@ -57,7 +58,8 @@ async function check(name, specifier) {
 
 try {
   run(root, 'npm', 'pack', '--silent', '--pack-destination', scratch);
-  await check('tarball', join(scratch, readdirSync(scratch)[0]));
+  // An install resolves the dependencies afresh, and a newer one may have left this version of Node behind.
+  await check('tarball', '--engine-strict', join(scratch, readdirSync(scratch)[0]));
   await check('git', `git+${pathToFileURL(root)}`);
 } finally {
   rmSync(scratch, { recursive: true, force: true });

@@ -33,8 +33,11 @@ export function findInnerList(head: string): InnerList | undefined {
     else if (listDepth > 0) continue;
     else if (token === '{') open.push({ key: '', hasId: false });
     else if (token === '}') {
-      open.pop();
-      if (open.length === 0) break;
+      const closed = open.pop();
+      if (open.length > 0) continue;
+      // Its id may have come after its lists. With another object behind it, it cannot be a wrapper that has an id.
+      if (closed?.hasId && /^[\s,]*\{/.test(head.slice(index + 1))) return undefined;
+      break;
     } else if (colon && open.length > 0) {
       const key = text.slice(1, -1);
       open[open.length - 1] = { key, hasId: open[open.length - 1].hasId || /^_?id$/.test(foldName(key)) };

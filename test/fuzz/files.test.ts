@@ -19,12 +19,13 @@ const { value, record } = fc.letrec((tie) => ({
   record: fc.array(fc.tuple(textOf(JSON_TOKENS, 2), tie('value')), { maxLength: 3 }).map(Object.fromEntries),
 }));
 const rows = fc.array(record, { minLength: 2, maxLength: 4 }).map((list) => list.map((row, id) => ({ id, ...row })));
+const indentedRows = (list) => list.map((row) => JSON.stringify(row, null, 1)).join('\n');
 const layout = fc.constantFrom(
   (list) => JSON.stringify(list),
   (list) => JSON.stringify(list, null, 1),
   (list) => JSON.stringify({ count: list.length, data: list }),
   (list) => list.map((row) => JSON.stringify(row)).join('\n'),
-  (list) => list.map((row) => JSON.stringify(row, null, 1)).join('\n'),
+  indentedRows,
 );
 const jsonFile = fc.tuple(rows, layout).map(([list, write]) => write(list));
 const pieceSize = fc.integer({ min: 1, max: 20 });
@@ -44,7 +45,7 @@ test('the rows of a JSON file are found in every layout, however the text arrive
         list.map((row) => JSON.stringify([Object.keys(row), Object.values(row)])),
       );
     }),
-    runs(200),
+    { ...runs(200), examples: [[[{ homes: [{}], id: 0 }, { id: 1 }], indentedRows, 1]] },
   ));
 
 test('a damaged JSON file gives the same rows or the same reason, however the text arrives', () =>
