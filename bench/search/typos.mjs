@@ -32,12 +32,10 @@ function queriesFor(points, feature) {
 }
 
 /** How often a mistyped title has its product in the top 5. MiniSearch is given the best of several settings. */
-export async function* typos() {
-  for (const [name, feature] of [
-    ['abt-buy', 'name'],
-    ['walmart-amazon', 'title'],
-  ]) {
+export async function* typos(names = ['abt-buy']) {
+  for (const name of names) {
     const set = readSet(name);
+    const feature = Object.keys(set.config.features)[0];
     const queries = queriesFor(set.points, feature);
     const fields = Object.keys(set.config.features).filter((own) => set.config.features[own].type === 'text');
     const peer = new MiniSearch({ fields });
