@@ -70,7 +70,8 @@ void weighTexts(const Wording& a, const Wording& b, double unique, float* out) {
   Alignment alignment;
   alignment.rarity = std::min(a.rarity, b.rarity);
   const Level level = a.key < b.key ? compare(a, b, alignment) : compare(b, a, alignment);
-  const double rarity = alignment.rarity, most = level >= kTypo ? 8 : 5;
+  const int forLength = level >= kClose ? std::clamp(std::min(a.count, b.count) - 10, 0, 15) : 0;
+  const double rarity = alignment.rarity, most = std::max(level >= kTypo ? 8 : 5, 5 + forLength);
   out[0] = level;
   out[1] = level <= kDifferent ? 0 : rarity <= unique ? rarity : unique + std::min(most, 0.3 * (rarity - unique));
 }

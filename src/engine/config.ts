@@ -59,9 +59,10 @@ const featureSchema = section({
   share: z.number().positive().optional(),
   ifSame: score.optional(),
   ifDifferent: score.optional(),
+  ifNear: score.optional(),
 }).superRefine((feature, context) => {
   const report = (key: string, message: string) => context.addIssue({ code: 'custom', path: [key], message });
-  for (const key of ['kind', 'encoder'] as const) {
+  for (const key of ['kind', 'encoder', 'ifNear'] as const) {
     if (feature[key] !== undefined && feature.type !== 'text') report(key, `only text has this, not a ${feature.type}`);
   }
   if (feature.type === 'vector') {

@@ -36,3 +36,30 @@ test('a rule holds for points that are written after the epoch was fitted', asyn
   await engine.upsertPoints(['a', 'b'].map((id) => ({ id, features: { ...make.person().features, device: 'new' } })));
   expect(idsOf(await engine.neighbors({ id: 'a' }, { minScore: 0.9 }))).toEqual(['b']);
 });
+
+const PITCH = 'you have been chosen to win a free gift card so open the link in my profile to claim it today'.split(
+  ' ',
+);
+const signUps = times(30, (i) => {
+  const about = `${PITCH.with(i % PITCH.length, `word${i}`).join(' ')} code${i}`;
+  return having(`ring${i}`, make.person(), { about });
+});
+
+test.each([
+  ['with no labels', {}, {}, 0],
+  ['under ifNear', { ifNear: 0.8 }, {}, 29],
+  ['once one of them has a label', {}, { labelOf: ({ id }) => (id === 'ring7' ? 'abuse' : null) }, 29],
+  ['under seed labels', {}, { config: { labels: 'seed' } }, 29],
+  ['under seed labels with the rule off', { ifNear: 0 }, { config: { labels: 'seed' } }, 0],
+])('strangers who wrote near copies of one pitch are tied or not %s', async (_, rule, options, tied) => {
+  const greeting = { about: 'you have been chosen' };
+  const points = [...crowd, ...signUps, having('short', make.person(), greeting)];
+  const { engine } = await fitted({ ...personTypes, about: { type: 'text', ...rule } }, points, options);
+  const found = idsOf(await engine.neighbors({ id: 'ring0' }, { k: 50, minScore: 0.5 }));
+  expect(found.sort()).toEqual(
+    signUps
+      .slice(1, 1 + tied)
+      .map(({ id }) => id)
+      .sort(),
+  );
+});

@@ -11,7 +11,7 @@ export interface Part {
    * - `codes`: the codes in all text.
    * - `field`: a feature as evidence that two points are one thing.
    * - `class`: the class that the labels suggest.
-   * - `rule`: a feature's `ifSame` and `ifDifferent`, which bound the score and have no columns.
+   * - `rule`: a feature's `ifSame`, `ifDifferent` or `ifNear`, which bound the score and have no columns.
    * - `late`: a feature that appeared after the fit. It has no columns, and counts only in the overall similarity.
    */
   kind: 'feature' | 'joined' | 'codes' | 'field' | 'class' | 'rule' | 'late';

@@ -3,9 +3,9 @@ import { hashNumber, scramble } from '../hash.ts';
 import type { Embedding } from '../index/sparse-index.ts';
 import { IDF_UNIT } from './idf-table.ts';
 
-/** By default, searching for every point reads this many postings in all, and one search at least `LEAST_POSTINGS`. */
-const ALL_POSTINGS = 1e9;
+/** The default in a graph of `LARGE` points or more. Below that it rises as the square, since searches are cheap there. */
 const LEAST_POSTINGS = 10_000;
+const LARGE = 100_000;
 /** A point keeps all its buckets if those within the budget have less than this share of its squared length. */
 const LEAST_KEPT = 0.1;
 /** How many MinHash bands stand in for the buckets that go, and how many hashes each has. */
@@ -18,7 +18,7 @@ export const EXEMPT = 0;
 /** How many postings a search may read in a graph of this size. Without IDF weights, nothing tells a bucket's size. */
 export function postingsFor({ idf, normalize, maxPostings }: Config['embedding'], points: number): number | undefined {
   if (!idf || maxPostings === null) return undefined;
-  return maxPostings ?? (normalize ? Math.max(LEAST_POSTINGS, Math.ceil(ALL_POSTINGS / (points || 1))) : undefined);
+  return maxPostings ?? (normalize ? Math.ceil(LEAST_POSTINGS * Math.max(1, LARGE / (points || 1)) ** 2) : undefined);
 }
 
 /**

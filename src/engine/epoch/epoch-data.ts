@@ -27,6 +27,8 @@ export interface EpochData {
   link?: Config['link'];
   /** About how many postings a search may read. Absent where there is no bound, as in an epoch of format 1. */
   maxPostings?: number;
+  /** The `ifNear` of every text feature that sets none. */
+  ifNear?: number;
   /** The comparable features, by name. */
   features: FittedFeature[];
   bucketWeights: IdfTable;

@@ -2,6 +2,7 @@ import { evidenceReader } from '../classes/evidence.ts';
 import { classComparer } from '../classes/part.ts';
 import type { Part } from '../embedding/part.ts';
 import { bindFields, standardSpelling } from '../evidence/fields.ts';
+import { nearComparer, wordHashes } from '../evidence/near-rule.ts';
 import { hasRule, ruleComparer, ruleKey } from '../evidence/rules.ts';
 import { codeComparer } from '../features/codes.ts';
 import type { Comparer } from '../features/feature-type.ts';
@@ -20,7 +21,7 @@ export const CLASS_PART = '(class)';
 
 /** The parts, in the order in which `Part` lists their kinds. Stored models depend on that order. */
 export function bindParts(
-  epoch: Pick<EpochData, 'features' | 'version' | 'evidence' | 'classes' | 'link'>,
+  epoch: Pick<EpochData, 'features' | 'version' | 'evidence' | 'classes' | 'ifNear' | 'link'>,
   catalog: Catalog,
   kernel: Kernel,
 ): Part[] {
@@ -77,6 +78,14 @@ export function bindParts(
   }
   // An equal value weighs as much as all the features together, so no point without one can crowd it out.
   const ruleShare = own.reduce((sum, { share }) => sum + share, 0) || 1;
+  for (const { feature } of own) {
+    const ifNear = feature.type === 'text' ? (feature.ifNear ?? epoch.ifNear) : undefined;
+    if (!ifNear) continue;
+    const hashesIn = (values: Values) => wordHashes(values[feature.number]);
+    const isProse = ['plain', 'title'].includes(fieldOf(feature.name)?.kind ?? 'plain');
+    if (!isProse && feature.ifNear === undefined) continue;
+    parts.push({ ...made(feature.name, 'rule', nearComparer(feature.name, ifNear), hashesIn), share: ruleShare / 2 });
+  }
   for (const feature of catalog.features.filter(hasRule)) {
     const field = fieldOf(feature.name);
     const keyIn = (values: Values) =>

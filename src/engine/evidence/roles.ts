@@ -14,6 +14,8 @@ export interface Role {
   relatives?: Shares;
   /** Whether the data may show that relatives mostly agree in it, as twins do in their day of birth. */
   mayBeShared?: true;
+  /** Whether each record has only a sample of the thing's values, so that even its nearest records share them by luck. */
+  sampled?: true;
   /** Where rows have titles: how it compares between two editions of a work, or two parts of a series. */
   editions?: Shares;
 }
@@ -47,7 +49,7 @@ export const roles = {
   attribute:    { duplicates: [0.001, 0.15, 0.02,  0.03, 0.04, 0.05, 0.05, 0.66], mostDifferent: 1,
                   editions:   [0.001, 0.50, 0.05,  0.04, 0.03, 0.04, 0.03, 0.31] },
   /** Items of which two records of one thing may each name a few. */
-  list:         { duplicates: [0.001, 0.40, 0.12,  0.10, 0.10, 0.10, 0.03, 0.15], mostDifferent: 1 },
+  list:         { duplicates: [0.001, 0.40, 0.12,  0.10, 0.10, 0.10, 0.03, 0.15], mostDifferent: 1, sampled: true },
   /** Where or when the row was entered. */
   incidental:   { duplicates: [0.001, 0.90, 0.01,  0.01, 0.01, 0.01, 0.01, 0.05], mostDifferent: 1 },
 } satisfies Record<string, Role>;

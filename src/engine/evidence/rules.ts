@@ -37,7 +37,7 @@ function sortKeys(_: string, value: unknown): unknown {
 }
 
 /** Scores are float32. A bound moves to the next one on its own side, so that `minScore: 0.9` passes `ifSame: 0.9`. */
-function float32Bound(bound: number, step: 1 | -1): number {
+export function float32Bound(bound: number, step: 1 | -1): number {
   const rounded = Float32Array.of(bound);
   if ((rounded[0] - bound) * step < 0) new Int32Array(rounded.buffer)[0] += step;
   return rounded[0];

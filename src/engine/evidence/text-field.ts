@@ -21,6 +21,12 @@ export function readText(value: unknown, field: Field): Reading {
   return reading;
 }
 
+/** How far past a unique value a text may count. Each word past the tenth makes a near copy less likely to be chance. */
+function mostFor(level: Level, words: number): number {
+  const forLength = level >= Level.close ? Math.max(0, Math.min(15, words - 10)) : 0;
+  return Math.max(level >= Level.typo ? 8 : 5, 5 + forLength);
+}
+
 export const textField: FieldType = {
   fit(sample, feature) {
     const column = textColumn(feature.name, sample);
@@ -50,8 +56,8 @@ export const textField: FieldType = {
         const level =
           mine.key < theirs.key ? kind.compare(mine, theirs, alignment) : kind.compare(theirs, mine, alignment);
         out[column] = level;
-        out[column + 1] =
-          level > Level.different ? temper(alignment.rarity, context.unique, level >= Level.typo ? 8 : 5) : 0;
+        const most = mostFor(level, Math.min(mine.count, theirs.count));
+        out[column + 1] = level > Level.different ? temper(alignment.rarity, context.unique, most) : 0;
       },
     };
   },

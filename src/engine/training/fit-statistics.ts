@@ -6,6 +6,7 @@ import { type Draft, type FittedFeature, fingerprintOf } from '../epoch/epoch-da
 import { bindParts } from '../epoch/parts.ts';
 import type { Field } from '../evidence/field.ts';
 import { fitField, withPlaceholders } from '../evidence/fields.ts';
+import { USUAL_IF_NEAR } from '../evidence/near-rule.ts';
 import type { ColumnsVersion } from '../features/tokens.ts';
 import { featureTypes } from '../features/types.ts';
 import { compareIds } from '../hash.ts';
@@ -78,6 +79,7 @@ export function fitStatistics(corpus: Corpus, report: Report, version: ColumnsVe
     fingerprint: fingerprintOf(config),
     counts: { points, labels: corpus.labels.size, judgements: corpus.judgements.length },
     embedding: config.embedding,
+    ifNear: hasSeeds(corpus) ? USUAL_IF_NEAR : undefined,
     maxPostings: postingsFor(config.embedding, points),
     ...(link && { link }),
     features,
@@ -89,6 +91,10 @@ export function fitStatistics(corpus: Corpus, report: Report, version: ColumnsVe
     model: defaultModel(new PairFeatures(parts, termRarities).columns.length),
     duplicateModel: null,
   };
+}
+
+function hasSeeds({ config, labels }: Corpus): boolean {
+  return config.labels === 'seed' || (config.labels === 'auto' && new Set(labels.values()).size === 1);
 }
 
 function fitFeatures(corpus: Corpus): { features: FittedFeature[]; fields: Field[] } {

@@ -54,6 +54,8 @@ export interface Study {
   /** Pairs drawn at random, which stand for all those that are not candidates. */
   random: PairList;
   randomVerdicts: Verdicts;
+  /** For each point, the large crowd of near copies that it is in or beside, or -1. */
+  fringes?: Int32Array;
   /** Some points, each paired with itself. */
   selves: Verdicts & { rows: number };
 }

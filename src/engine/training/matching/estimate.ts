@@ -40,7 +40,8 @@ function sharesOf(counts: Counts, field: number, prior: readonly number[], stren
 const disagreeing = (shares: number[]) => shares[Level.different] + shares[Level.conflict];
 
 /** The m probabilities: the share of duplicates at each level. */
-function duplicateShares({ duplicates }: Tally, field: number, role: Role, stage: Stage): number[] {
+function duplicateShares(tally: Tally, field: number, role: Role, stage: Stage): number[] {
+  const duplicates = role.sampled ? tally.members : tally.duplicates;
   // Exact copies say nothing of how often duplicates differ.
   const strength = PRIOR_PAIRS + (stage === 'first' ? 2 * duplicates.total : 0);
   const found = sharesOf(duplicates, field, role.duplicates, strength);

@@ -10,13 +10,15 @@ import { FieldComparer, PairList, type Study } from './compared-pairs.ts';
 import { correct } from './corrections.ts';
 import { type Answer, type Entities, presumeEntities } from './entities.ts';
 import { estimate } from './estimate.ts';
-import { nearCopies } from './near-copies.ts';
+import { fringesOf, nearCopies } from './near-copies.ts';
 import { CANDIDATES, CandidateSearch, MOST_CELLS } from './search.ts';
 
 const MOST_RANDOM = 20_000;
 const MOST_SELVES = 300;
 /** Rarities are counted again for each pass, and the weights estimated again in each of its rounds. */
 const [MOST_PASSES, ROUNDS] = [3, 3];
+/** A crowd of this many near copies has enough stragglers to bend the weights. */
+const LARGE_CROWD = 100;
 /** With fewer duplicates than this, they are no guide to which features should find the candidates. */
 const FEWEST_TO_GUIDE = 20;
 
@@ -127,9 +129,11 @@ export function fitMatching(bench: Workbench, draft: Draft): Matching {
     };
     // The values of a large group look common until it counts as one, so its near copies are joined unweighed at first.
     const joinCopies = () => {
-      if (pass > 1) return;
-      crowds = nearCopies(study, census.copies, CANDIDATES / 2);
-      entities = entities.with(crowds);
+      if (pass === 1) {
+        crowds = crowds.with(nearCopies(study, census.copies, CANDIDATES / 2));
+        entities = entities.with(crowds);
+      }
+      study.fringes = fringesOf(study, crowds, LARGE_CROWD);
     };
     joinCopies();
     for (let round = 0; round < ROUNDS; round++) {

@@ -9,11 +9,12 @@ export function agreesInMost(
   row: number,
   { fields, distinctive }: Study,
   fewest: number,
+  least: Level = Level.close,
 ): boolean {
   let [agreeing, present] = [0, 0];
   for (const field of distinctive) {
     const level = levels[row * fields + field];
-    if (level >= Level.close) agreeing++;
+    if (level >= least) agreeing++;
     if (level !== Level.missing) present += level === Level.conflict ? Infinity : 1;
   }
   return agreeing >= fewest && 3 * agreeing >= 2 * present;
@@ -44,4 +45,26 @@ export function nearCopies(study: Study, copies: Entities, fewest: number): Enti
     if (linked.sizeOf(point) >= fewest && lead[linked.of(point)] > 0) near.join(point, linked.of(point));
   }
   return near;
+}
+
+/**
+ * For each point, the crowd of at least `fewest` that it is in or at the fringe of, or -1. A point at the fringe partly
+ * agrees with a member, or with another at the fringe.
+ */
+export function fringesOf(study: Study, crowds: Entities, fewest: number): Int32Array {
+  const homes = new Int32Array(crowds.points).map((_, point) =>
+    crowds.sizeOf(point) >= fewest ? crowds.of(point) : -1,
+  );
+  const most = (study.distinctive.length + 1) / 2;
+  for (const [{ a, b, rows }, verdicts] of [
+    [study.candidates, study.verdicts],
+    [study.random, study.randomVerdicts],
+    [study.candidates, study.verdicts],
+  ] as const) {
+    for (let row = 0; row < rows; row++) {
+      if (homes[a[row]] < 0 === homes[b[row]] < 0 || !agreesInMost(verdicts, row, study, most, Level.partial)) continue;
+      homes[a[row]] = homes[b[row]] = Math.max(homes[a[row]], homes[b[row]]);
+    }
+  }
+  return homes;
 }

@@ -24,13 +24,17 @@ export class Counts {
     this.#agreeing = new Int32Array(fields);
   }
 
-  /** `unique` is the rarity of a value that one entity has. `jointly` is what to count for each two fields. */
+  /**
+   * `unique` is the rarity of a value that one entity has. `jointly` is what to count for each two fields. No rarity
+   * counts for more than `rarest`.
+   */
   add(
     { levels, rarities }: Verdicts,
     row: number,
     weight: number,
     unique: number,
     jointly: 'agreement' | 'disagreement' | null,
+    rarest = Infinity,
   ): void {
     const fields = this.#fields;
     let found = 0;
@@ -39,7 +43,8 @@ export class Counts {
       this.#levels[field * LEVELS + level] += weight;
       if (level > Level.different) {
         this.#rare[field * LEVELS + level] +=
-          weight * Math.exp(Math.min(level <= Level.contained ? Infinity : unique, rarities[row * fields + field]));
+          weight *
+          Math.exp(Math.min(level <= Level.contained ? Infinity : unique, rarest, rarities[row * fields + field]));
       }
       if (
         jointly === 'disagreement' ? level !== Level.missing && level < Level.partial : jointly && level >= Level.close
@@ -73,7 +78,10 @@ export class Counts {
 
 /** The pairs of a study, split by what they are presumed to be. Pairs count by entity, so no large one outweighs the rest. */
 export interface Tally {
+  /** Each point with the nearest members of its entity. */
   duplicates: Counts;
+  /** Each point with all the members that it was compared with. */
+  members: Counts;
   /** Every pair that is not presumed a duplicate, relatives included. */
   strangers: Counts;
   relatives: Counts;
@@ -105,24 +113,31 @@ function nearestInside({ candidates, verdicts }: Study, entities: Entities, weig
  * well as not, and are left out.
  */
 export function tally(study: Study, entities: Entities, model: MatchWeights | null): Tally {
-  const { fields, anchors, candidates, verdicts, random, randomVerdicts } = study;
+  const { fields, anchors, candidates, verdicts, random, randomVerdicts, fringes } = study;
   const unique = Math.log(entities.count);
-  const [duplicates, strangers, relatives] = [new Counts(fields), new Counts(fields), new Counts(fields)];
+  const [duplicates, members, strangers, relatives] = Array.from({ length: 4 }, () => new Counts(fields));
   // Duplicates that were missed agree in many fields at once, which must not pass for a link between those fields.
-  const addStranger = (from: Verdicts, row: number, weight: number) =>
-    strangers.add(from, row, weight, unique, agreesInMost(from, row, study, 2) ? null : 'agreement');
+  const addStranger = (from: Verdicts, row: number, weight: number, rarest?: number) =>
+    strangers.add(from, row, weight, unique, agreesInMost(from, row, study, 2) ? null : 'agreement', rarest);
+  // A crowd's stragglers are many, and as strangers they would teach that near copies are common by chance.
+  const straggle = (a: number, b: number) => fringes !== undefined && fringes[a] >= 0 && fringes[a] === fringes[b];
   const weigher = model && new Weigher(model);
   const nearest = nearestInside(study, entities, weigher);
-  const inside = new Int32Array(entities.points);
-  for (const row of nearest) inside[entities.of(candidates.a[row])]++;
+  const [near, inside] = [new Int32Array(entities.points), new Int32Array(entities.points)];
+  for (let row = 0; row < candidates.rows; row++) {
+    const entity = entities.of(candidates.a[row]);
+    if (entity === entities.of(candidates.b[row])) inside[entity]++;
+  }
+  for (const row of nearest) near[entities.of(candidates.a[row])]++;
   for (let row = 0; row < candidates.rows; row++) {
     const a = candidates.a[row];
     const b = candidates.b[row];
     const entity = entities.of(a);
     if (entity === entities.of(b)) {
-      const weight = Math.sqrt(entities.sizeOf(a) - 1) / inside[entity];
-      if (nearest.has(row)) duplicates.add(verdicts, row, weight, unique, 'disagreement');
-    } else if (weigher && Math.min(a, b) < anchors) {
+      const weight = Math.sqrt(entities.sizeOf(a) - 1);
+      members.add(verdicts, row, weight / inside[entity], unique, null);
+      if (nearest.has(row)) duplicates.add(verdicts, row, weight / near[entity], unique, 'disagreement');
+    } else if (weigher && Math.min(a, b) < anchors && !straggle(a, b)) {
       const weight = 1 / (entities.sizeOf(a) * entities.sizeOf(b));
       weigher.weigh(verdicts, row);
       addStranger(verdicts, row, weight);
@@ -132,11 +147,14 @@ export function tally(study: Study, entities: Entities, model: MatchWeights | nu
   }
   const others = entities.points - anchors;
   const standsFor = ((anchors * (anchors - 1)) / 2 + anchors * others) / random.rows;
+  // A drawn pair that shares something rarer than the draw could show is from such a crowd, and says nothing of chance.
+  const rarest = fringes?.some((crowd) => crowd >= 0) ? Math.log(random.rows) : Infinity;
   for (let row = 0; row < random.rows; row++) {
     const a = random.a[row];
     const b = random.b[row];
-    if (entities.of(a) === entities.of(b) || (weigher && candidates.find(a, b) !== undefined)) continue;
-    addStranger(randomVerdicts, row, standsFor / (entities.sizeOf(a) * entities.sizeOf(b)));
+    if (entities.of(a) === entities.of(b) || straggle(a, b) || (weigher && candidates.find(a, b) !== undefined))
+      continue;
+    addStranger(randomVerdicts, row, standsFor / (entities.sizeOf(a) * entities.sizeOf(b)), rarest);
   }
-  return { duplicates, strangers, relatives, unique };
+  return { duplicates, members, strangers, relatives, unique };
 }
