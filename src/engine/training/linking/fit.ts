@@ -17,12 +17,15 @@ const ROUNDS = 2;
 const LEAST_MARGIN = 0.5;
 /** Seeds are only presumed right, so however many there are, they move the weights no further than this many would. */
 const MOST_BELIEVED = 1_000;
+/** Past as many rivals as there are seeds, and at least this many, the rest are easy, and one stands for several. */
+const [FEWEST_CLOSE, THINNING] = [1_000, 10];
 const BIAS = { mean: -STEEPNESS / 2, deviation: 3 };
 const FIXED = { mean: -1, deviation: 1, min: -1, max: -1 };
 
 /** The rows to learn from: the clear links, the pairs that they beat, and the judged pairs. */
 interface Lesson {
   seeds: number[];
+  /** Best first. */
   rivals: number[];
 }
 
@@ -33,11 +36,14 @@ function lessonOf(study: LinkStudy, { order, linked, margins }: Assignment, odds
   const seeds = [...confirmed, ...order.filter((row) => !answers.has(row) && isClear(row))];
   const filled = new Set(seeds.flatMap((row) => [seats[2 * row], seats[2 * row + 1]]));
   const isBeaten = (row: number) => !linked[row] && (filled.has(seats[2 * row]) || filled.has(seats[2 * row + 1]));
-  return { seeds, rivals: range(study.rows).filter((row) => answers.get(row) === false || isBeaten(row)) };
+  const rivals = range(study.rows).filter((row) => answers.get(row) === false || isBeaten(row));
+  return { seeds, rivals: rivals.sort((a, b) => odds[b] - odds[a]) };
 }
 
 function learn({ answers }: LinkStudy, { seeds, rivals }: Lesson, { width, values }: Matrix, terms: Term[]) {
-  const rows = [...seeds, ...rivals];
+  const close = Math.max(FEWEST_CLOSE, seeds.length);
+  const far = new Set(rivals.filter((row, at) => at >= close && !answers.has(row)));
+  const rows = [...seeds, ...rivals.filter((row, at) => !far.has(row) || at % THINNING === 0)];
   const chosen = new Float32Array(rows.length * width);
   for (const [at, row] of rows.entries()) chosen.set(values.subarray(row * width, (row + 1) * width), at * width);
   const presumed = Math.min(1, MOST_BELIEVED / seeds.length);
@@ -47,7 +53,9 @@ function learn({ answers }: LinkStudy, { seeds, rivals }: Lesson, { width, value
     width,
     values: chosen,
     targets: Float32Array.from(rows, (_, at) => Number(at < seeds.length)),
-    weights: Float32Array.from(rows, (row) => (answers.has(row) ? JUDGED_WEIGHT : presumed)),
+    weights: Float32Array.from(rows, (row) =>
+      answers.has(row) ? JUDGED_WEIGHT : presumed * (far.has(row) ? THINNING : 1),
+    ),
   };
   const priors = terms.map(({ prior }, term) => (prior.mean !== 0 || varies(term) ? prior : null));
   return fitLinear(examples, [...priors, FIXED], BIAS);
