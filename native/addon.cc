@@ -109,7 +109,12 @@ double search(Arguments& args) {
   const auto lifetimes = args.f64();
   const auto ties = args.f64();
   const uint32_t slots = std::min<size_t>({lifetimes.size / 2, ties.size, kMaxSlots});
-  const Visibility view = {lifetimes.data, ties.data, slots, args.number(), args.whole(), args.number()};
+  Visibility view = {lifetimes.data, ties.data, slots, args.number(), args.whole(), args.number()};
+  const auto sources = args.u32();
+  view.sources = sources.data;
+  view.source = args.whole();
+  require(view.source == 0 || sources.size > 0, "the slots' sources");
+  if (view.source != 0) view.slots = std::min<size_t>(slots, sources.size);
   const uint32_t limit = args.whole();
   index->search(query, view, limit, args.whole(), matches);
   const auto outSlots = args.u32();

@@ -29,6 +29,13 @@ struct Visibility {
   uint32_t exclude;
   // Only the slots whose tie is below this are seen.
   double tieBelow = INFINITY;
+  // Unless `source` is 0, the slots that have it in `sources` are not seen.
+  const uint32_t* sources = nullptr;
+  uint32_t source = 0;
+
+  bool admits(uint32_t slot) const {
+    return (source == 0 || sources[slot] != source) && (tieBelow == INFINITY || ties[slot] < tieBelow);
+  }
 
   bool sees(uint32_t slot) const {
     // The writer gives a reused slot its birth and then its death. Reading them the other way round never pairs an old
@@ -111,8 +118,8 @@ class SparseIndex {
       });
       top.finalists(out);
     };
-    if (view.tieBelow < INFINITY) {
-      collect(limit, [&](uint32_t slot) { return view.ties[slot] < view.tieBelow && view.sees(slot); });
+    if (view.tieBelow < INFINITY || view.source != 0) {
+      collect(limit, [&](uint32_t slot) { return view.admits(slot) && view.sees(slot); });
       lock.unlock();
       return top.rank(out, limit, view.ties);
     }

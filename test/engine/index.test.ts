@@ -62,10 +62,13 @@ describe.each(allKernels)('the %s index', (kernel) => {
           least: roll.pick([0, 1, roll.pick(dots)?.[1] ?? 3]),
           tieBelow: roll.pick([undefined, undefined, ties[dots[0]?.[0] ?? 0]]),
           accept: roll.pick([undefined, (slot) => slot % 3 === 0, (slot) => slot % 97 === 0]),
+          apart:
+            query.size % 3 === 0 ? { sources: Uint32Array.from(ties, (_, slot) => slot % 3), source: 1 } : undefined,
         };
         const expected = dots
           .filter(([slot, sum]) => sum >= search.least && slot !== search.exclude && (search.accept?.(slot) ?? true))
           .filter(([slot]) => ties[slot] < (search.tieBelow ?? Infinity))
+          .filter(([slot]) => !search.apart || slot % 3 !== 1)
           .filter(([slot]) => lifetimes[2 * slot] <= 5 && 5 < lifetimes[2 * slot + 1])
           .sort((a, b) => b[1] - a[1] || ties[a[0]] - ties[b[0]]);
         index.search(query, search, out);
@@ -109,7 +112,7 @@ test('no argument from JavaScript crashes the addon', () => {
     add: [index, number, f64, u8, number],
     remove: [index, u32, number, number],
     pack: [index],
-    search: [index, f64, u8, number, f64, f64, number, number, number, number, u32, u32],
+    search: [index, f64, u8, number, f64, f64, number, number, number, u32, number, number, number, u32, u32],
     reach: [index, f64, u8, number, u16, u32, u32],
     sizesOf: [index, f64, u8, number, u32],
     countPostings: [index],

@@ -22,6 +22,8 @@ export interface SharedGeneration {
   index: SharedIndex;
   profiles: SharedHeap;
   addresses: SharedArrayBuffer;
+  /** In a graph that links, the source of each slot in the index. */
+  sources?: SharedArrayBuffer;
 }
 
 export function createGeneration(
@@ -29,9 +31,10 @@ export function createGeneration(
   epoch: EpochData,
   kernel: Kernel,
   index = createIndex(kernel),
+  sources = epoch.link && new Column(Uint32Array).buffer,
 ): SharedGeneration {
   const addresses = new Column(Uint32Array).buffer;
-  return { id, kernel, epoch, index, profiles: new Heap().shared, addresses };
+  return { id, kernel, epoch, index, profiles: new Heap().shared, addresses, sources };
 }
 
 /** A stored point by its slot, or a described one by its record. */
@@ -53,6 +56,7 @@ export class Generation {
   pairs!: PairFeatures;
   readonly #profiles: Heap;
   readonly #addresses: Column<Uint32Array>;
+  readonly #sources: Column<Uint32Array> | undefined;
   readonly #subjects: Subject[] = [];
   #searchPostings!: SearchPostings;
   #readsRecords = false;
@@ -64,6 +68,7 @@ export class Generation {
     this.index = openIndex(shared.index);
     this.#profiles = new Heap(shared.profiles);
     this.#addresses = new Column(Uint32Array, shared.addresses);
+    this.#sources = shared.sources && new Column(Uint32Array, shared.sources);
     this.setFeatures(features);
   }
 
@@ -83,8 +88,14 @@ export class Generation {
   add(slot: number): void {
     const [memory, at] = [this.table.memoryOf(slot), this.table.startOf(slot)];
     const [id, values] = [readId(memory, at), readValues(memory, at, this.catalog)];
-    this.index.add(slot, this.#searchPostings.after(this.embedder.embed(id, values), values));
+    this.addEmbedding(slot, this.#searchPostings.after(this.embedder.embed(id, values), values));
     this.#addresses.set(slot, this.#profiles.store(this.pairs.profile(id, values)));
+  }
+
+  /** Indexes a slot, and does not profile it. */
+  addEmbedding(slot: number, embedding: Embedding): void {
+    this.#sources?.set(slot, this.sourceOf(slot));
+    this.index.add(slot, embedding);
   }
 
   /** Profiles a slot that is indexed apart, unless it has a profile. */
@@ -133,22 +144,22 @@ export class Generation {
 
   /** The candidates of a point, best first. */
   retrieve(query: Embedding, self: Target, moment: Moment, retrieval: Retrieval, out: Matches): void {
-    const { limit, least, tieBelow } = retrieval;
-    const accept = this.#filterFor(self, retrieval);
+    const { limit, least, tieBelow, accept } = retrieval;
+    const apart = this.#apartFrom(self, retrieval, moment);
     const lifetimes = this.table.lifetimes.covering(moment.slots);
     const ties = this.table.hashes.covering(moment.slots);
     const exclude = typeof self === 'number' ? self : NO_SLOT;
     this.index.search(
       query,
-      { lifetimes, ties, tieBelow, revision: moment.revision, exclude, limit, least, accept },
+      { lifetimes, ties, tieBelow, revision: moment.revision, exclude, limit, least, accept, apart },
       out,
     );
   }
 
-  #filterFor(self: Target, { source, accept }: Retrieval): Retrieval['accept'] {
-    if (this.#sourceFeature === undefined) return accept;
+  #apartFrom(self: Target, { source }: Retrieval, { slots }: Moment): Search['apart'] {
+    if (!this.#sources) return undefined;
     const own = source ?? this.sourceOf(typeof self === 'number' ? self : { record: memoryFor(self), recordAt: 0 });
-    return own === NO_SOURCE ? accept : (slot) => this.sourceOf(slot) !== own && (accept?.(slot) ?? true);
+    return own === NO_SOURCE ? undefined : { sources: this.#sources.covering(slots + 1), source: own };
   }
 
   /** Candidates lie all over memory, and scoring would wait for them one at a time. */

@@ -2,6 +2,7 @@ import { loadAddon } from '../native/addon.ts';
 import type { Embedding, Matches, Search, SparseIndex } from './sparse-index.ts';
 
 const MOST = 2 ** 32 - 1;
+const NONE_APART = { sources: new Uint32Array(1), source: 0 };
 
 export class NativeIndex implements SparseIndex {
   readonly #addon = loadAddon();
@@ -65,12 +66,12 @@ export class NativeIndex implements SparseIndex {
   }
 
   #rank({ buckets, weights, size }: Embedding, search: Search, limit: number, out: Matches): void {
-    const { lifetimes, ties, revision, exclude, least, tieBelow = Infinity } = search;
+    const { lifetimes, ties, revision, exclude, least, tieBelow = Infinity, apart = NONE_APART } = search;
     out.reserve(Math.min(limit, ties.length));
     // biome-ignore format: one line a group of arguments
     out.count = this.#addon.search(
       this.#handle, buckets, weights, size,
-      lifetimes, ties, revision, exclude, tieBelow,
+      lifetimes, ties, revision, exclude, tieBelow, apart.sources, apart.source,
       Math.min(limit, MOST), Math.min(least, MOST), out.slots, out.dots,
     );
   }

@@ -58,9 +58,12 @@ export class PlainIndex implements SparseIndex {
   }
 
   search(query: Embedding, search: Search, out: Matches): void {
-    const { lifetimes, ties, tieBelow = Infinity, revision, exclude, limit, least, accept } = search;
+    const { lifetimes, ties, tieBelow = Infinity, revision, exclude, limit, least, accept, apart } = search;
     const visible = (slot: number) =>
-      ties[slot] < tieBelow && revision < lifetimes[2 * slot + 1] && lifetimes[2 * slot] <= revision;
+      (!apart || apart.sources[slot] !== apart.source) &&
+      ties[slot] < tieBelow &&
+      revision < lifetimes[2 * slot + 1] &&
+      lifetimes[2 * slot] <= revision;
     const ranked = [...this.#dots(query)]
       .filter(([slot, dot]) => dot >= least && slot !== exclude && visible(slot) && (!accept || accept(slot)))
       .sort(([a, dotA], [b, dotB]) => dotB - dotA || ties[a] - ties[b]);

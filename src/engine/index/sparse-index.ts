@@ -39,6 +39,8 @@ export interface Search {
   ties: Float64Array;
   /** Leaves out the slots whose tie is not below this. */
   tieBelow?: number;
+  /** Leaves out the slots that have this source, which is not 0, in `sources`. */
+  apart?: { sources: Uint32Array; source: number };
   exclude: number;
   limit: number;
   /** The least dot product to take. */

@@ -6,7 +6,15 @@ import { type Kernel, kernels, type Logger } from '../options.ts';
 
 type Sparse = [buckets: Float64Array, weights: Uint8Array, size: number];
 type Out = [slots: Uint32Array, dots: Uint32Array];
-type Visibility = [lifetimes: Float64Array, ties: Float64Array, revision: number, exclude: number, tieBelow: number];
+type Visibility = [
+  lifetimes: Float64Array,
+  ties: Float64Array,
+  revision: number,
+  exclude: number,
+  tieBelow: number,
+  sources: Uint32Array,
+  source: number,
+];
 type Profiles = [memory: Uint32Array, starts: Uint32Array, from: number, to: number];
 type Rows = [matrix: Float32Array, firstRow: number, width: number, sums: Float64Array];
 type Rotations = [flips: Int16Array, signs: Int16Array, rows: number];

@@ -47,7 +47,7 @@ export class Workbench {
     try {
       for (const [done, slot] of slots.toSorted().entries()) {
         if (done % 256 === 0) report('indexing a sample', done / slots.length);
-        generation.index.add(slot, generation.embedder.embed(corpus.table.idOf(slot), corpus.valuesOf(slot)));
+        generation.addEmbedding(slot, generation.embedder.embed(corpus.table.idOf(slot), corpus.valuesOf(slot)));
       }
       return work(new Workbench(corpus, generation, report, slots));
     } finally {
@@ -58,7 +58,7 @@ export class Workbench {
   /** The same index, with points compared as under another epoch, which must embed them as this one does. */
   under(epoch: EpochData): Workbench {
     const { corpus, generation } = this;
-    const shared = createGeneration(0, epoch, corpus.kernel, generation.shared.index);
+    const shared = createGeneration(0, epoch, corpus.kernel, generation.shared.index, generation.shared.sources);
     return new Workbench(
       corpus,
       new Generation(shared, corpus.table, corpus.catalog.features),
