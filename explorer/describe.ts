@@ -1,6 +1,6 @@
 import { request } from './api.ts';
 import { button, fill, h, openDialog } from './dom.ts';
-import { SearchDocument } from './generated/operations.ts';
+import { CheckDescriptionDocument } from './generated/operations.ts';
 import type { Feature, PointRecord } from './records.ts';
 
 const commaSeparated = {
@@ -45,7 +45,7 @@ export function askForDescription(features: Feature[], onDescribed: (features: P
     if (given.length === 0) return fill(problem, 'Fill in at least one feature.');
     const described = Object.fromEntries(given.map(({ name, read, input }) => [name, read(input.value.trim())]));
     try {
-      await request(SearchDocument, { features: described });
+      await request(CheckDescriptionDocument, { features: described });
     } catch (error) {
       return fill(problem, (error as Error).message);
     }

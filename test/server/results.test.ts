@@ -1,4 +1,5 @@
 import { describe, expect, test, vi } from 'vitest';
+import { ResultMeter, ResultMeters } from '../../src/server/result-meter.ts';
 import { serve } from './harness.ts';
 
 const tooLarge = { code: 'LIMIT_EXCEEDED', message: expect.stringContaining('responseBytes') };
@@ -80,6 +81,21 @@ describe('a result with large points', () => {
     }
     expect(kept.map(({ features }) => features.extra[0]).join('')).toBe('abcdefgh');
   });
+});
+
+test('large results together are bounded, small ones still pass, and one that ends makes room', () => {
+  const all = new ResultMeters({ responseBytes: 50e6 });
+  const charged = (bytes) => {
+    using meter = new ResultMeter(all, true);
+    meter.charge(bytes);
+  };
+  const full = times(4, () => new ResultMeter(all, true));
+  for (const meter of full) meter.charge(100e6);
+  expect(() => charged(20e6)).toThrow('too many large results');
+  charged(1e6);
+  full[0][Symbol.dispose]();
+  charged(100e6);
+  expect(() => full[0].charge(1)).toThrow('has ended');
 });
 
 test('a result with much text is refused', async () => {
