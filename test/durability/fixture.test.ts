@@ -27,7 +27,7 @@ test.each(cases)(
       const answers = await answersOf(engine);
       expect(answers).toMatchObject(expected);
       for (const [pair, score] of Object.entries(scores)) expect(answers.scores[pair], pair).toBeCloseTo(score, 4);
-      expect(await engine.deletePoints(['0000'], { requestId: request.id })).toEqual(request.result);
+      expect(await engine.upsertPoints(items(2, 150), { requestId: request.id })).toEqual(request.result);
       expect(await engine.upsertPoints(items(1, 200))).toEqual({ revision: expected.revision + 1, count: 1 });
       expect((await engine.status()).size).toBe(expected.points.length + 1);
     } finally {
