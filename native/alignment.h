@@ -28,6 +28,8 @@ class Alignment {
     variants_ = false;
     matchEqual(a, b);
     if (mine_.count * theirs_.count <= kMostTries) {
+      matchJoined(a, mine_, b, theirs_);
+      matchJoined(b, theirs_, a, mine_);
       matchAlike<Likeness::kTypo>(a, b);
       matchAlike<Likeness::kVariant>(a, b);
       matchAlike<Likeness::kGarbled>(a, b);
@@ -114,6 +116,29 @@ class Alignment {
     }
     while (x < a.end()) mine_.words[mine_.count++] = x++;
     while (y < b.end()) theirs_.words[theirs_.count++] = y++;
+  }
+
+  void matchJoined(const Wording& own, Leftovers& wholes, const Wording& other, Leftovers& parts) {
+    for (int i = wholes.count - 1; i >= 0 && parts.count > 1; i--) {
+      const Word& whole = *wholes.words[i];
+      if (whole.length < 4 || (whole.flags & Word::kOnlyDigits)) continue;
+      const auto isPart = [&](const Word& word) {
+        return !(word.letters & ~whole.letters) && word.length < whole.length && contains(own.spell(whole), other.spell(word));
+      };
+      int covered = 0, sum = 0;
+      for (int j = 0; j < parts.count; j++) {
+        if (!isPart(*parts.words[j])) continue;
+        covered += parts.words[j]->length;
+        sum += parts.words[j]->rarity;
+      }
+      if (covered != whole.length || !contains(other.spelling(), own.spell(whole))) continue;
+      const int least = std::min<int>(whole.rarity, sum);
+      share(2 * weightOf(least), least / 16.0);
+      wholes.words[i] = wholes.words[--wholes.count];
+      for (int j = parts.count - 1; j >= 0; j--) {
+        if (isPart(*parts.words[j])) parts.words[j] = parts.words[--parts.count];
+      }
+    }
   }
 
   template <Likeness wanted>

@@ -51,6 +51,8 @@ test.each([
   ['identifier', 'DE 811-907', 'de811907', 'same'],
   ['title', 'Orange juice 0.5 L', 'orange juice 500ml', 'same'],
   ['title', 'Acme phone blue 64 GB', 'Acme phone blue 128GB', 'conflict'],
+  ['title', 'Hiking backpack TH-40', 'TH40 hiking back pack', 'typo'],
+  ['title', 'Hiking backpack TH-40', 'TH41 hiking backpack', 'conflict'],
   ['plain', 'C++', 'C#', 'different'],
   ['plain', 'C++', 'C', 'different'],
   ['plain', 'n/a', 'N/A', 'missing'],

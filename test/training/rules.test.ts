@@ -63,3 +63,9 @@ test.each([
       .sort(),
   );
 });
+
+test('a graph that has a rule and labels, and compares nothing, is fitted', async () => {
+  const points = times(12, (i) => ({ id: `${i}`, features: { device: `d${i >> 1}` }, label: i % 4 ? null : 'fraud' }));
+  const { engine } = await fitted({ device: { type: 'payload', ifSame: 0.9 } }, points);
+  expect(await engine.neighbors({ id: '0' })).toMatchObject([{ point: { id: '1' }, score: expect.closeTo(0.9) }]);
+});

@@ -56,6 +56,8 @@ export class Alignment {
     this.#matched = this.#variants = this.#rarest = this.#sum = 0;
     this.#matchEqual(a, b);
     if (mine.count * theirs.count <= MOST_TRIES) {
+      this.#matchJoined(a, mine, b, theirs);
+      this.#matchJoined(b, theirs, a, mine);
       this.#matchAlike(a, b, TYPO);
       this.#matchAlike(a, b, VARIANT);
       this.#matchAlike(a, b, GARBLED);
@@ -105,6 +107,31 @@ export class Alignment {
     }
     while (i < a.count) mine.words[mine.count++] = i++;
     while (j < b.count) theirs.words[theirs.count++] = j++;
+  }
+
+  /** Matches a word with the parts that the other text has it in, as "TH40" with "TH-40" and "backpack" with "back pack". */
+  #matchJoined(own: Wording, wholes: Leftovers, other: Wording, parts: Leftovers): void {
+    for (let i = wholes.count - 1; i >= 0 && parts.count > 1; i--) {
+      const whole = wholes.words[i];
+      const { length } = own.spell(whole, first);
+      if (length < 4 || own.flagsAt(whole) & ONLY_DIGITS) continue;
+      const isPart = (word: number) =>
+        (other.lettersAt(word) & ~own.lettersAt(whole)) === 0 &&
+        other.spell(word, second).length < length &&
+        contains(first, second);
+      let [covered, sum] = [0, 0];
+      for (let j = 0; j < parts.count; j++) {
+        if (!isPart(parts.words[j])) continue;
+        covered += second.length;
+        sum += other.rarityAt(parts.words[j]);
+      }
+      if (covered !== length || !contains(other, first)) continue;
+      const rarity = Math.min(own.rarityAt(whole), sum);
+      this.#share(2 * WEIGHTS[rarity], rarity / 16);
+      wholes.words[i] = wholes.words[--wholes.count];
+      for (let j = parts.count - 1; j >= 0; j--)
+        if (isPart(parts.words[j])) parts.words[j] = parts.words[--parts.count];
+    }
   }
 
   #matchAlike(a: Wording, b: Wording, wanted: number): void {

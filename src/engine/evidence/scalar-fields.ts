@@ -44,14 +44,15 @@ function scalarComparer<Value>(
     compare({ memory: { f64 }, at }, out, column) {
       const from = at >>> 1;
       const same = f64[from] === anchor[0];
-      let shared = same ? anchor[1] : 0;
+      let nearness = same ? anchor[1] : 0;
       if (space && !same) {
         let square = 0;
         for (let i = 2; i < width; i++) square += (anchor[i] - f64[from + i]) ** 2;
-        shared = Math.min(rarityWithin(space.tail, Math.sqrt(square)), anchor[1], f64[from + 1]);
+        nearness = rarityWithin(space.tail, Math.sqrt(square));
       }
-      out[column] = same ? Level.same : levelOfNearness(shared, CLOSE);
-      out[column + 1] = shared;
+      out[column] = same ? Level.same : levelOfNearness(nearness, CLOSE);
+      // Being near a value says no more than having it.
+      out[column + 1] = Math.min(nearness, anchor[1], f64[from + 1]);
     },
   };
 }

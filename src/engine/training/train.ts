@@ -45,6 +45,8 @@ function objectionTo({ grades, untrained, family }: Selection): string | null {
 }
 
 function trainOn(indexed: Workbench, statistics: Draft): EpochData {
+  // Rules alone tie the points of a graph that compares nothing.
+  if (statistics.evidence.fields.length === 0) return supervise(indexed, statistics).epoch;
   const { config, judgements } = indexed.corpus;
   const {
     bench,

@@ -16,6 +16,9 @@ export interface LinkRule {
   many: boolean;
 }
 
+/** A row cannot match the members of its group that lack its fields. So past a point's second edge, this share may be absent. */
+const EXCUSED = 1 / 4;
+
 /** Flags of a link. It is strong if any pair of points between its two parts is. */
 const STRONG = 1;
 const MERGED_AWAY = 2;
@@ -131,7 +134,9 @@ export class Linkage {
     const a = this.#sizes[this.#owners[2 * link]];
     const b = this.#sizes[this.#owners[2 * link + 1]];
     const within = this.#sources?.pairsWithin(this.#owners[2 * link], this.#owners[2 * link + 1]) ?? 0;
-    return this.#weights[link] / Math.min(a * b - within, Math.min(a, b) * this.#k);
+    const smaller = Math.min(a, b);
+    const expected = Math.min(a * b - within, smaller * this.#k);
+    return this.#weights[link] / (expected - EXCUSED * Math.max(0, expected - 2 * smaller));
   }
 
   #offer(link: number): void {
