@@ -4,7 +4,8 @@ import { folderWith } from '../cli/processes.ts';
 import { write } from './requests.ts';
 
 const POINTS = Number(process.env.KITH_CHURN_POINTS ?? 1000);
-const FILL_MB = 12;
+/** Heaps and the bounded journal of edges grow by up to 60 MiB while they warm up, so kept points must weigh far more. */
+const FILL_MB = 24;
 
 const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
