@@ -103,7 +103,7 @@ export function batchDuplicates(ids, edges, judgements, { k, duplicateThreshold 
         const [x, y] = [partOf.get(links[0].a), partOf.get(links[0].b)];
         const smaller = Math.min(x.length, y.length);
         const possible = Math.min(x.length * y.length - pairsWithinSources(x, y), smaller * k);
-        const expected = Math.min(possible, 0.75 * possible + 0.5 * smaller);
+        const expected = smaller > 4 ? possible : Math.min(possible, 0.75 * possible + 0.5 * smaller);
         const weight = links.reduce((sum, pair) => sum + pair.weight, 0);
         const closeness = oneOfEach ? Math.max(...links.map((pair) => pair.weight)) : weight / expected;
         return { ...links[0], closeness, rank: Math.min(...links.map((pair) => pair.rank)) };

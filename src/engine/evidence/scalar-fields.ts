@@ -19,11 +19,13 @@ interface Space<Value> {
 
 function scalarComparer<Value>(
   keyOf: (value: Value) => string | undefined,
-  { seed, rarity }: FieldContext,
+  { seed, rarity, unique }: FieldContext,
   space?: Space<Value>,
 ): Comparer<Value> {
   const anchor = new Float64Array(5);
   const width = space ? 5 : 2;
+  // Being near a value says no more than having it. But no value is rare in a small file, and near ones must still be close.
+  const allowance = Math.max(0, CLOSE + 1 - unique);
   return {
     columns: fieldColumns,
     buckets() {},
@@ -50,9 +52,9 @@ function scalarComparer<Value>(
         for (let i = 2; i < width; i++) square += (anchor[i] - f64[from + i]) ** 2;
         nearness = rarityWithin(space.tail, Math.sqrt(square));
       }
-      out[column] = same ? Level.same : levelOfNearness(nearness, CLOSE);
-      // Being near a value says no more than having it.
-      out[column + 1] = Math.min(nearness, anchor[1], f64[from + 1]);
+      const commoner = Math.min(anchor[1], f64[from + 1]);
+      out[column] = same ? Level.same : levelOfNearness(Math.min(nearness, commoner + allowance), CLOSE);
+      out[column + 1] = Math.min(nearness, commoner);
     },
   };
 }

@@ -16,8 +16,12 @@ export interface LinkRule {
   many: boolean;
 }
 
-/** A row cannot match the members of its group that lack its fields. So past a point's second edge, this share may be absent. */
+/**
+ * A row cannot match the members of its group that lack its fields. So past a point's second edge, this share may be
+ * absent. That holds only for a few stray points, since a wrong merge of two large parts costs far more.
+ */
 const EXCUSED = 1 / 4;
+const MOST_STRAYS = 4;
 
 /** Flags of a link. It is strong if any pair of points between its two parts is. */
 const STRONG = 1;
@@ -136,7 +140,8 @@ export class Linkage {
     const within = this.#sources?.pairsWithin(this.#owners[2 * link], this.#owners[2 * link + 1]) ?? 0;
     const smaller = Math.min(a, b);
     const expected = Math.min(a * b - within, smaller * this.#k);
-    return this.#weights[link] / (expected - EXCUSED * Math.max(0, expected - 2 * smaller));
+    const excused = smaller <= MOST_STRAYS ? EXCUSED * Math.max(0, expected - 2 * smaller) : 0;
+    return this.#weights[link] / (expected - excused);
   }
 
   #offer(link: number): void {
