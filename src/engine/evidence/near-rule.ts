@@ -10,6 +10,8 @@ export const USUAL_IF_NEAR = 0.75;
 /** Near copies share at least this many words, and this share of all the words that they have between them. */
 const FEWEST_SHARED = 7;
 const LEAST_OVERLAP = 0.55;
+/** Strangers share a stock phrase of fewer words than this by chance, so such texts must overlap more. */
+const [LONGER_THAN_A_PHRASE, PHRASE_OVERLAP] = [9, 0.75];
 const MOST_WORDS = 500;
 /** MinHash bands, of which two near copies nearly always share one. */
 const [BANDS, ROWS] = [12, 3];
@@ -60,7 +62,8 @@ export function nearComparer(name: string, ifNear: number): Comparer<Int32Array>
         i += Number(x <= y);
         j += Number(y <= x);
       }
-      if (shared >= Math.max(FEWEST_SHARED, LEAST_OVERLAP * (mine + theirs - shared))) {
+      const overlap = shared < LONGER_THAN_A_PHRASE ? PHRASE_OVERLAP : LEAST_OVERLAP;
+      if (shared >= Math.max(FEWEST_SHARED, overlap * (mine + theirs - shared))) {
         out[column] = Math.max(out[column], least);
       }
     },
