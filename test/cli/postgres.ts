@@ -16,10 +16,12 @@ const programs = [
   ...(existsSync(DEBIAN) ? readdirSync(DEBIAN).reverse() : []).map((version) => join(DEBIAN, version, 'bin')),
 ].find((folder) => folder && existsSync(join(folder, 'initdb')));
 
+export const hasPostgres = programs !== undefined;
+
 /** A test that needs PostgreSQL. Without it the test is skipped, or fails under KITH_NO_SKIP=1. */
 export function postgresTest(name, run, timeout = 300_000) {
   test(name, { timeout }, (context) => {
-    if (programs) return run();
+    if (hasPostgres) return run();
     if (process.env.KITH_NO_SKIP === '1') throw new Error(MISSING);
     context.skip(MISSING);
   });

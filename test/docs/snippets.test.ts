@@ -3,6 +3,8 @@
 //   json             parsed. With `kith.json`, also checked as a configuration
 //   sh               each `kith` line must name a command and flags that exist
 //   sh run, js run   run in page order in one scratch folder, with the demo in place of 127.0.0.1:4000
+//   sh run postgres  the same, with a new database at $DATABASE_URL. Left out where PostgreSQL is not installed
+//   text prints      each line must be in the output of the last block that was run
 //   any file=NAME    written to that folder
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
@@ -13,6 +15,7 @@ import WebSocket from 'ws';
 import { createProgram } from '../../dist/cli/program.js';
 import { parseConfig } from '../../src/engine/config.ts';
 import { checkServerOptions } from '../../src/server/settings.ts';
+import { hasPostgres, startPostgres } from '../cli/postgres.ts';
 import { folderWith, launch, main, repository } from '../cli/processes.ts';
 
 const ADDRESS = /(127\.0\.0\.1|localhost):4000/g;
@@ -42,6 +45,9 @@ function checkCommandLines(code) {
 class Sandbox {
   #folder = folderWith();
   #demo;
+  #postgres;
+  /** What the last script wrote, or null if it was left out. */
+  printed = '';
 
   constructor() {
     const modules = join(this.#folder.cwd, 'node_modules');
@@ -58,15 +64,22 @@ class Sandbox {
     writeFileSync(join(this.#folder.cwd, name), content);
   }
 
-  async run(language, code) {
+  async run(language, code, needsPostgres) {
+    this.printed = null;
+    if (needsPostgres && !hasPostgres && process.env.KITH_NO_SKIP !== '1') return;
+    if (needsPostgres) this.#postgres ??= await startPostgres();
     const { cwd } = this.#folder;
     const script = language === 'sh' ? 'snippet.sh' : 'snippet.mjs';
     this.write(script, code.match(ADDRESS) ? code.replace(ADDRESS, new URL((await this.#serve()).url).host) : code);
-    const env = { PATH: join(cwd, 'node_modules/.bin') + delimiter + process.env.PATH };
+    const env = {
+      PATH: join(cwd, 'node_modules/.bin') + delimiter + process.env.PATH,
+      DATABASE_URL: this.#postgres?.url ?? '',
+    };
     const [command, ...args] = language === 'sh' ? ['bash', '-eo', 'pipefail'] : [process.execPath];
     const { status, stdout, stderr } = await launch(command, [...args, script], { cwd, env }).ended;
     expect(status, stderr).toBe(0);
     expect(stdout).not.toContain('{"errors":');
+    this.printed = stdout;
   }
 
   async execute(document, variables) {
@@ -85,6 +98,7 @@ class Sandbox {
 
   async close() {
     await (await this.#demo)?.stop();
+    await this.#postgres?.stop();
   }
 
   #serve() {
@@ -105,7 +119,10 @@ async function checkBlock({ language, marks, code }, sandbox) {
     }
   }
   if (language === 'sh') checkCommandLines(code);
-  if (marks.includes('run')) await sandbox.run(language, code);
+  if (marks.includes('run')) await sandbox.run(language, code, marks.includes('postgres'));
+  if (marks.includes('prints') && sandbox.printed !== null) {
+    expect(sandbox.printed.split('\n')).toEqual(expect.arrayContaining(code.trim().split('\n')));
+  }
   if (language !== 'graphql') return;
   const whole = parse(code);
   if (!whole.definitions.every(isExecutableDefinitionNode)) return;
