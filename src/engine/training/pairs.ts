@@ -83,7 +83,9 @@ function drawPairs(bench: Workbench, { supervision, boosts }: LessonPlan, mostRo
 function priorsOf({ parts, columns, generation }: Workbench, { supervision, classes }: LessonPlan, width: number) {
   const priors: (WeightPrior | null)[] = range(width).map(() => null);
   const near = (mean: number, min: number) => ({ mean, deviation: 2, min, max: Infinity });
-  priors[0] = near(supervision.kind === 'class' ? 0 : STEEPNESS, 0.5);
+  // A meaning makes up most of the overall similarity, and says little of whether two points are one thing.
+  if (supervision.kind === 'class') priors[0] = near(0, 0.5);
+  else if (!parts.some(({ feature }) => feature?.meaningOf)) priors[0] = near(STEEPNESS, 0.5);
   for (const [index, { kind, name }] of parts.entries()) {
     if (kind !== 'feature' && kind !== 'joined') continue;
     const missing = generation.pairs.starts[index];

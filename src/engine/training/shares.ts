@@ -79,7 +79,11 @@ export function fitBoosts(bench: Workbench, supervision: Supervision): number[] 
   const { parts, corpus } = bench;
   const limit = corpus.config.graph.candidates;
   const features = range(parts.length).filter((index) => parts[index].share > 0);
-  const free = features.filter((index) => parts[index].feature?.share === undefined);
+  // A meaning always has a share, which is the user's only if its text has one.
+  const free = features.filter((index) => {
+    const { feature } = parts[index];
+    return (feature?.meaningOf ? corpus.catalog.named(feature.meaningOf) : feature)?.share === undefined;
+  });
   if (features.length < 2 || features.length > MOST_FEATURES || free.length === 0) return null;
   if (!corpus.config.embedding.normalize || bench.slots.length <= limit) return null;
   const pools = gatherPools(bench, supervision, limit);
