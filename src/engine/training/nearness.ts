@@ -9,13 +9,13 @@ const LEAST_SPAN = 0.03;
 
 const median = (values: number[]) => values.sort((a, b) => a - b)[values.length >> 1] ?? 0;
 
-/**
- * The features' similarities, each weighed by its share of the embedding, on the scale that the sample shows. A feature
- * that was turned up for telling classes apart counts no more here, since that says nothing of the order inside a class.
- */
+/** A feature that was turned up for telling classes apart says less about the order inside a class. */
+const tempered = (boost: number) => Math.min(boost, Math.sqrt(boost));
+
+/** The features' similarities, each weighed by its share of the embedding, on the scale that the sample shows. */
 export function fitNearness(bench: Workbench, boosts: readonly number[] | null, width: number): Nearness {
   const { parts, generation, slots, corpus } = bench;
-  const shares = parts.map(({ kind, share }, at) => (kind === 'feature' ? share * Math.min(1, boosts?.[at] ?? 1) : 0));
+  const shares = parts.map(({ kind, share }, at) => (kind === 'feature' ? share * tempered(boosts?.[at] ?? 1) : 0));
   const total = shares.reduce((sum, share) => sum + share, 0);
   const weights = range(width).fill(0);
   for (const [at, share] of shares.entries()) if (share > 0) weights[generation.pairs.starts[at] + 1] = share / total;
