@@ -37,6 +37,9 @@ test('the demo serves emoji from memory', async () => {
   const server = await folder.serve('--demo --no-live-graph');
   const { neighbors } = await server.query('{ neighbors(point: { id: "🐶" }) { point { id } } }');
   expect(neighbors).toContainEqual({ point: { id: '🐕' } });
+  // The word is in the name of the one, and only among the keywords of the others.
+  const birds = await server.query('{ neighbors(point: { id: "🐦" }, k: 2) { point { features } } }');
+  for (const { point } of birds.neighbors) expect(point.features.keywords).toContain('bird');
   await server.stop();
   expect(existsSync(join(folder.cwd, 'kith-data'))).toBe(false);
 });

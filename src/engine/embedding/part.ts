@@ -7,7 +7,7 @@ export interface Part {
   name: string;
   /**
    * - `feature`: a feature that the epoch was fitted with.
-   * - `joined`: all text as one.
+   * - `joined`: all text as one, or the words of texts and sets together.
    * - `codes`: the codes in all text.
    * - `field`: a feature as evidence that two points are one thing.
    * - `class`: the class that the labels suggest.

@@ -6,7 +6,9 @@ import { nearComparer, wordHashes } from '../evidence/near-rule.ts';
 import { hasRule, ruleComparer, ruleKey } from '../evidence/rules.ts';
 import { codeComparer } from '../features/codes.ts';
 import type { Comparer } from '../features/feature-type.ts';
-import { textComparison } from '../features/text.ts';
+import { elementComparer } from '../features/set.ts';
+import { isShortText, textComparison } from '../features/text.ts';
+import { tokenize } from '../features/tokens.ts';
 import { featureTypes } from '../features/types.ts';
 import { hashText } from '../hash.ts';
 import type { Kernel } from '../options.ts';
@@ -17,7 +19,15 @@ import type { EpochData, FittedFeature } from './epoch-data.ts';
 const ALL_TEXT = '(text)';
 const CODES = '(codes)';
 
+export const WORDS_PART = '(words)';
 export const CLASS_PART = '(class)';
+
+/** The words of some texts and sets together, since what one point has in its name another may have as a tag. */
+function wordsIn(values: Values, names: number[], sets: number[]): string[] | undefined {
+  if (names.length === 0) return undefined;
+  const tags = sets.flatMap((number) => values[number] ?? []).filter((element) => typeof element === 'string');
+  return tokenize([...names.map((number) => values[number] ?? ''), ...tags].join(' ')).words;
+}
 
 /** The parts, in the order in which `Part` lists their kinds. Stored models depend on that order. */
 export function bindParts(
@@ -60,6 +70,15 @@ export function bindParts(
     const state = epoch.link ? { gramsUpTo: 0 } : textComparison.fit([], 0, joined);
     const share = epoch.link ? 2 * Math.max(...own.map((part) => part.share)) : 0;
     parts.push({ ...made(ALL_TEXT, 'joined', textComparison.bind(state, contextFor(joined)), joinText), share });
+  }
+  const sets = own.flatMap(({ feature }) => (feature.type === 'set' ? [feature.number] : []));
+  if (texts.length > 0 && sets.length > 0 && version > 1 && !epoch.link) {
+    const names = epoch.features.flatMap(({ name, state }) => {
+      const feature = catalog.named(name);
+      return feature?.type === 'text' && isShortText(state) ? [feature.number] : [];
+    });
+    const comparer = elementComparer(hashText(WORDS_PART) | 0);
+    parts.push(made(WORDS_PART, 'joined', comparer, (values) => wordsIn(values, names, sets)));
   }
   if (texts.length > 0) parts.push(made(CODES, 'codes', codeComparer(hashText(CODES) | 0, version), joinText));
   if (evidence) {

@@ -22,6 +22,9 @@ function fit(sample: Text[]): TextState {
   return { gramsUpTo: mean <= SHORT_FIELD ? 8 * SHORT_FIELD : 0 };
 }
 
+/** Whether the feature holds names or titles, and not longer prose. */
+export const isShortText = (state: unknown) => (state as TextState).gramsUpTo > 0;
+
 function pushWords(words: string[], seed: number, out: number[]): void {
   for (const word of words) out.push(hashText(word, seed));
 }

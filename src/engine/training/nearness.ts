@@ -1,4 +1,5 @@
 import type { Nearness } from '../classes/nearest-first.ts';
+import { WORDS_PART } from '../epoch/parts.ts';
 import { range } from '../learners/examples.ts';
 import type { Workbench } from './workbench.ts';
 
@@ -12,10 +13,15 @@ const median = (values: number[]) => values.sort((a, b) => a - b)[values.length 
 /** A feature that was turned up for telling classes apart says less about the order inside a class. */
 const tempered = (boost: number) => Math.min(boost, Math.sqrt(boost));
 
-/** The features' similarities, each weighed by its share of the embedding, on the scale that the sample shows. */
+/**
+ * The features' similarities, each weighed by its share of the embedding, on the scale that the sample shows. The words
+ * that names and tags have in common count as much again.
+ */
 export function fitNearness(bench: Workbench, boosts: readonly number[] | null, width: number): Nearness {
   const { parts, generation, slots, corpus } = bench;
   const shares = parts.map(({ kind, share }, at) => (kind === 'feature' ? share * tempered(boosts?.[at] ?? 1) : 0));
+  const words = parts.findIndex(({ name }) => name === WORDS_PART);
+  if (words >= 0) shares[words] = shares.reduce((sum, share) => sum + share);
   const total = shares.reduce((sum, share) => sum + share, 0);
   const weights = range(width).fill(0);
   for (const [at, share] of shares.entries()) if (share > 0) weights[generation.pairs.starts[at] + 1] = share / total;
