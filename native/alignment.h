@@ -30,9 +30,11 @@ class Alignment {
     if (mine_.count * theirs_.count <= kMostTries) {
       matchJoined(a, mine_, b, theirs_);
       matchJoined(b, theirs_, a, mine_);
-      matchAlike<Likeness::kTypo>(a, b);
-      matchAlike<Likeness::kVariant>(a, b);
-      matchAlike<Likeness::kGarbled>(a, b);
+      if (screen(a, b)) {
+        matchAlike<Likeness::kTypo>(a, b);
+        matchAlike<Likeness::kVariant>(a, b);
+        matchAlike<Likeness::kGarbled>(a, b);
+      }
     }
     const bool direct = matched_ > 0, complete = mine_.count + theirs_.count == 0;
     settle(a, mine_, b);
@@ -66,15 +68,24 @@ class Alignment {
   static bool bothNames(const Word& x, const Word& y) { return (x.alias & Word::kRoot) && (y.alias & Word::kRoot); }
   static bool isSigned(Spelling word) { return word.bytes[word.length - 1] < '0'; }
 
-  static bool hasMoreBits(uint32_t bits, int most) {
-    for (int i = 0; i < most; i++) bits &= bits - 1;
-    return bits != 0;
+  using Lanes = int32_t __attribute__((vector_size(16)));
+
+  // Of one number, or of each lane. The build names no instruction set, so the compiler's own count would be a call.
+  template <class Bits>
+  static Bits countBits(Bits bits) {
+    bits -= bits >> 1 & 0x55555555;
+    bits = (bits & 0x33333333) + (bits >> 2 & 0x33333333);
+    bits = (bits + (bits >> 4)) & 0x0f0f0f0f;
+    bits += bits >> 8;
+    return (bits + (bits >> 16)) & 63;
   }
+
+  static uint32_t bitOf(const Wording& text, const Word* word) { return 1u << ((word - text.begin()) & 31); }
 
   static bool areNear(const Wording& a, const Word& x, const Wording& b, const Word& y, bool garbled) {
     const int longer = std::max(x.length, y.length);
     const int most = garbled ? (longer >= 9 ? 3 : longer >= 5 ? 2 : 0) : longer >= 7 ? 2 : longer >= 3 ? 1 : 0;
-    if (std::min(x.length, y.length) < 2 || hasMoreBits(x.letters ^ y.letters, 2 * most)) return false;
+    if (std::min(x.length, y.length) < 2 || static_cast<int>(countBits(x.letters ^ y.letters)) > 2 * most) return false;
     return withinEdits(a.spell(x), b.spell(y), most);
   }
 
@@ -125,13 +136,19 @@ class Alignment {
       const auto isPart = [&](const Word& word) {
         return !(word.letters & ~whole.letters) && word.length < whole.length && contains(own.spell(whole), other.spell(word));
       };
+      // Its parts have all of its letters between them, which rules nearly every word out.
+      uint32_t letters = 0;
+      for (int j = 0; j < parts.count; j++) letters |= parts.words[j]->letters & ~whole.letters ? 0 : parts.words[j]->letters;
+      if (letters != whole.letters) continue;
       int covered = 0, sum = 0;
+      letters = 0;
       for (int j = 0; j < parts.count; j++) {
         if (!isPart(*parts.words[j])) continue;
         covered += parts.words[j]->length;
         sum += parts.words[j]->rarity;
+        letters |= parts.words[j]->letters;
       }
-      if (covered != whole.length || !contains(other.spelling(), own.spell(whole))) continue;
+      if (covered != whole.length || letters != whole.letters || !contains(other.spelling(), own.spell(whole))) continue;
       const int least = std::min<int>(whole.rarity, sum);
       share(2 * weightOf(least), least / 16.0);
       wholes.words[i] = wholes.words[--wholes.count];
@@ -141,10 +158,41 @@ class Alignment {
     }
   }
 
+  // Notes which pairs of leftovers could be alike in any way, and says whether any could. Nearly none can, and this finds
+  // that out for four pairs at a time, without a branch. The twin tries them all.
+  bool screen(const Wording& a, const Wording& b) {
+    using Bits = uint32_t __attribute__((vector_size(16)));
+    for (int i = 0; i < mine_.count; i++) partners_[mine_.words[i] - a.begin()] = 0;
+    uint32_t any = 0;
+    for (int from = 0; from < theirs_.count; from += 4) {
+      const auto each = [&](auto read) {
+        const auto at = [&](int lane) { return static_cast<int32_t>(read(*theirs_.words[std::min(from + lane, theirs_.count - 1)])); };
+        return Lanes{at(0), at(1), at(2), at(3)};
+      };
+      const Lanes letters = each([](const Word& y) { return y.letters; }), lengths = each([](const Word& y) { return y.length; });
+      const Lanes aliased = each([](const Word& y) { return y.alias; }) != 0, bits = each([&](const Word& y) { return bitOf(b, &y); });
+      const Lanes initials = each([&](const Word& y) { return b.spell(y).bytes[0]; });
+      for (int i = 0; i < mine_.count; i++) {
+        const Word& x = *mine_.words[i];
+        const int32_t length = x.length, initial = a.spell(x).bytes[0];
+        // A comparison gives -1 in each lane where it holds.
+        const Lanes more = lengths - length, longer = length + (more & (more > 0));
+        const Lanes most = -((longer >= 3) + (longer >= 5) + (longer >= 9));
+        const Lanes apart = reinterpret_cast<Lanes>(countBits(reinterpret_cast<Bits>(letters) ^ x.letters));
+        const Lanes near = (more <= most) & (-more <= most) & (apart <= most + most);
+        const Lanes possible = bits & (near | (initials == initial) | (aliased & -static_cast<int32_t>(x.alias != 0)));
+        any |= partners_[&x - a.begin()] |= possible[0] | possible[1] | possible[2] | possible[3];
+      }
+    }
+    return any != 0;
+  }
+
   template <Likeness wanted>
   void matchAlike(const Wording& a, const Wording& b) {
     for (int i = mine_.count - 1; i >= 0; i--) {
-      for (int j = theirs_.count - 1; j >= 0; j--) {
+      const uint32_t partners = partners_[mine_.words[i] - a.begin()];
+      for (int j = theirs_.count - 1; j >= 0 && partners != 0; j--) {
+        if (!(partners & bitOf(b, theirs_.words[j]))) continue;
         const Word &x = *mine_.words[i], &y = *theirs_.words[j];
         if (!(wanted == Likeness::kVariant ? isVariant(a, x, b, y) : isSlip(a, x, b, y, wanted == Likeness::kGarbled))) continue;
         const int least = std::min(x.rarity, y.rarity), shorter = std::min(x.length, y.length);
@@ -178,6 +226,8 @@ class Alignment {
   }
 
   Leftovers mine_, theirs_;
+  // For each word of the first text, the bits of the words that it may be like.
+  std::array<uint32_t, 256> partners_;
   double matched_, rarest_, sum_;
   bool variants_;
 };

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <cstdlib>
+#include <string_view>
 
 namespace kith {
 
@@ -26,8 +27,8 @@ inline int commonSuffix(Spelling a, Spelling b) {
 }
 
 inline bool contains(Spelling whole, Spelling part) {
-  const uint8_t* end = whole.bytes + whole.length;
-  return std::search(whole.bytes, end, part.bytes, part.bytes + part.length) != end;
+  const auto view = [](Spelling own) { return std::string_view(reinterpret_cast<const char*>(own.bytes), own.length); };
+  return view(whole).find(view(part)) != std::string_view::npos;
 }
 
 // Whether at most `most` insertions, deletions, replacements and swaps make one spelling the other. The first character

@@ -12,7 +12,7 @@ import { cpuSeconds, upsertOf, withNodes } from './nodes.mjs';
 
 const [size = 40_000, rounds = 3] = process.argv.slice(2).map(Number);
 if (!hasNatsServer()) throw new Error(noNatsServer);
-const papers = await loadWorkload('papers-1M');
+const papers = await loadWorkload('papers-169k');
 
 const refresh = (url) => post(url, bodyOf('mutation { refresh(retrain: false) { number } }'));
 const settle = (url) => post(url, bodyOf('{ graph(settled: true) { size } }'));
@@ -25,11 +25,11 @@ async function load({ url }) {
   await settle(url);
 }
 
-/** A new epoch makes the live graph start over. This measures from the switch until the graph has settled. */
+/** A new epoch makes the live graph start over. This measures from the request for one until the graph has settled. */
 async function rebuild({ url, pids }) {
   const used = () => pids.reduce((sum, pid) => sum + cpuSeconds(pid), 0);
-  await refresh(url);
   const [started, before] = [performance.now(), used()];
+  await refresh(url);
   await settle(url);
   return { seconds: (performance.now() - started) / 1000, cpu: used() - before };
 }

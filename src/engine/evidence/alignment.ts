@@ -119,13 +119,14 @@ export class Alignment {
         (other.lettersAt(word) & ~own.lettersAt(whole)) === 0 &&
         other.spell(word, second).length < length &&
         contains(first, second);
-      let [covered, sum] = [0, 0];
+      let [covered, sum, letters] = [0, 0, 0];
       for (let j = 0; j < parts.count; j++) {
         if (!isPart(parts.words[j])) continue;
         covered += second.length;
+        letters |= other.lettersAt(parts.words[j]);
         sum += other.rarityAt(parts.words[j]);
       }
-      if (covered !== length || !contains(other, first)) continue;
+      if (covered !== length || (own.lettersAt(whole) & ~letters) !== 0 || !contains(other, first)) continue;
       const rarity = Math.min(own.rarityAt(whole), sum);
       this.#share(2 * WEIGHTS[rarity], rarity / 16);
       wholes.words[i] = wholes.words[--wholes.count];

@@ -96,24 +96,20 @@ export class LabelFreeModel implements Model {
       priorAgainstRelatives,
     );
     const excess = apply('Relu', apply('Sub', strangers, relatives));
-    const heldBack = apply('Mul', excess, constant([caution]));
-    const gains = sum(
-      agreeing,
-      0,
-      fields.map(({ gain }) => gain),
-    );
-    const judged = apply(
-      'Add',
-      sum(
-        lookUp((field) => field.adjustments),
-        shift,
-      ),
-      gains,
-    );
+    let odds = caution === 0 ? strangers : apply('Sub', strangers, apply('Mul', excess, constant([caution])));
+    // An operator costs a query more than its arithmetic does, so those for judgements are left out until there are some.
+    if (shift !== 0 || fields.some(({ gain, adjustments }) => gain !== 0 || adjustments.some(Boolean))) {
+      const gains = sum(
+        agreeing,
+        0,
+        fields.map(({ gain }) => gain),
+      );
+      const adjusted = lookUp((field) => field.adjustments);
+      odds = apply('Add', odds, apply('Add', sum(adjusted, shift), gains));
+    }
 
     const similarity = apply('Transpose', pick(columns, [0]));
     const tieBreak = apply('Mul', similarity, constant([TIE_SLOPE]));
-    const odds = apply('Add', apply('Sub', strangers, heldBack), judged);
     const spread = apply('Relu', apply('Min', odds, apply('Mul', excess, constant([SPREAD]))));
     const weight = apply('Add', apply('Add', odds, spread), tieBreak);
     const duplicate = apply('Min', apply('Asinh', weight), apply('Mul', weight, constant([TEMPERING])));
