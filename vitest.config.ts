@@ -1,17 +1,17 @@
 import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
-/** `npm run test:slow` runs these: the soak tests, and those that start whole servers again and again. */
+/** `npm run test:slow` runs these: the soak tests, those that need a browser, NATS or PostgreSQL, and most of the command's. */
 const SLOW = [
-  'test/cli/runtime.test.ts',
-  'test/cluster/{command,connecting,refusals,outages}.test.ts',
-  'test/cli/sync*.test.ts',
+  'test/cli/{as-found,export,import,link,runtime,sync,sync-kills}.test.ts',
+  'test/cluster/*.test.ts',
   'test/docs/*.test.ts',
   'test/durability/{churn,copies,kill,refusals,sliding-window,stopping}.test.ts',
   'test/examples/*.test.ts',
-  'test/search/real-model.test.ts',
+  'test/graph/{large-groups,stored}.test.ts',
   'test/package/*.test.ts',
-  'test/server/churn.test.ts',
+  'test/search/real-model.test.ts',
+  'test/server/{churn,explorer,explorer-alerts,groups}.test.ts',
 ];
 
 export default defineConfig({
