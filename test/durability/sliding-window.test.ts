@@ -7,7 +7,8 @@ import { signUps } from '../graph/rings.ts';
 import { refresh, write } from './requests.ts';
 
 const ROUNDS = Number(process.env.KITH_WINDOW_ROUNDS ?? 30);
-const [POINTS, FILL_MB] = [300, 12];
+/** Heaps and the bounded journal of edges grow by up to 60 MiB while they warm up, so kept points must weigh far more. */
+const [POINTS, FILL_MB] = [300, 24];
 
 const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
@@ -60,7 +61,7 @@ test.runIf(process.platform === 'linux')(
       store.push(files.reduce((sum, file) => sum + (file?.size ?? 0), 0) >> 20);
     }
     console.log(`MiB of memory: ${memory.join(' ')}\nMiB stored: ${store.join(' ')}`);
-    // The first ten rounds warm the heaps up. Keeping the points of the rounds in between would take twice as much as either bound, or more.
+    // Keeping the points of the rounds in between would take twice as much as either bound, or more.
     const growth = (sizes) => median(sizes.slice(-5)) - median(sizes.slice(10, 15));
     expect(growth(memory)).toBeLessThan(5 * FILL_MB);
     expect(growth(store)).toBeLessThan(2 * FILL_MB);
