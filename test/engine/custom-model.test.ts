@@ -127,6 +127,21 @@ test('a model that was made for the pair features of version 1 gives the scores 
   expect((await engine.exportTraining()).columns).toHaveLength(69);
 });
 
+test('so does one for a text beside a set, to which version 2 adds the words of both', async () => {
+  const features = { name: { type: 'text' }, tags: { type: 'set' } };
+  const items = [
+    ['oak table', ['wood', 'dining']],
+    ['oak chair', ['wood', 'table']],
+    ['steel lamp', ['light']],
+  ].map(([name, tags], i) => ({ id: `${i}`, features: { name, tags } }));
+  const weights = times(35, (i) => Math.sin(i) / 4);
+  const model = save(writeLinearModel(weights, 0));
+  const engine = await open({ config: { features }, load: (loader) => loader.upsertPoints(items), model });
+  const scores = await engine.similarities(['01', '02'].map(([a, b]) => ({ a: { id: a }, b: { id: b } })));
+  // From the release at 870e298.
+  expect(scores.map((score) => score.toFixed(5))).toEqual(['0.23953', '0.23713']);
+});
+
 test.each([
   [10, 22, 'IR 10, opset 22'],
   [8, 21, 'IR 8, opset 21'],

@@ -24,11 +24,10 @@ import { Workbench } from './workbench.ts';
 
 /** How many columns a model gets under each version of the pair features, leaving out those of the class. */
 function widthsOf(corpus: Corpus, draft: Draft): Record<1 | 2, number> {
-  const { columns, evidenceSpan } = new PairFeatures(
-    bindParts(draft, corpus.catalog, corpus.kernel),
-    draft.termRarities,
-  );
-  return { 1: columns.length - (evidenceSpan[1] - evidenceSpan[0]), 2: columns.length };
+  const pairsOf = (version: 1 | 2) =>
+    new PairFeatures(bindParts({ ...draft, version }, corpus.catalog, corpus.kernel), draft.termRarities);
+  const { columns, evidenceSpan } = pairsOf(1);
+  return { 1: columns.length - (evidenceSpan[1] - evidenceSpan[0]), 2: pairsOf(2).columns.length };
 }
 
 /**
@@ -61,7 +60,7 @@ export async function fitAround(onnx: Uint8Array, corpus: Corpus, report: Report
     );
     if (supervision.kind !== 'class') return shared;
     const classes = declared !== undefined && declared !== width ? guessClasses(bench, draft) : null;
-    const duplicateModel = serialize(labelFree.model, widths[2] + (classes ? classWidth : 0));
+    const duplicateModel = serialize(labelFree.model, bench.columns.length + (classes ? classWidth : 0));
     return { ...shared, classes: classes?.fitted ?? null, duplicateModel };
   });
   const model = await loadCustomModel(onnx, corpus.catalog, width + (epoch.classes ? classWidth : 0));
