@@ -39,7 +39,7 @@ test('the demo serves emoji from memory', async () => {
   expect(neighbors).toContainEqual({ point: { id: '🐕' } });
   // The word is in the name of the one, and only among the keywords of the others.
   const birds = await server.query('{ neighbors(point: { id: "🐦" }, k: 2) { point { features } } }');
-  for (const { point } of birds.neighbors) expect(point.features.keywords).toContain('bird');
+  expect(birds.neighbors.map(({ point }) => point.features.keywords.includes('bird'))).toEqual([true, true]);
   await server.stop();
   expect(existsSync(join(folder.cwd, 'kith-data'))).toBe(false);
 });
