@@ -5,7 +5,6 @@
 
 #include "add_rows.h"
 #include "arguments.h"
-#include "distances.h"
 #include "kernels.h"
 #include "pair_features.h"
 #include "relax.h"
@@ -159,16 +158,31 @@ double hashVector(Arguments& args) {
   return kernel.hashVector(task);
 }
 
+double fillPairs(Arguments& args) { return comparePairs(takeKernel(args), args, &PairFiller::fill); }
+double boundPairs(Arguments& args) { return comparePairs(takeKernel(args), args, &PairFiller::bound); }
+
+double sumTrees(Arguments& args) {
+  const Kernel& kernel = takeKernel(args);
+  const auto words = args.u32(), columns = args.u32();
+  const auto matrix = args.f32();
+  const size_t rows = args.whole(), width = args.whole();
+  const auto sums = args.f32();
+  const auto* trees = reinterpret_cast<const Tree*>(words.data);
+  const size_t count = words.size * sizeof(uint32_t) / sizeof(Tree);
+  require(rows * width <= matrix.size && rows <= sums.size, "rows within the matrix and the sums");
+  uint32_t highest = 0;
+  for (size_t i = 0; i < count; i++) {
+    for (uint32_t column : trees[i].columns) highest = std::max(highest, column);
+  }
+  require(highest < columns.size && *std::max_element(columns.data, columns.data + columns.size) < width, "columns within the width");
+  kernel.sumTrees({trees, count, columns.data, columns.size, matrix.data, rows, width, sums.data});
+  return 0;
+}
+
 double prefetch(Arguments& args) {
   const auto memory = args.u32(), starts = args.u32();
-  const size_t count = std::min<size_t>(args.whole(), starts.size), words = std::min(args.whole(), 1024u);
-  // A prefetch of any address is harmless, so the starts need no check.
-  for (size_t i = 0; i < count; i++) {
-    const uintptr_t start = reinterpret_cast<uintptr_t>(memory.data) + size_t{starts.data[i]} * 4;
-    for (uintptr_t line = start & ~uintptr_t{63}; line < start + words * 4; line += 64) {
-      __builtin_prefetch(reinterpret_cast<const void*>(line), 0, 2);
-    }
-  }
+  const size_t count = std::min<size_t>(args.whole(), starts.size), words = args.whole();
+  for (size_t i = 0; i < count; i++) prefetchWords(memory.data + starts.data[i], words);
   return 0;
 }
 
@@ -209,7 +223,8 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
   exports.Set("countBytes", Napi::Function::New<guarded<countBytes>>(env));
   exports.Set("hashVector", Napi::Function::New<guarded<hashVector>>(env));
   exports.Set("addRows", Napi::Function::New<guarded<addRows>>(env));
-  exports.Set("squareDistances", Napi::Function::New<guarded<squareDistances>>(env));
+  exports.Set("sumTrees", Napi::Function::New<guarded<sumTrees>>(env));
+  exports.Set("boundPairs", Napi::Function::New<guarded<boundPairs>>(env));
   exports.Set("fillPairs", Napi::Function::New<guarded<fillPairs>>(env));
   exports.Set("trimMemory", Napi::Function::New<guarded<trimMemory>>(env));
   exports.Set("prefetch", Napi::Function::New<guarded<prefetch>>(env));

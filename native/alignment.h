@@ -64,7 +64,13 @@ class Alignment {
     bool numeric;
   };
 
-  static double weightOf(int rarity) { return std::sqrt(rarity / 16.0); }
+  static inline const std::array<double, 256> kWeights = [] {
+    std::array<double, 256> weights;
+    for (size_t rarity = 0; rarity < weights.size(); rarity++) weights[rarity] = std::sqrt(rarity / 16.0);
+    return weights;
+  }();
+
+  static double weightOf(uint8_t rarity) { return kWeights[rarity]; }
   static bool bothNames(const Word& x, const Word& y) { return (x.alias & Word::kRoot) && (y.alias & Word::kRoot); }
   static bool isSigned(Spelling word) { return word.bytes[word.length - 1] < '0'; }
 
@@ -113,20 +119,26 @@ class Alignment {
   }
 
   void matchEqual(const Wording& a, const Wording& b) {
-    mine_.count = theirs_.count = 0;
-    const Word *x = a.begin(), *y = b.begin();
-    while (x < a.end() && y < b.end()) {
-      if (x->hash < y->hash) {
-        mine_.words[mine_.count++] = x++;
-      } else if (x->hash > y->hash) {
-        theirs_.words[theirs_.count++] = y++;
-      } else {
-        const int least = std::min(x++->rarity, y++->rarity);
-        share(2 * weightOf(least), least / 16.0);
-      }
+    std::array<uint8_t, 256> rarities;
+    int mine = 0, theirs = 0, equal = 0;
+    const Word *x = a.begin(), *y = b.begin(), *xEnd = a.end(), *yEnd = b.end();
+    // Hashes come in no order that a CPU can predict, so each word is written down and then counted or not.
+    while (x < xEnd && y < yEnd) {
+      const int before = x->hash < y->hash, after = x->hash > y->hash;
+      mine_.words[mine] = x;
+      theirs_.words[theirs] = y;
+      rarities[equal] = std::min(x->rarity, y->rarity);
+      mine += before;
+      theirs += after;
+      equal += 1 - before - after;
+      x += 1 - after;
+      y += 1 - before;
     }
-    while (x < a.end()) mine_.words[mine_.count++] = x++;
-    while (y < b.end()) theirs_.words[theirs_.count++] = y++;
+    for (int i = 0; i < equal; i++) share(2 * weightOf(rarities[i]), rarities[i] / 16.0);
+    while (x < xEnd) mine_.words[mine++] = x++;
+    while (y < yEnd) theirs_.words[theirs++] = y++;
+    mine_.count = mine;
+    theirs_.count = theirs;
   }
 
   void matchJoined(const Wording& own, Leftovers& wholes, const Wording& other, Leftovers& parts) {
@@ -209,20 +221,24 @@ class Alignment {
   }
 
   void settle(const Wording& own, Leftovers& leftovers, const Wording& other) {
-    leftovers.weight = leftovers.moved = 0;
     const bool fewWords = std::max(own.count, other.count) <= 12 && std::min(own.count, other.count) > 1;
+    double weight = 0;
+    int moved = 0, flags = 0;
     for (int i = 0; i < leftovers.count; i++) {
       const Word& word = *leftovers.words[i];
       const bool mayBeRunIn = word.flags & Word::kHasDigit ? !(word.flags & Word::kOnlyDigits) : fewWords;
-      if (mayBeRunIn && word.length >= 4 && contains(other.spelling(), own.spell(word))) {
+      if (mayBeRunIn & (word.length >= 4) && contains(other.spelling(), own.spell(word))) {
         share(weightOf(word.rarity), word.rarity / 32.0);
-      } else if (other.rowHas(word.hash)) {
-        leftovers.moved += word.rarity / 16.0;
-      } else {
-        leftovers.weight += weightOf(word.rarity);
-        leftovers.numeric |= word.flags & Word::kHasDigit;
+        continue;
       }
+      const int isMoved = -static_cast<int>(other.rowHas(word.hash));
+      moved += word.rarity & isMoved;
+      weight += weightOf(word.rarity & ~isMoved);
+      flags |= word.flags & ~isMoved;
     }
+    leftovers.weight = weight;
+    leftovers.moved = moved / 16.0;
+    leftovers.numeric |= flags & Word::kHasDigit;
   }
 
   Leftovers mine_, theirs_;

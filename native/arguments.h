@@ -14,8 +14,12 @@ struct Span {
   size_t size;
 };
 
+[[noreturn]] __attribute__((noinline)) inline void refuse(const char* expectation) {
+  throw std::invalid_argument(std::string("expected ") + expectation);
+}
+
 inline void require(bool holds, const char* expectation) {
-  if (!holds) throw std::invalid_argument(std::string("expected ") + expectation);
+  if (!holds) refuse(expectation);
 }
 
 // Nothing here runs JavaScript, so an array cannot be resized or detached between its check and its use.
@@ -42,13 +46,31 @@ class Arguments {
   Span<float> f32() { return array<float>(napi_float32_array, "a Float32Array"); }
   Span<double> f64() { return array<double>(napi_float64_array, "a Float64Array"); }
 
+  // Takes a plain list of at most `most` Uint32Arrays, and returns how many it had.
+  size_t u32s(Span<uint32_t>* out, size_t most) {
+    const napi_value list = info_[next_++];
+    uint32_t count;
+    require(napi_get_array_length(info_.Env(), list, &count) == napi_ok && count <= most, "a short list of arrays");
+    for (uint32_t i = 0; i < count; i++) {
+      napi_value item;
+      require(napi_get_element(info_.Env(), list, i, &item) == napi_ok, "a list of arrays");
+      out[i] = spanOf<uint32_t>(item, napi_uint32_array, "a Uint32Array");
+    }
+    return count;
+  }
+
  private:
   template <class T>
   Span<T> array(napi_typedarray_type expected, const char* name) {
+    return spanOf<T>(info_[next_++], expected, name);
+  }
+
+  template <class T>
+  Span<T> spanOf(napi_value value, napi_typedarray_type expected, const char* name) {
     napi_typedarray_type type;
     size_t size;
     void* data;
-    const napi_status status = napi_get_typedarray_info(info_.Env(), info_[next_++], &type, &size, &data, nullptr, nullptr);
+    const napi_status status = napi_get_typedarray_info(info_.Env(), value, &type, &size, &data, nullptr, nullptr);
     require(status == napi_ok && type == expected, name);
     return {static_cast<T*>(data), data ? size : 0};
   }

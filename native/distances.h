@@ -1,39 +1,31 @@
-// The inner loop of comparing vectors. Its twin is src/engine/features/distances.ts.
+// The inner loop of comparing vectors. Its twin is `squareDistance` in src/engine/features/vector.ts.
 #pragma once
 
-#include <numeric>
-
-#include "arguments.h"
+#include <cstddef>
+#include <cstring>
 
 namespace kith {
 
-// Puts in place of each row's factor the squared distance from the anchor to the row's vector times that factor.
-inline double squareDistances(Arguments& args) {
-  constexpr size_t kSums = 8;
-  const auto anchor = args.f64();
-  const auto values = args.f32();
-  const auto starts = args.u32();
-  const auto factors = args.f64();
-  const uint32_t from = args.whole(), to = args.whole();
-  require(to <= starts.size && to <= factors.size, "rows within the starts and the factors");
-  for (uint32_t row = from; row < to; row++) {
-    const size_t start = starts.data[row];
-    require(start + anchor.size <= values.size, "vectors within the values");
-    const float* vector = values.data + start;
-    const double factor = factors.data[row];
-    const auto squareAt = [&](size_t i) {
-      const double difference = anchor.data[i] - vector[i] * factor;
-      return difference * difference;
-    };
-    double sums[kSums] = {};
-    size_t i = 0;
-    for (; i + kSums <= anchor.size; i += kSums) {
-      for (size_t lane = 0; lane < kSums; lane++) sums[lane] += squareAt(i + lane);
-    }
-    for (; i < anchor.size; i++) sums[i % kSums] += squareAt(i);
-    factors.data[row] = std::accumulate(sums, sums + kSums, 0.0);
+// The squared distance from the anchor to the vector times its factor. It keeps eight sums, as its twin does.
+__attribute__((always_inline)) inline double squareDistanceInline(const double* anchor, const float* vector, double factor, size_t size) {
+  using Doubles = double __attribute__((vector_size(64)));
+  using Floats = float __attribute__((vector_size(32)));
+  Doubles sums = {};
+  size_t i = 0;
+  for (; i + 8 <= size; i += 8) {
+    Doubles mine;
+    Floats theirs;
+    std::memcpy(&mine, anchor + i, sizeof mine);
+    std::memcpy(&theirs, vector + i, sizeof theirs);
+    const Doubles differences = mine - __builtin_convertvector(theirs, Doubles) * factor;
+    sums += differences * differences;
   }
-  return 0;
+  double total = 0;
+  for (size_t lane = 0; lane < 8; lane++) {
+    const double difference = i + lane < size ? anchor[i + lane] - vector[i + lane] * factor : 0;
+    total += sums[lane] + difference * difference;
+  }
+  return total;
 }
 
 }  // namespace kith

@@ -6,6 +6,8 @@
 
 #include "cross_polytope.h"
 #include "dense_list.h"
+#include "distances.h"
+#include "forest.h"
 
 // The tests define KITH_EMULATE_X86 to run kernels that the CPU lacks, through SIMDe.
 #if defined(KITH_EMULATE_X86)
@@ -39,6 +41,8 @@ struct Kernel {
   // Adds each weight, times the factor, to its sum.
   void (*addDense)(uint16_t* sums, const uint8_t* weights, size_t count, uint16_t factor);
   size_t (*hashVector)(const HashTask& task);
+  double (*squareDistance)(const double* anchor, const float* vector, double factor, size_t size);
+  void (*sumTrees)(const ForestTask& task);
 };
 
 // Writes the hits for the set bits of `mask`, counted from position `first`.

@@ -59,9 +59,17 @@ KITH_AVX2 inline void addDense(uint16_t* sums, const uint8_t* weights, size_t co
 
 KITH_AVX2 inline size_t hashVector(const HashTask& task) { return hashVectorInline(task); }
 
+KITH_AVX2 inline double squareDistance(const double* anchor, const float* vector, double factor, size_t size) {
+  return squareDistanceInline(anchor, vector, factor, size);
+}
+
+using Floats = float __attribute__((vector_size(32)));
+
+KITH_AVX2 inline void sumTrees(const ForestTask& task) { sumTreesInline<Floats>(task); }
+
 inline bool supported() { return KITH_CPU_HAS("avx2") && KITH_CPU_HAS("bmi"); }
 
-inline const Kernel kernel = {"avx2", supported, sweep, sweepFloors, addDense, hashVector};
+inline const Kernel kernel = {"avx2", supported, sweep, sweepFloors, addDense, hashVector, squareDistance, sumTrees};
 
 }  // namespace kith::avx2
 #endif

@@ -40,9 +40,17 @@ KITH_AVX512 inline void addDense(uint16_t* sums, const uint8_t* weights, size_t 
 
 KITH_AVX512 inline size_t hashVector(const HashTask& task) { return hashVectorInline(task); }
 
+KITH_AVX512 inline double squareDistance(const double* anchor, const float* vector, double factor, size_t size) {
+  return squareDistanceInline(anchor, vector, factor, size);
+}
+
+using Floats = float __attribute__((vector_size(64)));
+
+KITH_AVX512 inline void sumTrees(const ForestTask& task) { sumTreesInline<Floats>(task); }
+
 inline bool supported() { return KITH_CPU_HAS("avx512f") && KITH_CPU_HAS("avx512bw") && KITH_CPU_HAS("bmi"); }
 
-inline const Kernel kernel = {"avx512", supported, sweep, sweepFloors, addDense, hashVector};
+inline const Kernel kernel = {"avx512", supported, sweep, sweepFloors, addDense, hashVector, squareDistance, sumTrees};
 
 }  // namespace kith::avx512
 #endif

@@ -29,6 +29,14 @@ inline void addDense(uint16_t* sums, const uint8_t* weights, size_t count, uint1
 
 inline size_t hashVector(const HashTask& task) { return hashVectorInline(task); }
 
-inline const Kernel kernel = {"scalar", [] { return true; }, sweep, sweepFloors, addDense, hashVector};
+inline double squareDistance(const double* anchor, const float* vector, double factor, size_t size) {
+  return squareDistanceInline(anchor, vector, factor, size);
+}
+
+using Floats = float __attribute__((vector_size(16)));
+
+inline void sumTrees(const ForestTask& task) { sumTreesInline<Floats>(task); }
+
+inline const Kernel kernel = {"scalar", [] { return true; }, sweep, sweepFloors, addDense, hashVector, squareDistance, sumTrees};
 
 }  // namespace kith::scalar

@@ -1,4 +1,4 @@
-// The inner loop of label propagation. Its twin, with the meaning of each field, is src/engine/graph/insights/relax.ts.
+// The inner loop of label propagation. Its twin, with the meaning of each field, is src/engine/analytics/labels/relax.ts.
 #pragma once
 
 #include <algorithm>

@@ -45,6 +45,12 @@ class TermOverlap {
     }
   }
 
+  // The first of the columns.
+  float cosine(const uint32_t* terms) const {
+    const double shared = static_cast<float>(sharedWeight(terms + 2, skipTerms(terms)));
+    return shared == 0 ? 0 : shared / std::sqrt(double{weight_} * floatAt(terms + 1));
+  }
+
   void compare(const uint32_t* terms, float* out) const {
     const double shared = static_cast<float>(sharedWeight(terms + 2, skipTerms(terms)));
     const double less = std::min(weight_, floatAt(terms + 1)), more = std::max(weight_, floatAt(terms + 1));

@@ -64,6 +64,10 @@ inline Level compareDates(const Wording& a, const Wording& b, Alignment& alignme
   return years == 0 ? kPartial : years == 1 ? kSlight : kDifferent;
 }
 
+inline double temper(double rarity, double unique, double most = 5) {
+  return rarity <= unique ? rarity : unique + std::min(most, 0.3 * (rarity - unique));
+}
+
 // Writes the level and the shared rarity, as src/engine/evidence/text-field.ts does.
 template <Level (*compare)(const Wording&, const Wording&, Alignment&)>
 void weighTexts(const Wording& a, const Wording& b, double unique, float* out) {
@@ -71,9 +75,8 @@ void weighTexts(const Wording& a, const Wording& b, double unique, float* out) {
   alignment.rarity = std::min(a.rarity, b.rarity);
   const Level level = a.key < b.key ? compare(a, b, alignment) : compare(b, a, alignment);
   const int forLength = level >= kClose ? std::clamp(std::min(a.count, b.count) - 10, 0, 15) : 0;
-  const double rarity = alignment.rarity, most = std::max(level >= kTypo ? 8 : 5, 5 + forLength);
   out[0] = level;
-  out[1] = level <= kDifferent ? 0 : rarity <= unique ? rarity : unique + std::min(most, 0.3 * (rarity - unique));
+  out[1] = level <= kDifferent ? 0 : temper(alignment.rarity, unique, std::max(level >= kTypo ? 8 : 5, 5 + forLength));
 }
 
 }  // namespace kith

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <cstdlib>
-#include <string_view>
+#include <cstring>
 
 namespace kith {
 
@@ -26,9 +26,24 @@ inline int commonSuffix(Spelling a, Spelling b) {
   return count;
 }
 
+// It tries sixteen places at a time by their first and last bytes. That reads up to 15 bytes before `whole`, which lie
+// within its wording.
 inline bool contains(Spelling whole, Spelling part) {
-  const auto view = [](Spelling own) { return std::string_view(reinterpret_cast<const char*>(own.bytes), own.length); };
-  return view(whole).find(view(part)) != std::string_view::npos;
+  using Bytes = uint8_t __attribute__((vector_size(16)));
+  if (part.length == 0) return true;
+  for (int end = whole.length - part.length + 1; end > 0; end -= 16) {
+    Bytes firsts, lasts;
+    std::memcpy(&firsts, whole.bytes + end - 16, 16);
+    std::memcpy(&lasts, whole.bytes + end - 16 + part.length - 1, 16);
+    const auto likely = (firsts == part.bytes[0]) & (lasts == part.bytes[part.length - 1]);
+    uint64_t halves[2];
+    std::memcpy(halves, &likely, 16);
+    if ((halves[0] | halves[1]) == 0) continue;
+    for (int at = std::max(0, end - 16); at < end; at++) {
+      if (likely[at - end + 16] && std::memcmp(whole.bytes + at, part.bytes, part.length) == 0) return true;
+    }
+  }
+  return false;
 }
 
 // Whether at most `most` insertions, deletions, replacements and swaps make one spelling the other. The first character
@@ -77,10 +92,9 @@ struct Wording {
   }
 
   bool rowHas(uint32_t hash) const {
-    for (int shift = 0; shift < 32; shift += 8) {
-      if ((filter[hash >> (shift + 5) & 7] >> (hash >> shift & 31) & 1) == 0) return false;
-    }
-    return true;
+    uint32_t has = 1;
+    for (int shift = 0; shift < 32; shift += 8) has &= filter[hash >> (shift + 5) & 7] >> (hash >> shift & 31);
+    return has;
   }
 };
 

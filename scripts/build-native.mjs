@@ -16,7 +16,17 @@ const stampFile = join(root, 'build', 'kith.stamp');
 // No -march: the kernels name their own instruction sets and are chosen at run time. No fused multiply-add either,
 // which would round differently from one kernel to the next.
 const flags = [
-  ...['-std=c++17', '-O3', '-ffp-contract=off', '-shared', '-fPIC', '-fvisibility=hidden', '-pthread', '-Wno-psabi'],
+  ...[
+    '-std=c++17',
+    '-O3',
+    '-ffp-contract=off',
+    '-fno-math-errno',
+    '-shared',
+    '-fPIC',
+    '-fvisibility=hidden',
+    '-pthread',
+    '-Wno-psabi',
+  ],
   ...['-DNAPI_VERSION=8', '-DNAPI_DISABLE_CPP_EXCEPTIONS', '-DNODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS'],
   ...(process.platform === 'darwin' ? ['-undefined', 'dynamic_lookup'] : []),
 ];

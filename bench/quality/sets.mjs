@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
-import { openEngine } from '../../dist/index.js';
+import { openEngine } from '../build.mjs';
 
 function read(set, file) {
   if (!process.env.KITH_DATA) throw new Error('set KITH_DATA to the folder that holds the data sets');

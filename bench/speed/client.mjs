@@ -2,10 +2,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { Agent, request } from 'node:http';
-import { fileURLToPath } from 'node:url';
 import WebSocket from 'ws';
-
-const cli = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+import { KITH } from '../build.mjs';
 
 /** Runs a program that prints its address, and stops it when `task` ends. */
 export async function withProgram(args, task) {
@@ -26,7 +24,7 @@ export async function withProgram(args, task) {
   }
 }
 
-export const withServer = (flags, task) => withProgram([cli, 'serve', '--port', '0', ...flags], task);
+export const withServer = (flags, task) => withProgram([KITH, 'serve', '--port', '0', ...flags], task);
 
 export const bodyOf = (query, variables) => Buffer.from(JSON.stringify({ query, variables }));
 

@@ -1,6 +1,6 @@
 // The engine as a library. Each function runs in a process of its own.
 import { execFileSync } from 'node:child_process';
-import { openEngine } from '../../dist/index.js';
+import { openEngine } from '../build.mjs';
 import { copyOf } from './graphs.mjs';
 import { chunks, inTurns, rate, residentMiB, summary, timeEach } from './measure.mjs';
 import { batchesOf, loadWorkload } from './workloads.mjs';

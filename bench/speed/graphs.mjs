@@ -1,12 +1,12 @@
 // Data folders of the workloads, loaded and trained once a run and then opened by each benchmark that needs them.
-import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { seededRandom } from '../../dist/engine/hash.js';
-import { openEngine } from '../../dist/index.js';
+import { buildName, openEngine } from '../build.mjs';
 import { batchesOf, loadWorkload } from './workloads.mjs';
 
-export const scratch = fileURLToPath(new URL('../out/speed', import.meta.url));
+export const scratch = fileURLToPath(new URL(`../out/speed/${buildName}`, import.meta.url));
 export const QUERIES = 10_000;
 
 const folderOf = (workload, family) => join(scratch, `${workload.replace('/', '-')}.${family}`);
@@ -44,6 +44,7 @@ export async function prepareGraph(workload, family = 'mlp') {
 /** A copy that a benchmark may write to. */
 export function copyOf({ data }, name) {
   const copy = join(scratch, name);
+  rmSync(copy, { recursive: true, force: true });
   cpSync(data, copy, { recursive: true, force: true });
   return copy;
 }

@@ -1,4 +1,4 @@
-// npm run bench -- speed [--keep] [PART...]. Each part gives rows for one table of docs/performance.md,
+// npm run bench -- speed [--keep] [PART[:WORKLOAD,...]...]. Each part gives rows for one table of docs/performance.md,
 // and some a plot in bench/out/plots.
 import { mkdirSync, rmSync } from 'node:fs';
 import { parseArgs } from 'node:util';
@@ -7,7 +7,7 @@ import { copyOf, scratch } from './graphs.mjs';
 import { measureIndex } from './index.mjs';
 import { isolated } from './measure.mjs';
 import { plot } from './plots.mjs';
-import { bulkLoad, requestRates, restartAndMemory, subscriptionLatency } from './server.mjs';
+import { bulkLoad, describedQueries, requestRates, restartAndMemory, subscriptionLatency } from './server.mjs';
 import { measurePeerInserts, measureVectors } from './vectors.mjs';
 import { loadWorkload } from './workloads.mjs';
 
@@ -57,13 +57,14 @@ async function indexRows(workload, withPeers) {
 }
 
 const parts = {
-  index: () => each(['wordnet', 'wordnet-text', 'fashion', PAPERS], (workload) => indexRows(workload, false)),
-  latency: () =>
-    each([['wordnet'], ['wordnet-text'], ['fashion'], [PAPERS], [PAPERS, 'trees']], (row) => latencyOf(...row)),
+  index: (workloads = ['wordnet', 'wordnet-text', 'fashion', PAPERS]) =>
+    each(workloads, (workload) => indexRows(workload, false)),
+  latency: (workloads = ['wordnet', 'wordnet-text', 'people', 'fashion', PAPERS, `${PAPERS}+trees`]) =>
+    each(workloads, (workload) => latencyOf(...workload.split('+'))),
   peers: () => each(['wordnet', 'wordnet-text'], (workload) => indexRows(workload, true)),
   kernels: () => each(loadAddon().kernels(), (kernel) => latencyOf(PAPERS, 'mlp', { kernel })),
-  vectors: () =>
-    each(['wordnet', 'fashion'], async (workload) => {
+  vectors: (workloads = ['wordnet', 'fashion']) =>
+    each(workloads, async (workload) => {
       const { peers, settings, afterReplacing } = await measureVectors(workload);
       const own = settings.map(({ candidates, ...rest }) => ({
         peer: 'Kith',
@@ -90,6 +91,7 @@ const parts = {
       { queries: 'single over WebSocket against no work', ...ws },
     ];
   },
+  described: async () => [await describedQueries('wordnet', await graphOf('wordnet'))],
   async stalls() {
     const { perSecond, duringImport, duringRefresh } = await bulkLoad(PAPERS, await graphOf(PAPERS));
     return [
@@ -99,8 +101,14 @@ const parts = {
     ];
   },
   subscriptions: async () => [await subscriptionLatency(PAPERS, await graphOf(PAPERS))],
-  memory: () =>
-    each([false, true], async (live) => ({ live, ...(await restartAndMemory(await graphOf(PAPERS), live)) })),
+  /** The second start with the live graph finds the one that the first has stored. */
+  async memory() {
+    const graph = { ...(await graphOf(PAPERS)), data: copyOf(await graphOf(PAPERS), 'written') };
+    return each(['off', 'built', 'resumed'], async (live) => ({
+      live,
+      ...(await restartAndMemory(graph, live !== 'off')),
+    }));
+  },
   growth: () =>
     each(['papers-10k', 'papers-100k', 'papers-1M'], async (workload) => {
       const graph = await graphOf(workload);
@@ -108,10 +116,10 @@ const parts = {
       const { median } = await latencyOf(workload);
       return { points: graph.size, loadSeconds: graph.loadSeconds, startSeconds, memory, median };
     }),
-  async largest() {
-    const graph = await graphOf(PRODUCTS);
+  async largest([workload] = [PRODUCTS]) {
+    const graph = await graphOf(workload);
     const { startSeconds, memory } = await restartAndMemory(graph, false);
-    return [{ ...(await latencyOf(PRODUCTS)), loadSeconds: graph.loadSeconds, startSeconds, memory }];
+    return [{ ...(await latencyOf(workload)), loadSeconds: graph.loadSeconds, startSeconds, memory }];
   },
   /** The paper's dynamic experiment. It is about retrieval, so the model is the untrained one throughout. */
   async dynamic() {
@@ -137,13 +145,14 @@ const parts = {
 };
 
 const { values, positionals } = parseArgs({ options: { keep: { type: 'boolean' } }, allowPositionals: true });
-const unknown = positionals.find((name) => !Object.hasOwn(parts, name));
+const unknown = positionals.find((name) => !Object.hasOwn(parts, name.split(':')[0]));
 if (unknown) throw new Error(`expected some of ${Object.keys(parts).join(', ')}, got "${unknown}"`);
 // The parts share loaded graphs, which only --keep takes over from an earlier run.
 if (!values.keep) rmSync(scratch, { recursive: true, force: true });
 mkdirSync(scratch, { recursive: true });
-for (const name of positionals.length > 0 ? positionals : Object.keys(parts)) {
-  const text = JSON.stringify(await parts[name](), (_, value) =>
+for (const asked of positionals.length > 0 ? positionals : Object.keys(parts)) {
+  const [name, workloads] = asked.split(':');
+  const text = JSON.stringify(await parts[name](workloads?.split(',')), (_, value) =>
     typeof value === 'number' && !Number.isInteger(value) ? Number(value.toPrecision(3)) : value,
   );
   console.log(`\n${name}`);

@@ -1,10 +1,11 @@
 // A real `kith serve`, through its sockets. The client shares the machine with it.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
+import { shortest } from '../../dist/engine/points/record.js';
 import { bodyOf, connect, post, withProgram, withServer } from './client.mjs';
 import { withQueryRate } from './engine.mjs';
 import { copyOf } from './graphs.mjs';
-import { chunks, inTurns, rate, residentMiB, summary } from './measure.mjs';
+import { chunks, inTurns, percentile, rate, residentMiB, summary } from './measure.mjs';
 import { batchesOf, loadWorkload } from './workloads.mjs';
 
 const FIELDS = '{ point { id } score }';
@@ -15,10 +16,10 @@ const WATCH = `subscription ($id: ID) { neighborhoodChanged(point: { id: $id }) 
 
 const withGraph = ({ data }, task) => withServer(['--data', data, '--no-live-graph'], task);
 
-function upsertBody(points) {
-  const encode = ({ embedding, ...rest }) => ({ ...rest, embedding: Buffer.from(embedding.buffer).toString('base64') });
-  return bodyOf(UPSERT, { points: points.map(({ id, features }) => ({ id, features: encode(features) })) });
-}
+const encode = ({ embedding, ...rest }) => ({ ...rest, embedding: Buffer.from(embedding.buffer).toString('base64') });
+
+const upsertBody = (points) =>
+  bodyOf(UPSERT, { points: points.map(({ id, features }) => ({ id, features: encode(features) })) });
 
 function batchRate(url, queries) {
   const bodies = chunks(queries, 100).map((ids) => bodyOf(MANY, { points: ids.map((id) => ({ id })) }));
@@ -57,6 +58,23 @@ export function requestRates(graph) {
       ),
     })),
   );
+}
+
+/** Milliseconds for each described point of `neighborhoods`, in requests of 100 that are sent one at a time. */
+export async function describedQueries(workload, graph) {
+  const source = await loadWorkload(workload);
+  const bodies = [...batchesOf(source, 0, graph.queries.length, 100)].map((points) =>
+    bodyOf(MANY, {
+      points: points.map(({ features }) => ({
+        features: { ...features, embedding: [...features.embedding].map(shortest) },
+      })),
+    }),
+  );
+  return withGraph(graph, async ({ url }) => {
+    const rounds = [];
+    for (let round = 0; round < 4; round++) rounds.push(10 / (await rate(bodies, 1, (body) => post(url, body))));
+    return { milliseconds: percentile(rounds.slice(1), 0.5) };
+  });
 }
 
 /** Seconds from starting the process to its address, and memory after 10,000 queries; with `live`, once settled. */

@@ -1,7 +1,7 @@
 // Vectors alone under the untrained model, beside the vector indexes, at equal recall of the exact centred cosine.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { openEngine } from '../../dist/index.js';
+import { openEngine } from '../build.mjs';
 import { prepareGraph, scratch } from './graphs.mjs';
 import { chunks, isolated, rate, runPeer } from './measure.mjs';
 import { batchesOf, loadWorkload } from './workloads.mjs';

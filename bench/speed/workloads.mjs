@@ -3,6 +3,7 @@ import { createReadStream, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { createGunzip } from 'node:zlib';
+import { parse } from 'csv-parse/sync';
 import { seededRandom } from '../../dist/engine/hash.js';
 
 async function readSet(name) {
@@ -53,11 +54,26 @@ const products = (size) =>
     return { links: Array.from({ length: 10 + Math.floor(random() * 81) }, () => String(link())) };
   });
 
+/** The `records.csv` of generated people in the folder that KITH_PEOPLE names. */
+function people() {
+  if (!process.env.KITH_PEOPLE) throw new Error('set KITH_PEOPLE to a folder that has a records.csv of people');
+  const rows = parse(readFileSync(join(process.env.KITH_PEOPLE, 'records.csv')), { columns: true });
+  const { id: _, ...columns } = rows[0];
+  const features = Object.fromEntries(Object.keys(columns).map((name) => [name, { type: 'text' }]));
+  const point = (i) => {
+    const { id, ...values } = rows[i];
+    return { id, features: Object.fromEntries(Object.entries(values).filter(([, value]) => value !== '')) };
+  };
+  return { features, size: rows.length, point };
+}
+
 const synthetic = {
+  people,
   'papers-10k': () => papers(10_000),
   'papers-100k': () => papers(100_000),
   'papers-169k': () => papers(169_343),
   'papers-1M': () => papers(1_000_000),
+  'products-300k': () => products(300_000),
   'products-2.4M': () => products(2_449_029),
 };
 

@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
 import { addRowsPlainly } from '../../src/engine/classes/weighted-rows.ts';
-import { squareDistancesPlainly } from '../../src/engine/features/distances.ts';
 import { granularityFor, vectorHasher } from '../../src/engine/features/vector-hasher.ts';
 import { loadAddon } from '../../src/engine/native/addon.ts';
 import { dice, times } from './world.ts';
@@ -31,19 +30,6 @@ test('weighted rows add up to the same bits as in the plain twin', () => {
     const expected = found.slice();
     loadAddon().addRows(matrix, starts, factors, 24, found);
     addRowsPlainly(matrix, starts, factors, 24, expected);
-    expect(found).toEqual(expected);
-  }
-});
-
-test('distances have the same bits as in the plain twin', () => {
-  const { random } = dice(3);
-  for (const dimensions of [1, 7, 8, 100, 1536]) {
-    const anchor = Float64Array.from(times(dimensions, random));
-    const values = Float32Array.from(times(dimensions + 20, random));
-    const [starts, found] = [Uint32Array.from(times(20, (i) => i)), Float64Array.from(times(20, random))];
-    const expected = found.slice();
-    loadAddon().squareDistances(anchor, values, starts, found, 2, 19);
-    squareDistancesPlainly(anchor, values, starts, expected, 2, 19);
     expect(found).toEqual(expected);
   }
 });

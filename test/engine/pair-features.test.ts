@@ -1,6 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { textKindNames } from '../../src/engine/config.ts';
 import { LEVELS } from '../../src/engine/evidence/levels.ts';
+import { loadAddon } from '../../src/engine/native/addon.ts';
 import { openLocalEngine } from '../../src/engine/open.ts';
 import { PairFeatures } from '../../src/engine/scoring/pair-features.ts';
 import { dice, times } from './world.ts';
@@ -27,7 +28,13 @@ function tangledPoints(seed) {
     plain: words(pick([2, 14, 400])),
     tags: times(int(pick([3, 300])), () => int(400)),
     links: times(int(3), () => `p${int(120)}`),
-    price: int(5),
+    price: pick([0, int(5), -1e300 * random(), 100 * random()]),
+    colour: pick(['red', 'green', made()]),
+    seen: 1e12 + int(3) * 1e9 * random(),
+    place: { lat: int(3) * random(), lon: pick([180, -180, random()]) },
+    direction: times(19, () => random() - 0.5),
+    position: times(8, () => int(2)),
+    device: made(),
   });
   function spoil(value) {
     if (typeof value !== 'string') return value;
@@ -50,33 +57,82 @@ function tangledPoints(seed) {
   });
 }
 
-test.each([1, 2, 3])('C++ gives the same pair features as TypeScript (seed %i)', async (seed) => {
-  const features = {
-    ...Object.fromEntries(textKindNames.map((kind) => [kind, { type: 'text', kind }])),
-    tags: { type: 'set', share: 2 },
-    links: { type: 'links' },
-    price: { type: 'number' },
-  };
-  const points = tangledPoints(seed);
-  const engine = await openLocalEngine({ threads: 0, config: { features }, load: (to) => to.upsertPoints(points) });
+const features = {
+  ...Object.fromEntries(textKindNames.map((kind) => [kind, { type: 'text', kind }])),
+  plain: { type: 'text', kind: 'plain', ifNear: 0.7 },
+  tags: { type: 'set', share: 2 },
+  links: { type: 'links' },
+  price: { type: 'number' },
+  colour: { type: 'category' },
+  seen: { type: 'time' },
+  place: { type: 'geo' },
+  direction: { type: 'vector', dimensions: 19 },
+  position: { type: 'vector', dimensions: 8, metric: 'euclidean' },
+  device: { type: 'payload', ifSame: 0.9, ifDifferent: 0.8 },
+};
+
+async function engineWith(points, config) {
+  const engine = await openLocalEngine({ threads: 0, config, load: (to) => to.upsertPoints(points) });
   onTestFinished(() => engine.close());
-  const { generation } = engine.state.snapshots.current;
-  const plain = new PairFeatures(generation.parts, generation.shared.epoch.termRarities, null);
+  return engine;
+}
+
+/** Returns the rows of every pair. */
+function expectSameAsPlain(generation, kernel, size) {
+  const [plain, native] = ['typescript', kernel].map(
+    (name) => new PairFeatures(generation.parts, generation.shared.epoch.termRarities, name),
+  );
   // A point that is only described has its profile in a memory of its own.
-  const subjects = points.map((_, slot) => generation.subjectOf(slot % 7 ? slot : generation.table.recordOf(slot)));
+  const subjects = times(size, (slot) => generation.subjectOf(slot % 7 ? slot : generation.table.recordOf(slot)));
+  const stored = generation.subjectsOf(times(size, (slot) => slot));
   const width = plain.columns.length;
-  const levels = new Set();
-  for (const anchor of subjects) {
-    const [expected, actual] = [plain, generation.pairs].map((pairs) => {
-      const out = new Float32Array((1 + subjects.length) * width);
-      pairs.fill(anchor, subjects, subjects.length, out, 1);
+  const [evidenceStart, evidenceEnd] = plain.evidenceSpan;
+  return subjects.map((anchor, i) => {
+    const others = i % 2 ? stored : subjects;
+    const [expected, actual, evidence] = [[plain], [native], [native, true]].map(([pairs, evidenceOnly]) => {
+      const out = new Float32Array((1 + size) * width).fill(7, width);
+      pairs.fill(anchor, others, size, out, 1, evidenceOnly);
       return out;
     });
-    const wrong = expected.findIndex((value, at) => value !== actual[at]);
-    expect(actual[wrong], plain.columns[wrong % width]).toBe(expected[wrong]);
-    for (let at = width; at < actual.length; at += width) {
-      for (const column of plain.levelColumns) levels.add(actual[at + column]);
-    }
-  }
-  expect(levels.size).toBe(LEVELS);
+    const isEvidence = (column) => column === 0 || (column >= evidenceStart && column < evidenceEnd);
+    const wrong = expected.findIndex(
+      (value, at) => value !== actual[at] || (isEvidence(at % width) && value !== evidence[at]),
+    );
+    expect([actual[wrong], evidence[wrong]], plain.columns[wrong % width]).toEqual([expected[wrong], expected[wrong]]);
+    const bounds = [plain, native].map((pairs) => {
+      const out = Float32Array.from(times(2 * size, (at) => at % 2));
+      pairs.bound(anchor, others, size, out, 0);
+      return out.join();
+    });
+    expect(bounds[1]).toBe(bounds[0]);
+    return { values: actual.subarray(width), bounds: bounds[1].split(',') };
+  });
+}
+
+test.each(loadAddon().kernels())('%s gives the same pair features and bounds as TypeScript', async (kernel) => {
+  const points = tangledPoints(kernel.length);
+  const { generation } = (await engineWith(points, { features })).state.snapshots.current;
+  const rows = expectSameAsPlain(generation, kernel, points.length);
+  const { columns, levelColumns } = generation.pairs;
+  const levels = rows.flatMap(({ values }) => [
+    ...values.filter((_, at) => levelColumns.includes(at % columns.length)),
+  ]);
+  expect(new Set(levels).size).toBe(LEVELS);
+  expect(new Set(rows.flatMap(({ bounds }) => bounds)).size).toBe(5);
+});
+
+test('so it does for guessed classes, and for features that came after the fit', async () => {
+  const { random } = dice(4);
+  const points = times(150, (i) => ({
+    id: `p${i}`,
+    label: `class ${i % 3}`,
+    features: { direction: times(20, (at) => random() + (at === i % 3 ? 0.9 : 0)) },
+  }));
+  const engine = await engineWith(points, { labels: 'class', model: { family: 'mlp' }, refresh: 'manual' });
+  await engine.writes.upsertPoints(
+    times(20, (i) => ({ id: `late ${i}`, features: { age: i % 7, name: `name ${i}` } })),
+  );
+  const { generation } = engine.state.snapshots.current;
+  expect(generation.parts.map(({ kind }) => kind)).toEqual(['feature', 'field', 'class', 'late', 'late']);
+  expectSameAsPlain(generation, loadAddon().kernels()[0], 170);
 });

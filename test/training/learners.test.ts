@@ -4,6 +4,10 @@ import { fitTrees } from '../../src/engine/learners/boosting.ts';
 import { sigmoid } from '../../src/engine/learners/examples.ts';
 import { fitLinear, LinearModel } from '../../src/engine/learners/linear.ts';
 import { fitMlp } from '../../src/engine/learners/mlp.ts';
+import { loadAddon } from '../../src/engine/native/addon.ts';
+import { Forest } from '../../src/engine/scoring/forest.ts';
+import { Model } from '../../src/engine/scoring/model.ts';
+import { ownModel } from '../../src/engine/scoring/model-data.ts';
 import { ModelWriter } from '../../src/engine/scoring/onnx-writer.ts';
 import {
   areaUnderCurve,
@@ -127,4 +131,19 @@ describe('measures', () => {
       calibrationError(calibrateLogits(distort(held), fitCalibration(distort(fitted), fitted)), held),
     ).toBeLessThan(0.02);
   });
+});
+
+test.each(loadAddon().kernels())('%s sums trees to the same bits as onnxruntime', async (kernel) => {
+  const [training, held] = [draw(1_000, 1, curved), draw(203, 2, curved)];
+  for (const depth of [1, 5, 6]) {
+    const writer = new ModelWriter(width);
+    const model = calibrate(fitTrees(training, flat, { ...boosting, trees: 30, depth }), { slope: 0.95, shift: 0.01 });
+    const onnx = writer.finish(model.write(writer));
+    // A tree of six levels is too deep for the kernel, and stays with the runtime.
+    expect(Forest.within(onnx, kernel) !== null).toBe(depth < 6);
+    const served = await Model.open(ownModel(onnx), kernel);
+    expect(await served.run([held.values], held.rows, width)).toEqual(
+      await (await openModel(onnx, width))(held.values),
+    );
+  }
 });

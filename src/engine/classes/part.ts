@@ -39,6 +39,7 @@ export function classComparer<Value>(
   const packed = new Uint16Array(keptClasses);
   return {
     columns: classColumns,
+    native: { routine: 'class' },
     buckets() {},
     prepare(value, id, out) {
       const probabilities = classify(evidenceOf(value, id));

@@ -10,7 +10,8 @@ import { Catalog, type NumberedFeature } from '../points/catalog.ts';
 import type { Moment, PointTable } from '../points/point-table.ts';
 import { memoryFor, readId, readValues } from '../points/record.ts';
 import { NO_SOURCE, sourceIn } from '../points/source.ts';
-import { PairFeatures, type Subject } from '../scoring/pair-features.ts';
+import { PairFeatures } from '../scoring/pair-features.ts';
+import { type Others, type Subject, type SubjectStore, subjectIn } from '../scoring/subjects.ts';
 import type { EpochData } from './epoch-data.ts';
 import { bindParts } from './parts.ts';
 
@@ -57,9 +58,8 @@ export class Generation {
   readonly #profiles: Heap;
   readonly #addresses: Column<Uint32Array>;
   readonly #sources: Column<Uint32Array> | undefined;
-  readonly #subjects: Subject[] = [];
+  readonly #store: SubjectStore;
   #searchPostings!: SearchPostings;
-  #readsRecords = false;
   #sourceFeature: number | undefined;
 
   constructor(shared: SharedGeneration, table: PointTable, features: readonly NumberedFeature[]) {
@@ -69,6 +69,7 @@ export class Generation {
     this.#profiles = new Heap(shared.profiles);
     this.#addresses = new Column(Uint32Array, shared.addresses);
     this.#sources = shared.sources && new Column(Uint32Array, shared.sources);
+    this.#store = { records: table, profiles: { heap: this.#profiles, addresses: this.#addresses } };
     this.setFeatures(features);
   }
 
@@ -78,10 +79,9 @@ export class Generation {
     this.catalog = new Catalog(features).under(epoch.summary.number);
     this.#sourceFeature = epoch.link && this.catalog.named(epoch.link.source)?.number;
     this.parts = bindParts(epoch, this.catalog, kernel);
-    this.#readsRecords = this.parts.some(({ comparer }) => comparer.readsRecord);
     this.embedder = new Embedder(epoch, this.parts);
     this.#searchPostings = new SearchPostings(this.catalog.features);
-    this.pairs = new PairFeatures(this.parts, epoch.termRarities);
+    this.pairs = new PairFeatures(this.parts, epoch.termRarities, kernel);
   }
 
   /** Profiles and indexes a slot. Threads may add different slots at the same time. */
@@ -115,18 +115,14 @@ export class Generation {
   }
 
   subjectOf(target: Target): Subject {
-    if (typeof target === 'number') return this.#locate(target, {} as Subject);
+    if (typeof target === 'number') return subjectIn(this.#store, target);
     const record = memoryFor(target);
     const profile = this.pairs.profile(readId(record, 0), readValues(record, 0, this.catalog));
     return { record, recordAt: 0, profile: memoryFor(profile), profileAt: 0 };
   }
 
-  /** The subjects of the first `count` slots, good until the next call. */
-  subjectsOf(slots: ArrayLike<number>, count: number): readonly Subject[] {
-    const subjects = this.#subjects;
-    this.#warmUp(slots, count);
-    for (let i = 0; i < count; i++) subjects[i] = this.#locate(slots[i], subjects[i] ?? {});
-    return subjects;
+  subjectsOf(slots: Uint32Array | readonly number[]): Others {
+    return { store: this.#store, slots: slots instanceof Uint32Array ? slots : Uint32Array.from(slots) };
   }
 
   /** Good until the next call. It is computed again each time, which takes less than keeping it would cost. */
@@ -160,23 +156,5 @@ export class Generation {
     if (!this.#sources) return undefined;
     const own = source ?? this.sourceOf(typeof self === 'number' ? self : { record: memoryFor(self), recordAt: 0 });
     return own === NO_SOURCE ? undefined : { sources: this.#sources.covering(slots + 1), source: own };
-  }
-
-  /** Candidates lie all over memory, and scoring would wait for them one at a time. */
-  #warmUp(slots: ArrayLike<number>, count: number): void {
-    let highest = 0;
-    for (let i = 0; i < count; i++) highest = Math.max(highest, slots[i]);
-    this.#profiles.warmUp(this.#addresses.covering(highest + 1), slots, count);
-    if (this.#readsRecords) this.table.heap.warmUp(this.table.addresses.covering(highest + 1), slots, count);
-  }
-
-  #locate(slot: number, subject: Subject): Subject {
-    const record = this.table.addresses.get(slot);
-    const profile = this.#addresses.get(slot);
-    subject.record = this.table.heap.memoryOf(record);
-    subject.recordAt = wordOf(record);
-    subject.profile = this.#profiles.memoryOf(profile);
-    subject.profileAt = wordOf(profile);
-    return subject;
   }
 }

@@ -3,7 +3,7 @@ import { composed, type Elements } from '../features/set.ts';
 import { factorOf, type VectorState } from '../features/vector.ts';
 import { derivedComparer, type FieldType } from './field.ts';
 import { Level, temper } from './levels.ts';
-import { fitTail, levelOfNearness, rarityWithin, type Tail } from './tail.ts';
+import { fitTail, levelOfNearness, numbersOf, rarityWithin, type Tail } from './tail.ts';
 
 /** For a feature whose `overlapColumns` come after this many others. */
 export function listField(skipped: number): FieldType<Elements, null> {
@@ -12,7 +12,7 @@ export function listField(skipped: number): FieldType<Elements, null> {
     keyOf: (elements) =>
       elements.length === 0 ? undefined : JSON.stringify([...new Set(elements.map(composed))].sort()),
     bind: (_, { unique }) =>
-      derivedComparer((row, from, verdict) => {
+      derivedComparer({ routine: 'listEvidence', settings: [unique, skipped] }, (row, from, verdict) => {
         const cosine = row[from + skipped];
         const containment = row[from + skipped + 1];
         if (cosine > 0.9999) verdict.level = Level.same;
@@ -29,7 +29,7 @@ export function listField(skipped: number): FieldType<Elements, null> {
 export const meaningField: FieldType<Float32Array, null> = {
   fit: () => ({ kind: null, role: 'incidental', state: null, placeholders: [] }),
   keyOf: () => undefined,
-  bind: () => derivedComparer(() => {}),
+  bind: () => derivedComparer({ routine: 'noEvidence' }, () => {}),
 };
 
 const MOST_PRODUCTS = 2e7;
@@ -49,7 +49,7 @@ export const vectorField: FieldType<Float32Array, Tail> = {
   },
   keyOf: (vector) => (vector.some((value) => value !== 0) ? vector.join() : undefined),
   bind: ({ state }, { unique }) =>
-    derivedComparer((row, from, verdict) => {
+    derivedComparer({ routine: 'vectorEvidence', settings: [unique, ...numbersOf(state)] }, (row, from, verdict) => {
       const distance = Math.expm1(row[from + 2]) / 10;
       const rarity = distance === 0 ? Infinity : rarityWithin(state, distance);
       verdict.level = distance === 0 ? Level.same : levelOfNearness(rarity, unique + 5);

@@ -45,10 +45,14 @@ export interface FieldType<Value = unknown, State = unknown> {
 export type Verdict = { level: Level; rarity: number };
 
 /** A comparer that needs no profile, because its verdict follows from the feature's own columns, which start at `from`. */
-export function derivedComparer(judge: (row: Float32Array, from: number, verdict: Verdict) => void): Comparer<never> {
+export function derivedComparer(
+  native: Comparer['native'],
+  judge: (row: Float32Array, from: number, verdict: Verdict) => void,
+): Comparer<never> {
   const verdict: Verdict = { level: 0, rarity: 0 };
   return {
     columns: fieldColumns,
+    native,
     buckets() {},
     prepare: () => false,
     anchor() {},

@@ -31,6 +31,10 @@ export function nearComparer(name: string, ifNear: number): Comparer<Int32Array>
   return {
     columns: ruleColumns,
     unweighted: true,
+    native: {
+      routine: 'nearRule',
+      settings: [least, FEWEST_SHARED, LEAST_OVERLAP, LONGER_THAN_A_PHRASE, PHRASE_OVERLAP],
+    },
     buckets(hashes, _id, out) {
       for (let band = 0; band < BANDS; band++) {
         let bucket = band;

@@ -51,6 +51,7 @@ export function ruleComparer({ name, ifSame = 0, ifDifferent = 1 }: NumberedFeat
   return {
     columns: ruleColumns,
     unweighted: true,
+    native: { routine: 'sameRule', settings: [least, most] },
     buckets: (key, _id, out) => void out.push(hashText(key, seed)),
     prepare(key, _id, out) {
       out.f64(hashText(key, seed));

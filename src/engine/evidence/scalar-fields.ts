@@ -6,7 +6,7 @@ import { hashText } from '../hash.ts';
 import type { FieldContext, FieldType } from './field.ts';
 import { fieldColumns, Level } from './levels.ts';
 import { spellsPlaceholder } from './placeholders.ts';
-import { fitTail, levelOfNearness, rarityWithin, type Tail } from './tail.ts';
+import { fitTail, levelOfNearness, numbersOf, rarityWithin, type Tail } from './tail.ts';
 
 /** Unequal values are close when about one pair in a hundred is as near. */
 const CLOSE = 4.5;
@@ -28,6 +28,7 @@ function scalarComparer<Value>(
   const allowance = Math.max(0, CLOSE + 1 - unique);
   return {
     columns: fieldColumns,
+    native: { routine: 'scalar', settings: [CLOSE, allowance, ...(space ? [1, ...numbersOf(space.tail)] : [0])] },
     buckets() {},
     terms(value, _id, out) {
       const key = keyOf(value);

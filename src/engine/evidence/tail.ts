@@ -8,6 +8,9 @@ export interface Tail {
   power: number;
 }
 
+/** As C++ takes a tail. */
+export const numbersOf = ({ distance, rarity, power }: Tail) => [distance, rarity, power];
+
 const MOST_PAIRS = 40_000;
 /** The tail is measured where a point has this many others nearer, so that its duplicates hardly bend it. */
 const NEARER = 20;

@@ -39,7 +39,7 @@ export const textField: FieldType = {
     const [mine, theirs, alignment] = [new Wording(), new Wording(), new Alignment()];
     return {
       columns: fieldColumns,
-      native: { routine: field.kind ?? 'plain', setting: context.unique },
+      native: { routine: field.kind ?? 'plain', settings: [context.unique] },
       buckets() {},
       terms: (value, _id, out) => wordingTerms(readText(value, field), context.seed, out),
       prepare(value, _id, out) {

@@ -13,6 +13,7 @@ function bind(_: null, { seed }: Context): Comparer<Category> {
   let anchorTerm = 0;
   return {
     columns: ['same', 'sharedRarity'],
+    native: { routine: 'category' },
     buckets: terms,
     terms,
     prepare(value, _id, out, rarity) {

@@ -51,10 +51,12 @@ export interface BucketRange {
 }
 
 /** What `native/pair_features.h` can do in place of a comparer's `anchor` and `compare`. */
-// biome-ignore format: those of the features, and then those of the kinds of text
+// biome-ignore format: features, the kinds of text and other evidence, evidence that is derived, and rules
 export const nativeRoutines = [
-  'set', 'links', 'text', 'codes',
-  'plain', 'title', 'organisation', 'person', 'address', 'email', 'phone', 'identifier', 'date',
+  'set', 'links', 'text', 'textSimilarity', 'codes', 'vector', 'number', 'category', 'geo', 'class',
+  'plain', 'title', 'organisation', 'person', 'address', 'email', 'phone', 'identifier', 'date', 'scalar',
+  'listEvidence', 'vectorEvidence', 'noEvidence',
+  'sameRule', 'nearRule',
 ] as const;
 
 /** One feature under one epoch. `id` is empty for a point that is only described. */
@@ -68,8 +70,8 @@ export interface Comparer<Value = unknown> {
   /** Whether its buckets keep their full weight, however many points have them. */
   readonly unweighted?: boolean;
   readonly readsRecord?: boolean;
-  /** The routine in C++ that gives the same columns, and a number that it needs. */
-  readonly native?: { routine: (typeof nativeRoutines)[number]; setting?: number };
+  /** The routine in C++ that gives the same columns, and up to six numbers for it. Without one, pairs are slower. */
+  readonly native?: { routine: (typeof nativeRoutines)[number]; settings?: number[] };
   /** What to use in place of a missing value, for a type that has something to say about such a point. */
   readonly absent?: Value;
 
@@ -81,8 +83,6 @@ export interface Comparer<Value = unknown> {
   prepare(value: Value, id: string, out: WordWriter, rarity: Rarity): boolean;
   /** Fixes one side for the `compare` calls that follow. Both may change the Side they get, and must not keep it. */
   anchor(side: Side): void;
-  /** Called after `anchor` with each side that `compare` is about to get, in order, so that work can be done in bulk. */
-  preview?(side: Side): void;
   /**
    * Writes every column from `out[at]`. It must give the same bits with the two sides swapped, and never NaN. False
    * means that the feature says nothing about this pair.

@@ -52,6 +52,7 @@ function bind({ sizes }: GeoState, { seed }: Context): Comparer<Place> {
   const anchor = new Float64Array(3);
   return {
     columns: ['closeness', 'logDistance'],
+    native: { routine: 'geo', settings: [HALF_ALIKE_KM] },
     buckets(place, _id, out) {
       const position = inSpace(place);
       for (const size of sizes) for (let grid = 0; grid < GRIDS; grid++) out.push(cellOf(position, size, grid, seed));

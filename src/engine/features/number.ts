@@ -51,18 +51,23 @@ function positionOf(value: number, knots: Float64Array): number {
   return between(low, high);
 }
 
-/** Compares values that `toNumber` puts on a line. `blindScale` stands in for the scale until one is fitted. */
+/**
+ * Compares values that `toNumber` puts on a line. `blindScale` stands in for the scale until one is fitted. Without it, a
+ * tenth of the larger value does.
+ */
 export function lineComparison<Value>(
   toNumber: (value: Value) => number,
-  blindScale: (a: number, b: number) => number,
+  blindScale = 0,
 ): Comparison<Value, NumberState> {
   return {
     fit: (sample, count) => fitRanges(sample.map(toNumber), count),
     bind(state, { seed }): Comparer<Value> {
+      const scale = state?.scale ?? blindScale;
       let anchor = 0;
       let anchorLog = 0;
       return {
         columns: ['closeness', 'same', 'relativeDifference', 'logDifference', 'logRatio'],
+        native: { routine: 'number', settings: [scale] },
         buckets(value, _id, out) {
           const x = toNumber(value);
           out.push(hashText(String(x), seed));
@@ -87,10 +92,11 @@ export function lineComparison<Value>(
         compare({ memory, at }, out, column) {
           const other = memory.f64[at >>> 1];
           const difference = Math.min(Math.abs(anchor - other), Number.MAX_VALUE);
+          const larger = Math.max(Math.abs(anchor), Math.abs(other));
           const same = difference === 0;
-          out[column] = same ? 1 : 1 / (1 + Math.sqrt(difference / (state?.scale ?? blindScale(anchor, other))));
+          out[column] = same ? 1 : 1 / (1 + Math.sqrt(difference / (scale || larger / 10)));
           out[column + 1] = same ? 1 : 0;
-          out[column + 2] = same ? 0 : difference / Math.max(Math.abs(anchor), Math.abs(other));
+          out[column + 2] = same ? 0 : difference / larger;
           out[column + 3] = Math.log(1 + difference);
           out[column + 4] = Math.abs(anchorLog - memory.f64[(at >>> 1) + 1]);
         },
@@ -106,8 +112,5 @@ export const number: FeatureType<number, NumberState> = {
     }
     return input;
   },
-  comparison: lineComparison(
-    (value) => value,
-    (a, b) => Math.max(Math.abs(a), Math.abs(b)) / 10,
-  ),
+  comparison: lineComparison((value) => value),
 };

@@ -31,5 +31,5 @@ export const time: FeatureType<string | number, NumberState> = {
     }
     return input;
   },
-  comparison: lineComparison(toMilliseconds, () => WEEK),
+  comparison: lineComparison(toMilliseconds, WEEK),
 };

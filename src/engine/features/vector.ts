@@ -1,7 +1,6 @@
 import type { Feature } from '../config.ts';
 import { describe, refusal } from '../errors.ts';
 import type { Granularity } from './cross-polytope.ts';
-import { Distances } from './distances.ts';
 import type { Comparer, Context, FeatureType } from './feature-type.ts';
 import { granularityFor, rangeOf, vectorHasher } from './vector-hasher.ts';
 
@@ -76,6 +75,16 @@ function fit(sample: Float32Array[], count: number, feature: Feature): VectorSta
   return { centre, radius: Math.sqrt(squares / scaled.length) || 1, granularity: granularityFor(count) };
 }
 
+/** It keeps eight sums and adds them up in one order, as `native/distances.h` does, so that their bits agree. */
+function squareDistance(anchor: Float64Array, values: Float32Array, at: number, factor: number): number {
+  const sums = [0, 0, 0, 0, 0, 0, 0, 0];
+  for (let i = 0; i < anchor.length; i++) {
+    const difference = anchor[i] - values[at + i] * factor;
+    sums[i & 7] += difference * difference;
+  }
+  return sums.reduce((total, sum) => total + sum);
+}
+
 function bind(
   { centre, radius, granularity }: VectorState,
   { feature, seed, kernel }: Context,
@@ -85,13 +94,14 @@ function bind(
   // Distance becomes angle when vectors are seen from a point outside their space, hence one more coordinate.
   const centred = new Float64Array(euclidean ? dimensions + 1 : dimensions).fill(radius / 2);
   const hash = vectorHasher(centred.length, granularity, seed, kernel);
-  const distances = new Distances(dimensions);
+  const anchor = new Float64Array(dimensions);
   let anchorLength = 0;
 
   return {
     columns: ['similarity', 'cosine', 'logDistance'],
     range: rangeOf(granularity, seed),
     readsRecord: true,
+    native: { routine: 'vector', settings: [dimensions, radius, Number(euclidean)] },
     buckets(vector, _id, out) {
       const factor = factorOf(vector, feature);
       for (let i = 0; i < dimensions; i++) centred[i] = vector[i] * factor - centre[i];
@@ -108,13 +118,12 @@ function bind(
     },
     anchor({ memory, at, record, recordAt }) {
       anchorLength = memory.f64[(at >>> 1) + 1];
-      distances.reset(record.f32, recordAt, memory.f64[at >>> 1]);
+      for (let i = 0; i < dimensions; i++) anchor[i] = record.f32[recordAt + i] * memory.f64[at >>> 1];
     },
-    preview: ({ memory, at, record, recordAt }) => distances.push(record.f32, recordAt, memory.f64[at >>> 1]),
-    compare({ memory, at }, out, column) {
+    compare({ memory, at, record, recordAt }, out, column) {
       const length = memory.f64[(at >>> 1) + 1];
       // The centre cancels in a distance, and the distance and the two lengths give the centred cosine.
-      const square = distances.next();
+      const square = squareDistance(anchor, record.f32, recordAt, memory.f64[at >>> 1]);
       const cosine = (anchorLength * anchorLength + length * length - square) / (2 * (anchorLength * length));
       out[column + 1] = square === 0 ? 1 : Math.max(-1, Math.min(1, cosine || 0));
       const distance = Math.sqrt(square) / radius;

@@ -24,7 +24,7 @@ function everyPoint(generation: Generation, table: PointTable, { k, candidates }
       model,
       targetOf: (slot) => slot,
       subjectOf: (slot) => generation.subjectOf(slot),
-      subjectsOf: (slots, count) => generation.subjectsOf(slots, count),
+      subjectsOf: (slots) => generation.subjectsOf(slots),
       queryOf: () => query,
       retrievalOf: () => retrieval,
     };

@@ -1,4 +1,5 @@
 import { seededRandom } from '../hash.ts';
+import { LEAF_STEP } from '../scoring/forest.ts';
 import { type Examples, type Matrix, type Model, range, shuffle, sigmoid } from './examples.ts';
 import { addTree, type Tree, TreeModel } from './trees.ts';
 
@@ -17,8 +18,6 @@ export interface BoostingOptions {
 
 const binCount = 64;
 const minLeafCurvature = 0.2;
-/** Leaves are multiples of this, so that their float32 sum is exact in whatever order a runtime takes it. */
-const leafStep = 2 ** -14;
 /** About how many rows a tree is grown on. */
 const rowsPerTree = 6_000;
 
@@ -107,7 +106,7 @@ function growTree(
       curvature += curvatures[members[at]];
     }
     const value = bestValue(slope, curvature);
-    tree.values[node] = Math.round((rate * value) / leafStep) * leafStep;
+    tree.values[node] = Math.round((rate * value) / LEAF_STEP) * LEAF_STEP;
     if (!histogram) return;
 
     let split = { index: -1, bin: 0, middle: 0, gain: gainOf(slope, curvature, value) + 1e-3 };

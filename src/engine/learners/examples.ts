@@ -18,6 +18,8 @@ export interface Examples extends Matrix {
 export interface Model {
   /** Roughly the nanoseconds that one pair takes. */
   readonly cost: number;
+  /** As in `ModelData`. */
+  readonly evidenceOnly?: boolean;
   logits(matrix: Matrix): Float32Array;
   /** Adds the same function to an ONNX graph, and names its result. */
   write(writer: ModelWriter): string;

@@ -47,6 +47,7 @@ export class Heap {
   readonly #control: Int32Array;
   readonly #memories: Memory[];
   readonly #warming = new Uint32Array(MOST_WARMED_BLOCKS);
+  #segments: Uint32Array[] = [];
   #usualWords = 1;
 
   constructor(shared?: SharedHeap) {
@@ -72,6 +73,15 @@ export class Heap {
     if (wordOf(address) < memory.u32.length) return memory;
     this.#memories[segment] = new Memory(this.shared.segments[segment]);
     return this.#memories[segment];
+  }
+
+  /** The words of each segment in use, with every block that has been allocated so far. */
+  segments(): Uint32Array[] {
+    const last = this.#control[TOP] - 1;
+    const count = (last >>> PLACE_BITS) + 1;
+    if (this.#segments.length === count && wordOf(last) < this.#segments[count - 1].length) return this.#segments;
+    this.#segments = this.shared.segments.slice(0, count).map((segment) => new Memory(segment).u32);
+    return this.#segments;
   }
 
   /**

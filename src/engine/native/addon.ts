@@ -15,8 +15,12 @@ type Visibility = [
   sources: Uint32Array,
   source: number,
 ];
-type Profiles = [memory: Uint32Array, starts: Uint32Array, from: number, to: number];
-type Rows = [matrix: Float32Array, firstRow: number, width: number, sums: Float64Array];
+type Anchor = [profiles: Uint32Array, profileAt: number, records: Uint32Array, recordAt: number];
+type Blocks = [addresses: Uint32Array, segments: Uint32Array[]];
+type Rows = [matrix: Float32Array, firstRow: number, width: number];
+/** The other points' profiles come before their records. */
+type Pairs = [steps: Float64Array, ...Anchor, slots: Uint32Array, count: number, ...Blocks, ...Blocks, ...Rows];
+type Matrix = [values: Float32Array, rows: number, width: number];
 type Rotations = [flips: Int16Array, signs: Int16Array, rows: number];
 type Tables = [tables: number, factors: number, width: number, keep: number];
 
@@ -38,15 +42,9 @@ export interface Addon {
   trimMemory(): void;
   preferHugePages(bytes: Uint8Array): void;
   hashVector(kernel: number, vector: Float64Array, ...rest: [...Rotations, ...Tables, codes: Uint32Array]): number;
-  squareDistances(
-    anchor: Float64Array,
-    values: Float32Array,
-    starts: Uint32Array,
-    factors: Float64Array,
-    from: number,
-    to: number,
-  ): void;
-  fillPairs(steps: Float64Array, anchorMemory: Uint32Array, anchorAt: number, ...rest: [...Profiles, ...Rows]): void;
+  fillPairs(kernel: number, ...pairs: Pairs): void;
+  boundPairs(kernel: number, ...pairs: Pairs): void;
+  sumTrees(kernel: number, trees: Uint32Array, columns: Uint32Array, ...rest: [...Matrix, sums: Float32Array]): void;
   addRows(matrix: Float64Array, starts: Uint32Array, factors: Float64Array, count: number, sums: Float64Array): void;
 }
 

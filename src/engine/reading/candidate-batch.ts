@@ -1,7 +1,7 @@
 import type { Generation } from '../epoch/generation.ts';
 import type { Matches } from '../index/sparse-index.ts';
-import type { Subject } from '../scoring/pair-features.ts';
 import { BATCH_ROWS, type Scorer } from '../scoring/scorer.ts';
+import type { Others, Subject } from '../scoring/subjects.ts';
 import type { Scored } from './query.ts';
 
 /** Scores the candidates of several points in one run of the model. */
@@ -22,7 +22,7 @@ export class CandidateBatch {
   }
 
   /** `receive` is called during a later `flush`, and must not keep what it gets. */
-  add(anchor: Subject, matches: Matches, receive: (scored: Scored) => void, others?: readonly Subject[]): void {
+  add(anchor: Subject, matches: Matches, receive: (scored: Scored) => void, others?: Others): void {
     const { count } = matches;
     const at = this.#scorer.rows;
     if (at + count > this.#slots.length) {
@@ -36,7 +36,7 @@ export class CandidateBatch {
       this.#slots[at + i] = matches.slots[i];
       this.#dots[at + i] = matches.dots[i];
     }
-    this.#scorer.add(anchor, others ?? this.#generation.subjectsOf(matches.slots, count), count);
+    this.#scorer.add(anchor, others ?? this.#generation.subjectsOf(matches.slots), count);
     this.#waiting.push({ at, count, receive });
   }
 

@@ -4,8 +4,8 @@ import type { Contribution } from '../engine.ts';
 import type { Generation, Target } from '../epoch/generation.ts';
 import { compareIds } from '../hash.ts';
 import { findValue, readId, readValues, withoutValue } from '../points/record.ts';
-import type { Subject } from '../scoring/pair-features.ts';
 import type { Scorer } from '../scoring/scorer.ts';
+import type { Subject } from '../scoring/subjects.ts';
 
 const MOST_SHARED = 5;
 

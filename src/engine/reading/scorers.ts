@@ -28,7 +28,7 @@ export class Scorers {
     for (let i = 0; i < targets.length; i++) {
       const slots = lists.slots.subarray(startOf(lists, i), lists.ends[i]);
       if (slots.length === 0) continue;
-      scorer.add(generation.subjectOf(targets[i]), generation.subjectsOf(slots, slots.length), slots.length);
+      scorer.add(generation.subjectOf(targets[i]), generation.subjectsOf(slots), slots.length);
     }
     return (await scorer.run()).slice(0, lists.slots.length);
   }

@@ -3,7 +3,7 @@ import type { Generation } from '../epoch/generation.ts';
 import { isSearched, prefixBucket, searchWordsIn, wordBucket, wordsToFind } from '../features/search-words.ts';
 import type { Embedding, Matches } from '../index/sparse-index.ts';
 import { readValues, type Values } from '../points/record.ts';
-import type { Subject } from '../scoring/pair-features.ts';
+import type { Subject } from '../scoring/subjects.ts';
 import type { Query, Scored } from './query.ts';
 import { TypedWord } from './typed-word.ts';
 

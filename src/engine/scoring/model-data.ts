@@ -7,6 +7,8 @@ export interface ModelData {
   vectorFeature: string | null;
   /** True for a custom model that was made for the pair features of version 1, and so is not given the evidence. */
   withoutEvidence?: boolean;
+  /** True for a model that reads only the overall similarity and the evidence, which spares the other columns. */
+  evidenceOnly?: boolean;
 }
 
 /** Kith's own models all have this signature. */

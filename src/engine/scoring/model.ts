@@ -1,4 +1,6 @@
 import type { InferenceSession, Tensor } from 'onnxruntime-common';
+import type { Kernel } from '../options.ts';
+import { Forest } from './forest.ts';
 import type { ModelData } from './model-data.ts';
 import { loadRuntime, openSession } from './runtime.ts';
 
@@ -6,14 +8,17 @@ import { loadRuntime, openSession } from './runtime.ts';
 export class Model {
   readonly data: ModelData;
   readonly #session: InferenceSession;
+  readonly #forest: Forest | null;
 
-  private constructor(data: ModelData, session: InferenceSession) {
+  private constructor(data: ModelData, session: InferenceSession, forest: Forest | null) {
     this.data = data;
     this.#session = session;
+    this.#forest = forest;
   }
 
-  static async open(data: ModelData): Promise<Model> {
-    return new Model(data, await openSession(data.onnx));
+  static async open(data: ModelData, kernel: Kernel = 'typescript'): Promise<Model> {
+    const forest = Forest.within(data.onnx, kernel);
+    return new Model(data, await openSession(forest?.rest.onnx ?? data.onnx), forest);
   }
 
   /** The scores as the model gives them. Of two columns, as a classifier has, the second is the score. */
@@ -23,6 +28,10 @@ export class Model {
     this.data.inputs.forEach((name, i) => {
       feeds[name] = new (loadRuntime().Tensor)('float32', inputs[i].subarray(0, rows * width), [rows, width]);
     });
+    if (this.#forest) {
+      const sums = this.#forest.sums(inputs[0], rows, width);
+      feeds[this.#forest.rest.input] = new (loadRuntime().Tensor)('float32', sums, [rows, 1]);
+    }
     // ONNX Runtime 1.17 returns the one output that is asked for under the name of the model's first.
     const [output] = Object.values(await this.#session.run(feeds, [this.data.output]));
     const values = output.data as Float32Array;

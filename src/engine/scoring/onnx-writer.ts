@@ -5,7 +5,7 @@ const attributeTypes = { int: 2, floats: 6, ints: 7, strings: 8 };
 
 type Attribute = { int: number } | { floats: number[] } | { ints: number[] } | { strings: string[] };
 
-function batchOf(name: string, width: number) {
+export function batchOf(name: string, width: number) {
   return { name, type: { tensor: { elementType: float32, shape: { dims: [{ symbol: 'batch' }, { size: width }] } } } };
 }
 
@@ -48,6 +48,12 @@ export class ModelWriter {
   /** The entries of `table` at these whole numbers, along one of its axes. */
   gather(table: string, indices: string, axis = 0): string {
     return this.apply('Gather', [table, this.wholeNumbers(indices)], { axis: { int: axis } });
+  }
+
+  /** The input's columns from `start` up to `end`. */
+  columns(start: number, end: number): string {
+    const [starts, ends, axes] = [start, end, 1].map((number) => this.wholeNumbers(this.constant([number])));
+    return this.apply('Slice', [this.input, starts, ends, axes]);
   }
 
   wholeNumbers(floats: string): string {

@@ -1,19 +1,11 @@
 import { type IdfTable, weightOf } from '../embedding/idf-table.ts';
 import type { Part } from '../embedding/part.ts';
 import type { Rarity, Side } from '../features/feature-type.ts';
-import type { Memory } from '../memory/heap.ts';
 import { WordWriter } from '../memory/word-writer.ts';
-import { type Addon, loadedAddon } from '../native/addon.ts';
+import type { Kernel } from '../options.ts';
 import { findValue, type Values } from '../points/record.ts';
-import { NativeRun, type NativeStep } from './native-run.ts';
-
-/** A point as scoring sees it: its record, and its profile, which is what each part prepared from its values. */
-export interface Subject {
-  record: Memory;
-  recordAt: number;
-  profile: Memory;
-  profileAt: number;
-}
+import { NativePairs, type Step } from './native-pairs.ts';
+import { listOf, type Others, type Subject } from './subjects.ts';
 
 /** In the overall similarity, a feature that only one of the two points has counts as this much of a mismatch. */
 const ONE_SIDED = 0.2;
@@ -34,12 +26,10 @@ export class PairFeatures {
   readonly #writer = new WordWriter();
   readonly #unused: Float32Array;
   readonly #side: Side;
-  /** By the position of their first part. */
-  readonly #runs: NativeRun[] = [];
-  #sums = new Float64Array(0);
+  /** Absent under the `typescript` kernel, and where some part has no routine in C++. */
+  readonly #native: Record<'all' | 'evidence' | 'rules', NativePairs> | undefined;
 
-  /** Without the addon, every column is worked out in TypeScript. */
-  constructor(parts: Part[], rarities: IdfTable, addon: Addon | null = loadedAddon() ?? null) {
+  constructor(parts: Part[], rarities: IdfTable, kernel: Kernel = 'typescript') {
     this.#parts = parts;
     this.#rarity = (term) => weightOf(rarities, term);
     for (const { name, comparer } of parts.filter(({ kind }) => kind !== 'late' && kind !== 'rule')) {
@@ -48,7 +38,7 @@ export class PairFeatures {
     }
     this.#unused = new Float32Array(Math.max(0, ...parts.map((part) => part.comparer.columns.length)) + 1);
     this.#side = { memory: this.#writer.memory, at: 0, record: this.#writer.memory, recordAt: 0 };
-    if (addon) this.#planRuns(addon);
+    if (kernel !== 'typescript' && parts.every(({ comparer }) => comparer.native)) this.#native = this.#plan(kernel);
   }
 
   /** For each field, the column of its level. Its rarity is in the next. */
@@ -83,23 +73,51 @@ export class PairFeatures {
     return out.words;
   }
 
-  /** Writes a row for the anchor with each of the first `count` others, from row `firstRow` of `out`. */
-  fill(anchor: Subject, others: readonly Subject[], count: number, out: Float32Array, firstRow = 0): void {
+  /**
+   * Writes a row for the anchor with each of the first `count` others, from row `firstRow` of `out`. With
+   * `evidenceOnly`, any column but the overall similarity and the evidence may be left at 0.
+   */
+  fill(anchor: Subject, others: Others, count: number, out: Float32Array, firstRow = 0, evidenceOnly = false): void {
+    if (this.#native) this.#native[evidenceOnly ? 'evidence' : 'all'].run(anchor, others, count, out, firstRow);
+    else this.#fillPlainly(anchor, listOf(others, count), count, out, firstRow);
+  }
+
+  /** Narrows each pair's `ruleColumns` in `bounds`, from row `firstRow`, to what the rules allow. */
+  bound(anchor: Subject, others: Others, count: number, bounds: Float32Array, firstRow: number): void {
+    if (this.#native) this.#native.rules.run(anchor, others, count, bounds, firstRow);
+    else this.#boundPlainly(anchor, listOf(others, count), count, bounds, firstRow);
+  }
+
+  #plan(kernel: Kernel) {
+    const steps = this.#parts.map((part, position) => ({
+      ...part.comparer.native,
+      part,
+      position,
+      column: this.starts[position] ?? -1,
+      source: part.source ? this.starts[this.#parts.indexOf(part.source)] : -1,
+      weight: shareOf(part),
+    })) as Step[];
+    const all = steps.filter(({ part }) => part.kind !== 'rule');
+    const evidence = all
+      .filter(({ part }) => part.kind !== 'codes' && part.kind !== 'class')
+      .map((step): Step => (step.routine === 'text' ? { ...step, routine: 'textSimilarity' } : step));
+    const rules = steps.filter(({ part }) => part.kind === 'rule');
+    return {
+      all: new NativePairs('fillPairs', kernel, all, this.columns.length),
+      evidence: new NativePairs('fillPairs', kernel, evidence, this.columns.length),
+      rules: new NativePairs('boundPairs', kernel, rules, 2),
+    };
+  }
+
+  #fillPlainly(anchor: Subject, others: readonly Subject[], count: number, out: Float32Array, firstRow: number): void {
     const width = this.columns.length;
-    if (this.#sums.length < 2 * count) this.#sums = new Float64Array(4 * count);
-    const sums = this.#sums.fill(0, 0, 2 * count);
+    const sums = new Float64Array(2 * count);
     const side = this.#side;
     out.fill(0, firstRow * width, (firstRow + count) * width);
     for (let i = 0; i < this.#parts.length; i++) {
       const part = this.#parts[i];
       const { comparer, kind, source } = part;
       if (kind === 'rule') continue;
-      const run = this.#runs[i];
-      if (run) {
-        run.fill(anchor, others, count, out, firstRow, sums);
-        i += run.length - 1;
-        continue;
-      }
       if (source) {
         this.#derive(part, this.starts[this.#parts.indexOf(source)], this.starts[i], out, firstRow, count);
         continue;
@@ -109,9 +127,6 @@ export class PairFeatures {
       const target = late ? this.#unused : out;
       const anchored = this.#locate(anchor, part, i);
       if (anchored) comparer.anchor(side);
-      for (let row = 0; anchored && comparer.preview && row < count; row++) {
-        if (this.#locate(others[row], part, i)) comparer.preview(side);
-      }
       for (let row = 0; row < count; row++) {
         const column = late ? 0 : (firstRow + row) * width + this.starts[i];
         const present = this.#locate(others[row], part, i);
@@ -127,26 +142,18 @@ export class PairFeatures {
     for (let row = 0; row < count; row++) out[(firstRow + row) * width] = sums[2 * row] / (sums[2 * row + 1] || 1);
   }
 
-  /** Narrows each pair's `ruleColumns` in `bounds`, from row `firstRow`, to what the rules allow. */
-  bound(anchor: Subject, others: readonly Subject[], count: number, bounds: Float32Array, firstRow: number): void {
+  #boundPlainly(
+    anchor: Subject,
+    others: readonly Subject[],
+    count: number,
+    bounds: Float32Array,
+    firstRow: number,
+  ): void {
     for (const [i, part] of this.#parts.entries()) {
       if (part.kind !== 'rule' || !this.#locate(anchor, part, i)) continue;
       part.comparer.anchor(this.#side);
       for (let row = 0; row < count; row++) {
         if (this.#locate(others[row], part, i)) part.comparer.compare(this.#side, bounds, 2 * (firstRow + row));
-      }
-    }
-  }
-
-  #planRuns(addon: Addon): void {
-    let steps: NativeStep[] = [];
-    for (let position = 0; position <= this.starts.length; position++) {
-      const part = this.#parts[position];
-      const native = position < this.starts.length && part.comparer.native;
-      if (native) steps.push({ ...native, position, column: this.starts[position], weight: shareOf(part) });
-      else if (steps.length > 0) {
-        this.#runs[steps[0].position] = new NativeRun(addon, steps, this.columns.length);
-        steps = [];
       }
     }
   }

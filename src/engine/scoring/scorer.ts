@@ -1,15 +1,18 @@
 import type { Part } from '../embedding/part.ts';
+import type { Kernel } from '../options.ts';
 import type { Catalog } from '../points/catalog.ts';
 import { findValue } from '../points/record.ts';
 import { Model } from './model.ts';
 import type { ModelData } from './model-data.ts';
-import { dropColumns, type PairFeatures, type Subject } from './pair-features.ts';
+import { dropColumns, type PairFeatures } from './pair-features.ts';
+import { listOf, type Others, type Subject } from './subjects.ts';
 
 /** What a scorer needs of a generation. It reads these at each use, since a new feature replaces them. */
 interface ScoringContext {
   catalog: Catalog;
   parts: Part[];
   pairs: PairFeatures;
+  shared: { kernel: Kernel };
 }
 
 /** Gathers pairs and scores them in one run of a model. One user at a time: `add` and `run` share its buffer. */
@@ -17,7 +20,7 @@ export interface Scorer {
   /** How many pairs are waiting. */
   readonly rows: number;
   /** Adds the anchor paired with each of the first `count` others. */
-  add(anchor: Subject, others: readonly Subject[], count: number): void;
+  add(anchor: Subject, others: Others, count: number): void;
   /** The scores of the waiting pairs, in order. */
   run(): Promise<Float32Array>;
   close(): Promise<void>;
@@ -27,7 +30,7 @@ export interface Scorer {
 export const BATCH_ROWS = 512;
 
 export async function openScorer(generation: ScoringContext, data: ModelData): Promise<Scorer> {
-  const model = await Model.open(data);
+  const model = await Model.open(data, generation.shared.kernel);
   const feature = data.vectorFeature === null ? undefined : generation.catalog.named(data.vectorFeature);
   const scorer = feature
     ? vectorScorer(model, feature.number, feature.dimensions ?? 0)
@@ -54,7 +57,9 @@ function withRules(scorer: Scorer, generation: ScoringContext): Scorer {
     },
     async run() {
       const scores = await scorer.run();
-      return scores.map((score, row) => Math.min(Math.max(score, bounds[2 * row]), bounds[2 * row + 1]));
+      for (let row = 0; row < scores.length; row++)
+        scores[row] = Math.min(Math.max(scores[row], bounds[2 * row]), bounds[2 * row + 1]);
+      return scores;
     },
     close: () => scorer.close(),
   };
@@ -67,7 +72,7 @@ function grown(values: Float32Array, length: number): Float32Array {
   return larger;
 }
 
-function pairScorer(model: Model, generation: ScoringContext, { withoutEvidence }: ModelData): Scorer {
+function pairScorer(model: Model, generation: ScoringContext, { withoutEvidence, evidenceOnly }: ModelData): Scorer {
   const width = generation.pairs.columns.length;
   const unseen: [number, number] = withoutEvidence ? generation.pairs.evidenceSpan : [0, 0];
   let matrix: Float32Array = new Float32Array(0);
@@ -78,7 +83,7 @@ function pairScorer(model: Model, generation: ScoringContext, { withoutEvidence 
     },
     add(anchor, others, count) {
       matrix = grown(matrix, (rows + count) * width);
-      generation.pairs.fill(anchor, others, count, matrix, rows);
+      generation.pairs.fill(anchor, others, count, matrix, rows, evidenceOnly);
       rows += count;
     },
     run() {
@@ -110,7 +115,8 @@ function vectorScorer(model: Model, number: number, width: number): Scorer {
       return complete.length;
     },
     add(anchor, others, count) {
-      for (let i = 0; i < count; i++) complete.push([copy(anchor, 0), copy(others[i], 1)].every(Boolean));
+      for (const other of listOf(others, count).slice(0, count))
+        complete.push([copy(anchor, 0), copy(other, 1)].every(Boolean));
     },
     async run() {
       const present = complete;

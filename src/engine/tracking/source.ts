@@ -8,7 +8,7 @@ import { type Moment, PointTable, type SharedPointTable } from '../points/point-
 import type { Shard } from '../points/shard.ts';
 import type { Query, Scored } from '../reading/query.ts';
 import { type ModelName, Scorers } from '../reading/scorers.ts';
-import type { Subject } from '../scoring/pair-features.ts';
+import type { Others, Subject } from '../scoring/subjects.ts';
 import type { Thread } from '../threads/thread.ts';
 
 /** Where an edge worker puts what it makes. */
@@ -61,8 +61,7 @@ export interface Owners {
   model: ModelName;
   targetOf(owner: number): Target;
   subjectOf(owner: number): Subject;
-  /** Good until the next call. */
-  subjectsOf(owners: Uint32Array, count: number): readonly Subject[];
+  subjectsOf(owners: Uint32Array, count: number): Others;
   queryOf(owner: number): Query;
   retrievalOf(owner: number): Retrieval;
 }

@@ -3,8 +3,8 @@ import { Matches } from '../index/sparse-index.ts';
 import type { Moment } from '../points/point-table.ts';
 import { NO_SOURCE } from '../points/source.ts';
 import { CandidateBatch } from '../reading/candidate-batch.ts';
-import type { Subject } from '../scoring/pair-features.ts';
 import type { Scorer } from '../scoring/scorer.ts';
+import type { Others, Subject } from '../scoring/subjects.ts';
 import type { CandidateLists } from './candidate-lists.ts';
 import type { CandidateSource, Owners, Written } from './source.ts';
 
@@ -87,7 +87,7 @@ export class Tracker {
   }
 
   /** Narrows the matches to the owners whose lists want this point, and returns their subjects. */
-  #keepAdmitting(slot: number, source: number): readonly Subject[] {
+  #keepAdmitting(slot: number, source: number): Others {
     const { slots: owners, dots, count } = this.#matches;
     let kept = 0;
     for (let i = 0; i < count; i++) {

@@ -38,7 +38,7 @@ export function supervise(bench: Workbench, draft: EpochData): { supervision: Su
 
 export function serialize(model: Model, width: number): ModelData {
   const writer = new ModelWriter(width);
-  return ownModel(writer.finish(model.write(writer)));
+  return { ...ownModel(writer.finish(model.write(writer))), ...(model.evidenceOnly && { evidenceOnly: true }) };
 }
 
 export function summarized(epoch: EpochData, summary: Partial<Epoch>, ...notes: string[]): EpochData {

@@ -21,7 +21,7 @@ async function edgesFrom(
   anchor: number,
   others: number[],
 ): Promise<Edge[]> {
-  scorer.add(generation.subjectOf(anchor), generation.subjectsOf(others, others.length), others.length);
+  scorer.add(generation.subjectOf(anchor), generation.subjectsOf(others), others.length);
   const scores = await scorer.run();
   return others.map((other, at) => {
     const [source, target] = [corpus.table.idOf(anchor), corpus.table.idOf(other)].sort(compareIds);

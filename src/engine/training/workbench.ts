@@ -3,7 +3,7 @@ import type { EpochData } from '../epoch/epoch-data.ts';
 import { createGeneration, Generation, type Target } from '../epoch/generation.ts';
 import { Matches } from '../index/sparse-index.ts';
 import type { Matrix } from '../learners/examples.ts';
-import type { Subject } from '../scoring/pair-features.ts';
+import type { Subject } from '../scoring/subjects.ts';
 import type { Corpus } from './corpus.ts';
 import type { Report } from './fit-statistics.ts';
 

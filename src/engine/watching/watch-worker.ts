@@ -6,8 +6,8 @@ import { collectGarbage } from '../memory/collect.ts';
 import type { Moment } from '../points/point-table.ts';
 import { type Query, type Ranking, retrievalFor } from '../reading/query.ts';
 import type { Scorers } from '../reading/scorers.ts';
-import type { Subject } from '../scoring/pair-features.ts';
 import type { Scorer } from '../scoring/scorer.ts';
+import type { Subject } from '../scoring/subjects.ts';
 import type { CreateService } from '../threads/thread.ts';
 import { CandidateLists } from '../tracking/candidate-lists.ts';
 import {

@@ -14,7 +14,7 @@ export async function linkQuestions(bench: Workbench, scorer: Scorer, count: num
   const pairs: [number, number][] = [];
   for (const { anchor, others } of study.fans) {
     bench.report('looking for uncertain pairs', pairs.length / study.rows);
-    scorer.add(generation.subjectOf(anchor), generation.subjectsOf(others, others.length), others.length);
+    scorer.add(generation.subjectOf(anchor), generation.subjectsOf(others), others.length);
     const scores = await scorer.run();
     for (const [at, other] of others.entries()) odds[pairs.push([anchor, other]) - 1] = -Math.log(1 / scores[at] - 1);
   }

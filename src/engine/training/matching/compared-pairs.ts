@@ -2,7 +2,8 @@ import type { EpochData } from '../../epoch/epoch-data.ts';
 import { bindParts } from '../../epoch/parts.ts';
 import type { Verdicts } from '../../evidence/weights.ts';
 import { Heap, wordOf } from '../../memory/heap.ts';
-import { PairFeatures, type Subject } from '../../scoring/pair-features.ts';
+import { PairFeatures } from '../../scoring/pair-features.ts';
+import type { Subject } from '../../scoring/subjects.ts';
 import type { Corpus } from '../corpus.ts';
 import type { Report } from '../fit-statistics.ts';
 
@@ -76,7 +77,7 @@ export class FieldComparer {
     this.#corpus = corpus;
     this.#slots = slots;
     this.#report = report;
-    this.#features = new PairFeatures(parts, epoch.termRarities);
+    this.#features = new PairFeatures(parts, epoch.termRarities, corpus.kernel);
     this.#columns = this.#features.levelColumns;
   }
 

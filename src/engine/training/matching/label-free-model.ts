@@ -18,6 +18,7 @@ const RELATED = { slope: 4, bias: -4.5 };
 export class LabelFreeModel implements Model {
   readonly weights: MatchWeights;
   readonly cost: number;
+  readonly evidenceOnly = true;
   /** For each field, the column of its level. Its rarity is in the next. */
   readonly #columns: number[];
 
@@ -53,23 +54,25 @@ export class LabelFreeModel implements Model {
     const sum = (terms: string, bias = 0, factors = fields.map(() => 1)) =>
       writer.affine(apply('Transpose', terms), factors, [bias]);
 
-    const columns = apply('Transpose', writer.input);
-    const levels = writer.wholeNumbers(pick(columns, this.#columns));
+    const [first, last] = [this.#columns[0], this.#columns[this.#columns.length - 1] + 1];
+    const columns = apply('Transpose', writer.columns(first, last + 1));
+    const column = (offset: number) =>
+      pick(
+        columns,
+        this.#columns.map((level) => level - first + offset),
+      );
+    const levels = writer.wholeNumbers(column(0));
     const lookUp = (listOf: (field: FieldWeights) => number[]) =>
       writer.apply('GatherElements', [writer.constant(fields.flatMap(listOf), [fields.length, LEVELS]), levels], {
         axis: { int: 1 },
       });
-    const rarities = pick(
-      columns,
-      this.#columns.map((column) => column + 1),
-    );
     const floors = lookUp(({ disagreement }) => perLevel((level) => (level === 0 ? 0 : disagreement)));
     const weights = apply(
       'Max',
       apply(
         'Add',
         lookUp((field) => field.agreement),
-        rarities,
+        column(1),
       ),
       floors,
     );
@@ -108,7 +111,7 @@ export class LabelFreeModel implements Model {
       odds = apply('Add', odds, apply('Add', sum(adjusted, shift), gains));
     }
 
-    const similarity = apply('Transpose', pick(columns, [0]));
+    const similarity = writer.columns(0, 1);
     const tieBreak = apply('Mul', similarity, constant([TIE_SLOPE]));
     const spread = apply('Relu', apply('Min', odds, apply('Mul', excess, constant([SPREAD]))));
     const weight = apply('Add', apply('Add', odds, spread), tieBreak);
