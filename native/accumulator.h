@@ -17,8 +17,11 @@ class Accumulator {
  public:
   // Calls visit(firstSlot, sums, count) for each window below `slots` that has a posting. `count` is a multiple of
   // kSweepLanes, and visit must leave the sums at zero. Sum must be wide enough for every dot product.
-  template <class Sum, class Visit>
-  void run(const Kernel& kernel, const std::vector<Term>& terms, uint32_t slots, Visit visit) {
+  //
+  // Where postings are few for the slots, going over them again is quicker than sweeping. It then calls
+  // visitFew(firstSlot, sums, postings) instead, which must zero the sum of each posting. A slot may be there many times.
+  template <class Sum, class Visit, class VisitFew>
+  void run(const Kernel& kernel, const std::vector<Term>& terms, uint32_t slots, Visit visit, VisitFew visitFew) {
     plan(terms, slots);
     Sum* sums = zeroedSums<Sum>();
     const uint32_t width = 1u << shift_;
@@ -36,8 +39,15 @@ class Accumulator {
         }
         touched = true;
       }
-      for (Cursor& cursor : cursors_) touched |= advance(cursor, sums, first, makePosting(first + count - 1, 0xff));
-      if (touched) visit(first, sums, (count + kSweepLanes - 1) & ~(kSweepLanes - 1));
+      touched_.clear();
+      for (Cursor& cursor : cursors_) {
+        const Posting* from = cursor.next;
+        touched |= advance(cursor, sums, first, makePosting(first + count - 1, 0xff));
+        if (few_) touched_.insert(touched_.end(), from, cursor.next);
+      }
+      for (uint32_t i = starts_[window]; few_ && i < starts_[window + 1]; i++) touched_.push_back(makePosting(byWindow_[i].slot, 0));
+      if (few_) visitFew(first, sums, touched_);
+      else if (touched) visit(first, sums, (count + kSweepLanes - 1) & ~(kSweepLanes - 1));
     }
     dirty_ = false;
   }
@@ -47,6 +57,8 @@ class Accumulator {
   static constexpr uint32_t kWidestShift = 17;
   // Entering and leaving a list costs about as much as this many postings.
   static constexpr uint32_t kPostingsPerVisit = 32;
+  // Going over a posting again costs about as much as sweeping this many slots.
+  static constexpr uint32_t kSlotsPerPosting = 24;
 
   // A query reads more lists at once than the CPU's own prefetcher can follow.
   static constexpr int kLinesAhead = 6;
@@ -122,6 +134,7 @@ class Accumulator {
         starts_[(slotOf(*from) >> shift_) + 2]++;
       }
     }
+    few_ = dense_.empty() && postings * kSlotsPerPosting < slots;
     for (uint32_t window = 2; window < starts_.size(); window++) starts_[window] += starts_[window - 1];
     byWindow_.resize(loose_.size());
     for (const Product& product : loose_) byWindow_[starts_[(product.slot >> shift_) + 1]++] = product;
@@ -150,6 +163,8 @@ class Accumulator {
 
   uint32_t shift_ = kNarrowestShift;
   bool dirty_ = false;
+  bool few_ = false;
+  std::vector<Posting> touched_;
   std::vector<Term> dense_;
   std::vector<Cursor> cursors_;
   std::vector<Product> loose_;

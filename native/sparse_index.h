@@ -113,7 +113,7 @@ class SparseIndex {
       const auto sweep = [&](uint16_t* sums, uint32_t, uint32_t lanes, Hit* hits) {
         return kernel_.sweep(sums, lanes, std::min(top.threshold(), 0xffffu), hits);
       };
-      scan(scratch, highest, std::min(slots_, view.slots), sweep, [&](size_t found, auto matchAt) {
+      scan(scratch, highest, std::min(slots_, view.slots), sweep, [&](uint32_t) { return top.threshold(); }, [&](size_t found, auto matchAt) {
         top.offer(found, [&](size_t i) { return accepts(matchAt(i).slot) ? matchAt(i) : Match{0, 0}; });
       });
       top.finalists(out);
@@ -151,9 +151,12 @@ class SparseIndex {
     };
     out.clear();
     const size_t slots = std::min<size_t>(slots_, count - count % kSweepLanes);
-    scan(scratch, highest, slots, sweep, [&](size_t found, auto matchAt) {
+    const auto floorOf = [&](uint32_t slot) { return std::max<uint32_t>(1, floors[slot]); };
+    scan(scratch, highest, slots, sweep, floorOf, [&](size_t found, auto matchAt) {
       for (size_t i = 0; i < found; i++) out.push_back(matchAt(i));
     });
+    const auto before = [](Match a, Match b) { return a.slot < b.slot; };
+    if (!std::is_sorted(out.begin(), out.end(), before)) std::sort(out.begin(), out.end(), before);
   }
 
   Size measure() const {
@@ -165,12 +168,14 @@ class SparseIndex {
 
  private:
   static constexpr uint32_t kStride = 1024;
+  static constexpr size_t kFewStride = 256;
 
   struct Scratch {
     std::vector<Term> terms;
     Accumulator accumulator;
     TopN top;
     std::array<Hit, kStride> hits;
+    std::array<Match, kFewStride> matches;
   };
 
   static Scratch& threadScratch() {
@@ -206,9 +211,10 @@ class SparseIndex {
     return static_cast<uint64_t>(std::ceil(std::sqrt(squareLength(query) * longestSquare_)));
   }
 
-  // Sums the terms, and calls take(count, matchAt) with what `sweep` picks out of each stride.
-  template <class Sweep, class Take>
-  void scan(Scratch& scratch, uint64_t highest, uint32_t slots, Sweep sweep, Take take) const {
+  // Sums the terms, and calls take(count, matchAt) with what `sweep` picks out of each stride, which is the sums that
+  // reach floorOf(slot).
+  template <class Sweep, class FloorOf, class Take>
+  void scan(Scratch& scratch, uint64_t highest, uint32_t slots, Sweep sweep, FloorOf floorOf, Take take) const {
     Hit* hits = scratch.hits.data();
     const auto narrow = [&](uint32_t first, uint16_t* sums, uint32_t count) {
       for (uint32_t at = 0; at < count; at += kStride) {
@@ -227,10 +233,22 @@ class SparseIndex {
         std::fill_n(sums + at, lanes, 0);
       }
     };
+    const auto few = [&](uint32_t first, auto* sums, const std::vector<Posting>& postings) {
+      Match* const matches = scratch.matches.data();
+      for (size_t from = 0; from < postings.size(); from += kFewStride) {
+        size_t found = 0;
+        for (size_t i = from, end = std::min(postings.size(), from + kFewStride); i < end; i++) {
+          const uint32_t slot = slotOf(postings[i]), dot = std::exchange(sums[slot - first], 0);
+          matches[found] = {slot, dot};
+          found += dot >= floorOf(slot);
+        }
+        if (found > 0) take(found, [&](size_t i) { return matches[i]; });
+      }
+    };
     if (highest <= 0xffff) {
-      scratch.accumulator.run<uint16_t>(kernel_, scratch.terms, slots, narrow);
+      scratch.accumulator.run<uint16_t>(kernel_, scratch.terms, slots, narrow, few);
     } else {
-      scratch.accumulator.run<uint32_t>(kernel_, scratch.terms, slots, wide);
+      scratch.accumulator.run<uint32_t>(kernel_, scratch.terms, slots, wide, few);
     }
   }
 

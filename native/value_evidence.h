@@ -54,15 +54,18 @@ struct NearRule {
   double least, fewestShared, leastOverlap, longerThanAPhrase, phraseOverlap;
 
   void bound(const uint32_t* a, const uint32_t* b, float* bounds) const {
-    uint32_t shared = 0;
-    for (uint32_t i = 1, j = 1; i <= a[0] && j <= b[0];) {
+    // It stops once so many words are unshared that the rest cannot make up for them.
+    const int32_t needed = std::max(fewestShared, leastOverlap * (a[0] + b[0]) / (1 + leastOverlap) - 1);
+    const int32_t mine = a[0], theirs = b[0];
+    int32_t shared = 0;
+    for (int32_t i = 1, j = 1; i <= mine && j <= theirs && shared + 1 + std::min(mine - i, theirs - j) >= needed;) {
       const int32_t x = a[i], y = b[j];
       shared += x == y;
       i += x <= y;
       j += y <= x;
     }
     const double overlap = shared < longerThanAPhrase ? phraseOverlap : leastOverlap;
-    if (shared >= std::max(fewestShared, overlap * (a[0] + b[0] - shared))) bounds[0] = std::max<float>(bounds[0], least);
+    if (shared >= std::max(fewestShared, overlap * (mine + theirs - shared))) bounds[0] = std::max<float>(bounds[0], least);
   }
 };
 

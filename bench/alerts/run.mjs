@@ -1,6 +1,6 @@
 // Streams sign-ups into an empty server, one a request and by the clock, and checks who is alerted and how soon.
 // Usage: node bench/alerts/run.mjs [--rate 1000] [--others 20000] [--sizes 5,12,50,600,5000] [--seed 1]
-//   [--compare about,country] [--preload 0] [--refresh auto|manual] [--show 0]
+//   [--compare about,country] [--preload 0] [--refresh auto|manual] [--labels seed|auto] [--show 0]
 // With --preload, that share of the stream is written in batches and fitted before the clock starts.
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -18,6 +18,7 @@ const defaults = {
   compare: 'about,country',
   preload: 0,
   refresh: 'auto',
+  labels: 'seed',
   show: 0,
 };
 const { values: args } = parseArgs({
@@ -125,7 +126,7 @@ const folder = mkdtempSync(join(tmpdir(), 'kith-alerts-'));
 try {
   writeFileSync(
     join(folder, 'kith.json'),
-    JSON.stringify({ ...configFor(args.compare.split(',')), refresh: args.refresh }),
+    JSON.stringify({ ...configFor(args.compare.split(',')), refresh: args.refresh, labels: args.labels }),
   );
   await withServer(['--config', join(folder, 'kith.json'), '--data', join(folder, 'data')], measure);
 } finally {

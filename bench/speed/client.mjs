@@ -8,7 +8,7 @@ import { KITH } from '../build.mjs';
 /** Runs a program that prints its address, and stops it when `task` ends. */
 export async function withProgram(args, task) {
   const started = performance.now();
-  const child = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'pipe'] });
+  const child = spawn(process.execPath, [...process.execArgv, ...args], { stdio: ['ignore', 'pipe', 'pipe'] });
   let log = '';
   child.stderr.on('data', (text) => {
     log = (log + text).slice(-2000);

@@ -3,8 +3,8 @@ import { openLocalEngine } from '../../src/engine/open.ts';
 import { times } from './world.ts';
 
 /** A fitted graph under `refresh: auto`, on a clock that the test moves. */
-async function reviewed() {
-  const points = times(50, (i) => ({ id: `p${i}`, features: { name: `n${i}` } }));
+async function reviewed(featuresOf = (i) => ({ name: `n${i}` })) {
+  const points = times(50, (i) => ({ id: `p${i}`, features: featuresOf(i) }));
   const local = await openLocalEngine({ threads: 0, liveGraph: false, load: (loader) => loader.upsertPoints(points) });
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
   const refresh = vi.spyOn(local.epochs, 'refresh');
@@ -34,5 +34,14 @@ test('ten judgements refit it at once', async () => {
     await judge(i);
     await vi.advanceTimersByTimeAsync(1_000);
   }
+  expect(refresh).toHaveBeenCalledOnce();
+});
+
+test('the first label of a graph with long texts refits it at once, since near copies are tied only from then on', async () => {
+  const { engine, refresh } = await reviewed((i) => ({
+    about: `a text of more words than any name would have, numbered ${i}`,
+  }));
+  await engine.setLabels([{ id: 'p1', label: 'spam' }]);
+  await vi.advanceTimersByTimeAsync(300);
   expect(refresh).toHaveBeenCalledOnce();
 });

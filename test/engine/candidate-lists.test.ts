@@ -4,7 +4,7 @@ import { compareIds } from '../../src/engine/hash.ts';
 import { Catalog } from '../../src/engine/points/catalog.ts';
 import { Points } from '../../src/engine/points/points.ts';
 import { RecordWriter } from '../../src/engine/points/record-writer.ts';
-import { CandidateLists, keptFor } from '../../src/engine/tracking/candidate-lists.ts';
+import { Best, CandidateLists, keptFor } from '../../src/engine/tracking/candidate-lists.ts';
 import { dice, times } from './world.ts';
 
 const points = new Points();
@@ -39,7 +39,7 @@ test.each([
       // With no scores of its own, the case puts the best ones last, among the spare candidates.
       const score = Math.fround(scores > 0 ? roll.int(scores) / scores : 1 / dot);
       present.set(slot, { slot, dot, score });
-      changed = lists.insert(0, slot, dot, score) || changed;
+      if (lists.admits(0, slot, table.hashes.get(slot), dot)) changed = lists.insert(0, slot, dot, score) || changed;
     }
     if (!lists.has(0)) {
       const kept = ranked().slice(0, keptFor(depth));
@@ -53,7 +53,10 @@ test.each([
       lists.set(0, { ...scored, scores: column(Float32Array, 'score') }, { k, depth, least: 1 });
       searches++;
     }
-    if (changed) told = lists.best(0).map(({ slot, dot, score }) => ({ slot, dot, score }));
+    if (changed) {
+      const best = lists.best(0, new Best(k));
+      told = times(best.count, (i) => ({ slot: best.slots[i], dot: best.dots[i], score: best.scores[i] }));
+    }
     expect(JSON.stringify(told)).toBe(JSON.stringify(ranked().slice(0, depth).sort(byScore).slice(0, k)));
   }
   expect(searches).toBeLessThan(400);

@@ -119,7 +119,7 @@ test('no argument from JavaScript crashes the addon', () => {
     hashVector: [() => 0, f64, i16, i16, () => 64, () => 16, () => 1, number, number, u32],
     addRows: [f64, u32, f64, number, f64],
     prefetch: [u32, u32, number, number],
-    squareDistances: [f64, array(Float32Array), u32, f64, number, number],
+    sumTrees: [() => 0, u32, u32, array(Float32Array), number, number, array(Float32Array)],
   };
   const outcomes = { returned: 0, threw: 0 };
   for (let i = 0; i < 6000; i++) {

@@ -8,7 +8,11 @@ test('the settled revision never goes back when steps are reported out of order'
   const local = await openLocalEngine({ threads: 0, liveGraph: false, config: { refresh: 'manual' } });
   const engine = local.serve();
   const reports = [];
-  const sink = { take: async () => {}, settled: () => new Promise<void>((report) => reports.push(report)) };
+  const sink = {
+    take: async () => {},
+    leastAlerted: () => null,
+    settled: () => new Promise<void>((report) => reports.push(report)),
+  };
   const edges = new OwnEdges(local.views);
   const feed = new EdgeFeed(local.views, sink, async () => [edges]);
   onTestFinished(() => Promise.all([feed.close(), edges.close()]).then(() => engine.close()));

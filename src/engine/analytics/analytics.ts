@@ -7,6 +7,7 @@ import { closedError, startThread } from '../threads/thread.ts';
 import type { GraphDelta } from './changes/delta.ts';
 import { liveGraphOver, type RemoteService, type ServiceLink } from './client.ts';
 import { ClusterSaver } from './cluster-saver.ts';
+import type { EarlyStep } from './reach/recent-writes.ts';
 import type { AnalyticsHost, AnalyticsService, AnalyticsSetup } from './service.ts';
 
 export interface AnalyticsOptions {
@@ -32,6 +33,10 @@ export interface Analytics {
    * resolves, edge readers have it; clusters and predictions follow at their own pace.
    */
   take(delta: GraphDelta): Promise<void>;
+  /** The lowest `minScore` of the alerts that are being read, or null if none are. */
+  leastAlerted(): number | null;
+  /** Raises the alerts that follow from writes which no step has had yet. */
+  takeEarly(step: EarlyStep): Promise<void>;
   /** Call it after each step. It resolves once clusters and predictions reflect every step taken so far. */
   settled(): Promise<void>;
   /** Ends every stream, and stores the cluster ids. */
@@ -49,17 +54,21 @@ export function openAnalytics({
 }: AnalyticsOptions): Analytics {
   const closing = new AbortController();
   let closed: Promise<void> | undefined;
+  let leastAlerted: number | null = null;
   let start = () => {};
   const started = new Promise<void>((resolve) => {
     start = resolve;
   });
-  const thread = startThread<AnalyticsService, AnalyticsSetup, never, AnalyticsHost>({
+  const thread = startThread<AnalyticsService, AnalyticsSetup, number | null, AnalyticsHost>({
     module: 'analytics/service',
     setup: { ...config.graph, link: config.link, native: kernel !== 'typescript', port },
     ports: port && [port],
     inline,
     host: {
       saveStamps: async (...unsaved) => !closing.signal.aborted && ((await saver?.saveStamps(...unsaved)) ?? true),
+    },
+    onEvent(least) {
+      leastAlerted = least;
     },
     onDeath(error) {
       start();
@@ -87,6 +96,8 @@ export function openAnalytics({
       await restored;
       await thread.call('take', delta);
     },
+    leastAlerted: () => leastAlerted,
+    takeEarly: (step) => thread.call('takeEarly', step),
     async settled() {
       await thread.call('settled');
       start();

@@ -15,11 +15,12 @@ import { Nodes } from './tables/nodes.ts';
 export type Wake = 'edges' | 'results' | 'alerts';
 
 /**
- * After a round that took this long or more, the thread rests for as long again, up to a limit. A round's cost grows
- * far slower than its number of writes, so under load this frees much of a core for little delay.
+ * While steps keep coming, the thread rests after a round for as long as that took, within these bounds. A round's cost
+ * grows far slower than its number of writes, so this frees much of a core for little delay.
  */
-const LONG_ROUND_MS = 50;
-const MOST_REST_MS = 400;
+const [LEAST_REST_MS, MOST_REST_MS] = [100, 400];
+/** Steps keep coming if there are this many between the starts of two rounds. */
+const STEADY_STEPS = 2;
 
 /**
  * Runs the two halves of the live graph at their own paces. Steps are taken in at once, so edge readers and alerts never
@@ -43,6 +44,8 @@ export class Rounds {
   /** Whether the last round has yet to empty the inbox. */
   #roundAhead = false;
   #restUntil = 0;
+  /** Since the last round began. */
+  #steps = 0;
 
   constructor(setup: GraphSetup, saveStamps: SaveStamps, wake: (readers: Wake) => void) {
     const pacer = new Pacer();
@@ -64,6 +67,7 @@ export class Rounds {
     await this.#mutex.run(async () => {
       this.reaches.onStep(await this.#intake.take(this.#deltas.splice(0)));
       this.#takenRevision = delta.revision;
+      this.#steps++;
       if (this.#roundAhead) return;
       this.#roundAhead = true;
       this.#lastRound = this.#lastRound.then(() => this.#run());
@@ -88,9 +92,10 @@ export class Rounds {
     const start = performance.now();
     const round = await this.#mutex.run(async () => {
       const state = { revision: this.#takenRevision, position: this.edgeReaders.journal.end, reset: this.#inbox.reset };
-      this.#roundAhead = false;
+      const steps = this.#steps;
+      [this.#roundAhead, this.#steps] = [false, 0];
       await this.consumers.absorb(this.#inbox);
-      return state;
+      return { ...state, steps };
     });
     const publish = await this.consumers.settle();
     publish();
@@ -101,6 +106,7 @@ export class Rounds {
     });
     if (round.reset) collectGarbage(this.nodes.size);
     const took = performance.now() - start;
-    if (took >= LONG_ROUND_MS && this.#roundAhead) this.#restUntil = performance.now() + Math.min(took, MOST_REST_MS);
+    if (round.steps >= STEADY_STEPS || this.#roundAhead)
+      this.#restUntil = performance.now() + Math.max(LEAST_REST_MS, Math.min(took, MOST_REST_MS));
   }
 }

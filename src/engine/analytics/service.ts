@@ -8,6 +8,7 @@ import { emptyDelta, type GraphDelta } from './changes/delta.ts';
 import type { EdgePart } from './changes/edge-readers.ts';
 import type { GraphSetup } from './consumers.ts';
 import type { PredictionTable, PredictionTerms } from './labels/prediction-table.ts';
+import type { EarlyStep } from './reach/recent-writes.ts';
 import type { AlertTerms, SaveStamps } from './reach/stamps.ts';
 import { Rounds, type Wake } from './rounds.ts';
 import { type ClusterTable, clusterId } from './tables/cluster-table.ts';
@@ -36,8 +37,11 @@ export class AnalyticsService {
   readonly #predictions: PredictionTable;
   readonly #readers = new Map<string, { wake: Wake; stream: PullStream<Event> }>();
   readonly #unsaved = new Map<ClusterKind, PointFeed<number>>();
+  readonly #onAlertReaders: (least: number | null) => void;
 
-  constructor(setup: AnalyticsSetup, saveStamps: SaveStamps) {
+  /** `onAlertReaders` hears the lowest `minScore` of the alerts that are being read, or null, whenever that may change. */
+  constructor(setup: AnalyticsSetup, saveStamps: SaveStamps, onAlertReaders: (least: number | null) => void) {
+    this.#onAlertReaders = onAlertReaders;
     this.#rounds = new Rounds(setup, saveStamps, (woken) => {
       for (const { wake, stream } of this.#readers.values()) if (wake === woken) stream.wake();
     });
@@ -78,6 +82,10 @@ export class AnalyticsService {
     return this.#rounds.take(delta);
   }
 
+  takeEarly(step: EarlyStep): Promise<void> {
+    return this.#rounds.reaches.takeEarly(step);
+  }
+
   settled(): Promise<void> {
     return this.#rounds.settled();
   }
@@ -112,6 +120,7 @@ export class AnalyticsService {
 
   async watchAlerts(reader: string, terms: AlertTerms, after: string | null): Promise<void> {
     this.#open(reader, 'alerts', await this.#rounds.reaches.open(terms, after));
+    this.#onAlertReaders(this.#rounds.reaches.leastRead);
   }
 
   watchEdges(reader: string, after: string): void {
@@ -152,8 +161,10 @@ export class AnalyticsService {
   }
 
   unwatch(reader: string): void {
-    void this.#readers.get(reader)?.stream.return();
+    const { wake, stream } = this.#readers.get(reader) ?? {};
+    void stream?.return();
     this.#readers.delete(reader);
+    if (wake === 'alerts') this.#onAlertReaders(this.#rounds.reaches.leastRead);
   }
 
   /** A reader's name is that of its client, a space and a number. */
@@ -181,5 +192,8 @@ export class AnalyticsService {
   }
 }
 
-export const createService: CreateService<AnalyticsService, AnalyticsSetup, never, AnalyticsHost> = (setup, _, host) =>
-  new AnalyticsService(setup, (last, changes) => host.call('saveStamps', last, changes));
+export const createService: CreateService<AnalyticsService, AnalyticsSetup, number | null, AnalyticsHost> = (
+  setup,
+  emit,
+  host,
+) => new AnalyticsService(setup, (last, changes) => host.call('saveStamps', last, changes), emit);

@@ -14,6 +14,7 @@ import { PairFeatures } from '../scoring/pair-features.ts';
 import { type Others, type Subject, type SubjectStore, subjectIn } from '../scoring/subjects.ts';
 import type { EpochData } from './epoch-data.ts';
 import { bindParts } from './parts.ts';
+import { RecentEmbeddings } from './recent-embeddings.ts';
 
 export interface SharedGeneration {
   /** Unique within an engine. */
@@ -59,6 +60,7 @@ export class Generation {
   readonly #addresses: Column<Uint32Array>;
   readonly #sources: Column<Uint32Array> | undefined;
   readonly #store: SubjectStore;
+  readonly #recent = new RecentEmbeddings();
   #searchPostings!: SearchPostings;
   #sourceFeature: number | undefined;
 
@@ -128,6 +130,16 @@ export class Generation {
   /** Good until the next call. It is computed again each time, which takes less than keeping it would cost. */
   embeddingOf({ record, recordAt }: Pick<Subject, 'record' | 'recordAt'>): Embedding {
     return this.embedder.embed(readId(record, recordAt), readValues(record, recordAt, this.catalog));
+  }
+
+  /** The same for a visible slot that upkeep is likely to ask about again. */
+  embeddingAt(slot: number): Embedding {
+    const born = this.table.lifetimes.covering(slot + 1)[2 * slot];
+    const known = this.#recent.get(slot, born);
+    if (known) return known;
+    const embedding = this.embeddingOf({ record: this.table.memoryOf(slot), recordAt: this.table.startOf(slot) });
+    this.#recent.set(slot, born, embedding);
+    return embedding;
   }
 
   /** In a graph that links, two points of one source are never each other's candidates. */

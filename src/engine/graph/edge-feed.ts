@@ -10,10 +10,12 @@ import { closedError } from '../threads/thread.ts';
 import { Watermark } from '../threads/watermark.ts';
 import { Follower, type Step } from '../views/follower.ts';
 import { membersOf, type View, type Views } from '../views/view.ts';
+import { AlertScout } from './alert-scout.ts';
 import type { ShardEdges } from './shard-edges.ts';
+import { trustIn } from './trust.ts';
 
 /** What the feed delivers to. It takes one delta at a time, and settles at its own pace. */
-export type DeltaSink = Pick<Analytics, 'take' | 'settled'>;
+export type DeltaSink = Pick<Analytics, 'take' | 'settled' | 'takeEarly' | 'leastAlerted'>;
 
 export type GraphStatus = Pick<Status, 'settledRevision' | 'backlog' | 'rebuilding'>;
 
@@ -22,7 +24,9 @@ const REBUILD_SHARE = 0.3;
 const IDS_A_PIECE = 2048;
 const RETRY_MS = 250;
 /** Between two steps, the lists of the next epoch get half as long as the steps took, within these bounds. */
-const [LEAST_SLICE_MS, MOST_SLICE_MS] = [100, 1_000];
+const [LEAST_SLICE_MS, MOST_SLICE_MS] = [25, 1_000];
+/** A step costs something however few writes it has, so while they keep coming, steps start at least this far apart. */
+const STEP_MS = 25;
 
 /**
  * Leads the edge worker of each shard from revision to revision, behind the writer, and tells the consumers where each
@@ -43,6 +47,7 @@ export class EdgeFeed {
   readonly #deliveries = new Mutex();
   /** The sink's work on the last delta, which runs beside the workers' on the next. */
   #delivering: Promise<void> = Promise.resolve();
+  readonly #scout: AlertScout;
   #shards: ShardEdges[] = [];
   #rebuilding: Progress | null = null;
   /** The points of the step under way that are yet to be taken in. */
@@ -57,10 +62,16 @@ export class EdgeFeed {
     this.#views = views;
     this.#sink = sink;
     this.#shardsOf = shardsOf;
+    this.#scout = new AlertScout(views, sink, this.#closing.signal);
     this.#follower = new Follower(
       views,
       (change) => this.#onChange(change),
-      () => this.#turns.run(() => this.#step((step) => this.#follow(step))),
+      async () => {
+        const started = performance.now();
+        await this.#turns.run(() => this.#step((step) => this.#follow(step)));
+        const rest = started + STEP_MS - performance.now();
+        if (rest > 0 && this.#follower.backlog > 0) await pause(rest, this.#closing.signal).catch(() => {});
+      },
     );
     this.#follower.wake();
   }
@@ -106,14 +117,16 @@ export class EdgeFeed {
   async close(): Promise<void> {
     this.#closing.abort();
     await this.#turns.run(() => {});
-    await this.#follower.close();
+    await Promise.all([this.#follower.close(), this.#scout.stopped()]);
   }
 
   get #estimatedSize(): number {
     return this.#views.state.snapshots.current.size * this.#views.shard.count;
   }
 
-  #onChange({ labels, judgements }: Change): void {
+  #onChange(change: Change): void {
+    const { labels, judgements } = change;
+    this.#scout.note(change);
     for (const label of labels) this.#labels.set(label.id, label);
     for (const pair of judgements) this.#judgements.set(JSON.stringify([pair.a, pair.b].sort()), pair);
     const [size, notes] = [this.#estimatedSize, this.#labels.size + this.#judgements.size];
@@ -251,7 +264,10 @@ export class EdgeFeed {
     const rebuilding = this.#rebuilding;
     const { revision } = view.snapshot.moment;
     this.#delivering
-      .then(() => this.#sink.settled())
+      .then(() => {
+        this.#scout.overtaken(view.snapshot);
+        return this.#sink.settled();
+      })
       .then(() => {
         if (this.#rebuilding === rebuilding) this.#rebuilding = null;
         this.#settled.raise(revision);
@@ -270,10 +286,12 @@ export class EdgeFeed {
     return this.#deliveries.run(async () => {
       await this.#delivering;
       if (this.#closing.signal.aborted) throw closedError();
-      const whole = { ...emptyDelta(snapshot.moment.revision), posted: this.#posted, ...delta };
-      const { summary, duplicateModel } = snapshot.generation.shared.epoch;
-      if (duplicateModel) whole.scores = 'classes';
-      else if (summary.points === 0 && this.#views.state.config.refresh === 'auto') whole.scores = 'provisional';
+      const whole = {
+        ...emptyDelta(snapshot.moment.revision),
+        posted: this.#posted,
+        ...trustIn(this.#views, snapshot),
+        ...delta,
+      };
       this.#posted = 0;
       this.#delivering = this.#sink.take(whole).catch(this.#fail);
     });

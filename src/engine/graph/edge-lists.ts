@@ -2,26 +2,32 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Neighborhoods } from '../analytics/changes/delta.ts';
 import type { Config } from '../config.ts';
 import type { Generation } from '../epoch/generation.ts';
-import { joinLists } from '../points/lists.ts';
+import { type Lists, startOf } from '../points/lists.ts';
 import type { Moment, PointTable } from '../points/point-table.ts';
+import { PairMemo } from '../reading/pair-memo.ts';
 import { retrievalFor } from '../reading/query.ts';
 import type { ModelName } from '../reading/scorers.ts';
-import { CandidateLists, type SavedLists, type TopCandidate } from '../tracking/candidate-lists.ts';
+import { Best, CandidateLists, type SavedLists } from '../tracking/candidate-lists.ts';
 import type { CandidateSource, Owners, Workspace, Written } from '../tracking/source.ts';
 import { Tracker } from '../tracking/tracker.ts';
-import { MatchSamples } from './match-samples.ts';
+import { hashLimit, MatchSamples } from './match-samples.ts';
 
 /** Some lists of the top k, or with `level`, of that level of the match samples. */
 export type SavedEdgeLists = SavedLists & { level?: number };
 
 /** Every point of this process as a standing query for its top k. */
-function everyPoint(generation: Generation, table: PointTable, { k, candidates }: Config['graph']) {
-  return (model: ModelName, hashBelow?: number): Owners => {
-    const query = { k, candidates: Math.max(k, candidates), minScore: 0, minOverlap: 0, where: [], hashBelow };
+function everyPoint(generation: Generation, table: PointTable, settings: Config['graph'], memo?: PairMemo) {
+  return (model: ModelName, level: number): Owners => {
+    const reach = {
+      candidates: Math.max(settings.k, settings.candidates),
+      hashBelow: level === 0 ? undefined : hashLimit(level),
+    };
+    const query = { k: settings.k, minScore: 0, minOverlap: 0, where: [], ...reach };
     const retrieval = retrievalFor(query, generation, table);
     return {
       index: generation.index,
       model,
+      memo,
       targetOf: (slot) => slot,
       subjectOf: (slot) => generation.subjectOf(slot),
       subjectsOf: (slots) => generation.subjectsOf(slots),
@@ -38,22 +44,32 @@ export class EdgeLists {
   readonly #settings: Config['graph'];
   readonly #tracker: Tracker;
   readonly #samples: MatchSamples;
+  /** Absent where candidates may lie on other shards. */
+  readonly #memo: PairMemo | undefined;
   /** Milliseconds spent on searches, and for how many points. It starts from a guess. */
   readonly #searching = { time: 5, count: 10 };
 
   static async open(workspace: Workspace, settings: Config['graph']) {
     const { generation, scorers } = workspace;
     const { table } = workspace.source;
-    const owners = everyPoint(generation, table, settings);
-    const track = async (model: ModelName, lists: CandidateLists, hashBelow?: number) =>
-      new Tracker(generation, await scorers.get(model), owners(model, hashBelow), lists);
+    const memo = table === generation.table ? new PairMemo() : undefined;
+    const owners = everyPoint(generation, table, settings, memo);
+    const track = async (model: ModelName, lists: CandidateLists, level = 0) =>
+      new Tracker(generation, await scorers.batch(model, memo), owners(model, level), lists);
     const samples = new MatchSamples(table, settings.k, settings.duplicateThreshold, (...level) =>
       track('duplicateModel', ...level),
     );
-    return new EdgeLists(workspace, settings, await track('model', new CandidateLists(table)), samples);
+    return new EdgeLists(workspace, settings, await track('model', new CandidateLists(table)), samples, memo);
   }
 
-  private constructor(workspace: Workspace, settings: Config['graph'], tracker: Tracker, samples: MatchSamples) {
+  private constructor(
+    workspace: Workspace,
+    settings: Config['graph'],
+    tracker: Tracker,
+    samples: MatchSamples,
+    memo?: PairMemo,
+  ) {
+    this.#memo = memo;
     this.#generation = workspace.generation;
     this.#source = workspace.source;
     this.#settings = settings;
@@ -67,9 +83,15 @@ export class EdgeLists {
    */
   async advance(leaving: Iterable<number>, written: Written, size: number): Promise<Set<number> | null> {
     for (const slot of leaving) this.#drop(slot);
+    if (written.removed.length > 0) this.#memo?.forget();
     const budget = (size * this.#searching.time) / this.#searching.count;
     const changed = await this.#tracker.advance(written, budget);
     return changed && (await this.#samples.advance(written, budget, changed)) ? changed : null;
+  }
+
+  /** Says about how many points will be searched for next. */
+  expect(points: number): void {
+    this.#memo?.expect(points * this.#settings.candidates);
   }
 
   /** The edges of these points, with a search for those that have no list. The targets are handles. */
@@ -80,32 +102,33 @@ export class EdgeLists {
     this.#searching.count += await this.#tracker.fill(sources, source, moment);
     this.#searching.time += performance.now() - started;
 
-    const lists = Array.from(sources, (slot) => this.#tracker.lists.best(slot));
-    await this.#noteDuplicateScores(sources, lists);
+    const { ends, slots, scores, notes } = this.#bestOf(sources);
+    const duplicateScores = await this.#duplicateScoresOf(sources, { ends, slots }, scores, notes);
     const { link } = this.#generation.shared.epoch;
     // With one point of each source in a group, no group is large, and a point's best matches are all that count.
     const sampled = !link || link.many;
     const full: number[] = [];
-    for (const [i, list] of lists.entries()) {
-      if (sampled && list.length === k && list.every(({ note }) => note >= duplicateThreshold)) full.push(sources[i]);
+    for (let i = 0; i < sources.length; i++) {
+      let matches = 0;
+      for (let edge = startOf({ ends }, i); edge < ends[i]; edge++)
+        matches += +(duplicateScores[edge] >= duplicateThreshold);
+      if (sampled && matches === k) full.push(i);
       else this.#samples.drop(sources[i]);
     }
-    const samples = await this.#samples.take(full, source, moment);
+    await this.#samples.find(
+      full.map((i) => sources[i]),
+      source,
+      moment,
+    );
 
-    const total = lists.reduce((sum, list) => sum + list.length, 0);
-    const ends = new Uint32Array(sources.length);
-    const [targets, duplicateTargets] = [new Uint32Array(total), new Uint32Array(total)];
-    const [scores, duplicateScores] = [new Float32Array(total), new Float32Array(total)];
-    let edge = 0;
-    for (const [i, list] of lists.entries()) {
-      const sample = samples.get(sources[i]);
-      for (let n = 0; n < list.length; n++, edge++) {
-        targets[edge] = source.handleOf(list[n].slot);
-        scores[edge] = list[n].score;
-        duplicateTargets[edge] = sample ? source.handleOf(sample[n].slot) : targets[edge];
-        duplicateScores[edge] = sample ? sample[n].score : list[n].note;
+    const targets = slots.map((slot) => source.handleOf(slot));
+    const duplicateTargets = targets.slice();
+    for (const i of full) {
+      const sample = this.#samples.of(sources[i]);
+      for (let n = 0, edge = ends[i] - k; sample && n < k; n++, edge++) {
+        duplicateTargets[edge] = source.handleOf(sample.slots[n]);
+        duplicateScores[edge] = sample.scores[n];
       }
-      ends[i] = edge;
     }
     const origins = link && sources.map((slot) => this.#generation.sourceOf(slot));
     return { sources, ends, targets, scores, duplicateTargets, duplicateScores, origins };
@@ -134,6 +157,7 @@ export class EdgeLists {
     const chosen = all.filter((_, i) => i % Math.ceil(all.length / count) === 0);
     const kept = await this.take(chosen, moment);
     for (const slot of chosen) this.#drop(slot);
+    this.#memo?.forget();
     return isDeepStrictEqual(kept, await this.take(chosen, moment));
   }
 
@@ -142,21 +166,44 @@ export class EdgeLists {
     this.#samples.drop(slot);
   }
 
-  /** Makes each edge's note its duplicate score. */
-  async #noteDuplicateScores(sources: Uint32Array, lists: TopCandidate[][]): Promise<void> {
-    if (!this.#generation.shared.epoch.duplicateModel) {
-      for (const list of lists) for (const edge of list) edge.note = edge.score;
-      return;
+  /** The best k of each point, end to end. */
+  #bestOf(sources: Uint32Array) {
+    const best = new Best(this.#settings.k);
+    const [ends, all] = [new Uint32Array(sources.length), new Best(sources.length * this.#settings.k)];
+    let edge = 0;
+    for (let i = 0; i < sources.length; i++) {
+      this.#tracker.lists.best(sources[i], best);
+      for (let n = 0; n < best.count; n++, edge++) {
+        all.slots[edge] = best.slots[n];
+        all.scores[edge] = best.scores[n];
+        all.notes[edge] = best.notes[n];
+      }
+      ends[i] = edge;
     }
-    const lacking = lists.map((list) => list.filter(({ note }) => Number.isNaN(note)));
-    const slots = lacking.map((list) => list.map(({ slot }) => slot));
-    const scores = await this.#source.score(sources, joinLists(slots), 'duplicateModel');
-    let row = 0;
-    for (const [i, list] of lacking.entries()) {
-      for (const edge of list) {
-        edge.note = scores[row++];
-        this.#tracker.lists.note(sources[i], edge.slot, edge.note);
+    return {
+      ends,
+      slots: all.slots.slice(0, edge),
+      scores: all.scores.slice(0, edge),
+      notes: all.notes.slice(0, edge),
+    };
+  }
+
+  /** Where another model gives these, each is kept as its edge's note, so that only new edges are scored. */
+  async #duplicateScoresOf(sources: Uint32Array, lists: Lists, scores: Float32Array, notes: Float32Array) {
+    if (!this.#generation.shared.epoch.duplicateModel) return scores.slice();
+    const edges: number[] = [];
+    const ends = lists.ends.map((end, i) => {
+      for (let edge = startOf(lists, i); edge < end; edge++) if (Number.isNaN(notes[edge])) edges.push(edge);
+      return edges.length;
+    });
+    const slots = new Uint32Array(edges.length).map((_, row) => lists.slots[edges[row]]);
+    const found = await this.#source.score(sources, { ends, slots }, 'duplicateModel');
+    for (let i = 0, row = 0; i < sources.length; i++) {
+      for (; row < ends[i]; row++) {
+        notes[edges[row]] = found[row];
+        this.#tracker.lists.note(sources[i], slots[row], found[row]);
       }
     }
+    return notes;
   }
 }

@@ -15,6 +15,8 @@ export class EdgeQueue {
   /** The slots that writes have made due since the last `take`. They go first. */
   readonly #changed = new Set<number>();
   #queue: Uint32Array = new Uint32Array(0);
+  /** From when every point is made due until none is. */
+  #rebuilding = false;
 
   /** Every point is due at first. */
   static async open(workspace: Workspace, shard: Shard, settings: Config['graph'], moment: Moment) {
@@ -42,12 +44,14 @@ export class EdgeQueue {
   restate(moment: Moment): void {
     this.#changed.clear();
     this.#queue = this.workspace.generation.table.visibleSlots(moment);
+    this.#rebuilding = true;
   }
 
   /** Returns false, leaving the lists unusable, when searching for `worth` points afresh would be quicker. */
   async advance(changes: PointChanges, worth: number): Promise<boolean> {
     const leaving = slotsOn(this.#shard, changes.left);
     const { source } = this.workspace;
+    if (!this.#rebuilding) this.lists.expect(2 * changes.joined.length);
     const affected = await source.apply(changes, (written) => this.lists.advance(leaving, written, worth));
     if (!affected) return false;
     for (const slot of leaving) this.#changed.delete(slot);
@@ -65,8 +69,15 @@ export class EdgeQueue {
     const slots = Uint32Array.from(new Set(this.#queue.subarray(0, most))).filter((slot) =>
       table.isVisible(slot, moment.revision),
     );
+    if (this.#rebuilding && this.#queue.length > 2 * this.lists.size) this.lists.expect(this.#queue.length);
     this.#queue = this.#queue.subarray(most);
-    return { ...(await this.lists.take(slots, moment)), sources: slots.map((slot) => handleOf(slot, this.#shard)) };
+    const neighborhoods = await this.lists.take(slots, moment);
+    if (this.#rebuilding && this.#queue.length === 0) {
+      this.#rebuilding = false;
+      this.lists.expect(0);
+      collectGarbage(this.lists.size);
+    }
+    return { ...neighborhoods, sources: slots.map((slot) => handleOf(slot, this.#shard)) };
   }
 
   async close(): Promise<void> {

@@ -44,7 +44,7 @@ export interface EdgeWorker {
   close(): Promise<void>;
 }
 
-const POINTS_A_PART = 512;
+const POINTS_A_PART = 1024;
 const POINTS_A_STANDBY_PART = 128;
 const CHECK_MS = 2_000;
 

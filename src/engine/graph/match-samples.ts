@@ -1,6 +1,6 @@
 import { HASH_RANGE } from '../hash.ts';
 import type { Moment, PointTable } from '../points/point-table.ts';
-import { CandidateLists, GONE, type SavedLists } from '../tracking/candidate-lists.ts';
+import { Best, CandidateLists, GONE, type SavedLists } from '../tracking/candidate-lists.ts';
 import type { CandidateSource, Written } from '../tracking/source.ts';
 import type { Tracker } from '../tracking/tracker.ts';
 
@@ -26,21 +26,26 @@ export class MatchSamples {
   readonly #table: PointTable;
   readonly #k: number;
   readonly #threshold: number;
-  readonly #track: (lists: CandidateLists, hashBelow?: number) => Promise<Tracker>;
+  readonly #track: (lists: CandidateLists, level: number) => Promise<Tracker>;
   /** Each with the points that have reached it. */
   readonly #levels: { tracker: Tracker; points: Set<number> }[] = [];
+  readonly #best: Best;
+  /** The sample that is being gathered, and the hashes of its points. */
+  readonly #sample: Best;
+  readonly #hashes: Float64Array;
 
   /** `table` has the candidates, and `track` starts a level. */
   constructor(
     table: PointTable,
     k: number,
     threshold: number,
-    track: (lists: CandidateLists, hashBelow?: number) => Promise<Tracker>,
+    track: (lists: CandidateLists, level: number) => Promise<Tracker>,
   ) {
     this.#table = table;
     this.#k = k;
     this.#threshold = threshold;
     this.#track = track;
+    [this.#best, this.#sample, this.#hashes] = [new Best(k), new Best(k), new Float64Array(k)];
   }
 
   /** Stops keeping a point's sample, from this level on. */
@@ -63,22 +68,34 @@ export class MatchSamples {
     return true;
   }
 
-  /** The samples of those of these points that have k matches. They are kept current from now on. */
-  async take(wanted: number[], source: CandidateSource, moment: Moment): Promise<Map<number, Match[]>> {
-    const found = new Map(wanted.map((point) => [point, new Map<number, number>()]));
+  /** Finds the samples of these points, which are kept current from now on. */
+  async find(wanted: number[], source: CandidateSource, moment: Moment): Promise<void> {
     for (let level = 0, climbing = wanted; climbing.length > 0; level++) {
       const { tracker, points } = this.#levels[level] ?? (await this.#addLevel());
       await tracker.fill(climbing, source, moment);
+      const mayClimb = hashLimit(level) > 1;
       climbing = climbing.filter((point) => {
         points.add(point);
-        const matches = tracker.lists.best(point).filter(({ note }) => note >= this.#threshold);
-        for (const { slot, note } of matches) found.get(point)?.set(slot, note);
-        if (matches.length < this.#k) this.drop(point, level + 1);
-        return matches.length === this.#k && hashLimit(level) > 1;
+        const { count, notes } = tracker.lists.best(point, this.#best);
+        // Matches come before the others.
+        const full = count === this.#k && notes[count - 1] >= this.#threshold;
+        if (!full) this.drop(point, level + 1);
+        return full && mayClimb;
       });
     }
-    const enough = [...found].filter(([, matches]) => matches.size >= this.#k);
-    return new Map(enough.map(([point, matches]) => [point, this.#lowest(matches)]));
+  }
+
+  /** The sample of a point that `find` was just given, or null if it has fewer than k matches. Good until the next call. */
+  of(point: number): Pick<Best, 'slots' | 'scores'> | null {
+    this.#sample.count = 0;
+    let levels = 0;
+    while (this.#levels[levels]?.tracker.lists.has(point)) levels++;
+    // The thinnest level has the lowest hashes, so the matches of the others seldom move any.
+    for (let level = levels - 1; level >= 0; level--) {
+      const { count, slots, notes } = this.#levels[level].tracker.lists.best(point, this.#best);
+      for (let i = 0; i < count && notes[i] >= this.#threshold; i++) this.#offer(slots[i], notes[i]);
+    }
+    return this.#sample.count === this.#k ? this.#sample : null;
   }
 
   *save(): Generator<SavedLists & { level: number }> {
@@ -97,11 +114,27 @@ export class MatchSamples {
     }
   }
 
-  #lowest(scores: Map<number, number>): Match[] {
-    const table = this.#table;
-    return Array.from(scores, ([slot, score]) => ({ slot, score }))
-      .sort((a, b) => table.hashes.get(a.slot) - table.hashes.get(b.slot) || table.compareIds(a.slot, b.slot))
-      .slice(0, this.#k);
+  /** Puts a match in the sample, if it is among the k with the lowest hashes and is not there yet. */
+  #offer(slot: number, score: number): void {
+    const { slots, scores, count } = this.#sample;
+    const hashes = this.#hashes;
+    const hash = this.#table.hashes.get(slot);
+    let place = count;
+    while (place > 0 && hashes[place - 1] > hash) place--;
+    for (; place > 0 && hashes[place - 1] === hash; place--) {
+      if (slots[place - 1] === slot) return;
+      if (this.#table.compareIds(slots[place - 1], slot) < 0) break;
+    }
+    if (place === this.#k) return;
+    this.#sample.count = Math.min(count + 1, this.#k);
+    for (let at = this.#sample.count - 1; at > place; at--) {
+      slots[at] = slots[at - 1];
+      scores[at] = scores[at - 1];
+      hashes[at] = hashes[at - 1];
+    }
+    slots[place] = slot;
+    scores[place] = score;
+    hashes[place] = hash;
   }
 
   async #addLevel() {
@@ -109,8 +142,7 @@ export class MatchSamples {
     const lists = new CandidateLists(this.#table, (slot, score) =>
       score >= this.#threshold ? HASH_RANGE / (this.#table.hashes.get(slot) + 1) : score,
     );
-    const number = this.#levels.length;
-    const tracker = await this.#track(lists, number === 0 ? undefined : hashLimit(number));
+    const tracker = await this.#track(lists, this.#levels.length);
     const level = { tracker, points: new Set<number>() };
     this.#levels.push(level);
     return level;

@@ -77,11 +77,17 @@ export class PointTable {
 
   /** Orders two slots as `compareIds` orders their ids, without making strings of them. */
   compareIds(a: number, b: number): number {
-    const [first, second] = [this.memoryOf(a), this.memoryOf(b)];
-    const [atA, atB] = [this.startOf(a), this.startOf(b)];
-    const [lengthA, lengthB] = [first.u32[atA + 1], second.u32[atB + 1]];
+    const addressA = this.addresses.get(a);
+    const addressB = this.addresses.get(b);
+    const first = this.heap.memoryOf(addressA);
+    const second = this.heap.memoryOf(addressB);
+    const atA = wordOf(addressA);
+    const atB = wordOf(addressB);
+    const lengthA = first.u32[atA + 1];
+    const lengthB = second.u32[atB + 1];
     for (let i = 8, end = 8 + Math.min(lengthA, lengthB); i < end; i++) {
-      const [x, y] = [first.bytes[atA * 4 + i], second.bytes[atB * 4 + i]];
+      const x = first.bytes[atA * 4 + i];
+      const y = second.bytes[atB * 4 + i];
       if (x !== y) return inUtf16Order(x) - inUtf16Order(y);
     }
     return lengthA - lengthB;

@@ -2,8 +2,7 @@ import type { Generation } from '../epoch/generation.ts';
 import { Matches } from '../index/sparse-index.ts';
 import { joinLists, type Lists } from '../points/lists.ts';
 import type { Moment } from '../points/point-table.ts';
-import type { Scorer } from '../scoring/scorer.ts';
-import { CandidateBatch } from './candidate-batch.ts';
+import type { CandidateBatch } from './candidate-batch.ts';
 import { type Query, retrievalFor } from './query.ts';
 import { RepeatedSearches } from './repeated-searches.ts';
 
@@ -20,13 +19,12 @@ export type ScoredLists = Lists & { scores: Float32Array };
 /** The kept candidates of each point, in the index's order. */
 export async function searchMatches(
   generation: Generation,
-  scorer: Scorer,
+  batch: CandidateBatch,
   moment: Moment,
   points: Uint32Array,
   query: MatchQuery,
 ): Promise<ScoredLists> {
   const retrieval = retrievalFor(query, generation);
-  const batch = new CandidateBatch(generation, scorer);
   const matches = new Matches();
   const kept = Array.from(points, (point) => ({ point, slots: [] as number[], scores: [] as number[] }));
   for (let [open, done, depth] = [kept, 0, query.depth]; open.length > 0 && done < query.candidates; ) {
@@ -38,7 +36,7 @@ export async function searchMatches(
       const cut = matches.count === limit;
       if (matches.count <= skipped) continue;
       matches.assign(matches, skipped, matches.count);
-      batch.add(generation.subjectOf(own.point), matches, ({ slots, scores, at, count }) => {
+      batch.addStored(own.point, matches, ({ slots, scores, at, count }) => {
         let lastMatch = -1;
         for (let i = 0; i < count; i++) {
           if (scores[at + i] < query.minScore) continue;

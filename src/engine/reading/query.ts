@@ -73,11 +73,20 @@ export function selectBest({ slots, scores, at, count }: Scored, k: number, tabl
     return all.sort(compare).slice(0, k);
   }
   const best: number[] = [];
+  let bar = -Infinity;
   for (let position = at, end = at + count; position < end; position++) {
+    const score = scores[position];
+    if (score < bar) continue;
     let place = best.length;
     if (place === k && compare(position, best[--place]) > 0) continue;
-    for (; place > 0 && compare(position, best[place - 1]) < 0; place--) best[place] = best[place - 1];
+    for (; place > 0; place--) {
+      const other = best[place - 1];
+      if (score < scores[other] || (score === scores[other] && table.compareIds(slots[position], slots[other]) > 0))
+        break;
+      best[place] = other;
+    }
     best[place] = position;
+    if (best.length === k) bar = scores[best[k - 1]];
   }
   return best;
 }

@@ -10,12 +10,14 @@ import { type Moment, PointTable, type SharedPointTable } from '../points/point-
 import type { Scorer } from '../scoring/scorer.ts';
 import { Mutex } from '../threads/mutex.ts';
 import type { CreateService } from '../threads/thread.ts';
-import { CandidateBatch } from './candidate-batch.ts';
+import type { CandidateBatch } from './candidate-batch.ts';
 import { explainPair } from './explain.ts';
 import { Fillers } from './fillers.ts';
 import { type MatchQuery, type ScoredLists, searchMatches } from './match-search.ts';
+import { PairMemo, type SharedPairMemo } from './pair-memo.ts';
 import { type Query, type Ranking, retrievalFor, type Scored, selectBest, toRanking } from './query.ts';
 import { RepeatedSearches } from './repeated-searches.ts';
+import { type ScoredCandidates, type ScoredSearch, searchAndScore } from './scored-search.ts';
 import { type ModelName, Scorers } from './scorers.ts';
 import { TextSearch } from './text-search.ts';
 
@@ -44,7 +46,14 @@ export interface Reader {
   rank(generation: number, moment: Moment, targets: Target[], query: Query, among?: Lists): Promise<Rankings>;
   /** The first half of `rank`: each target's candidates, best first, with the hashes that break their ties. */
   retrieve(generation: number, moment: Moment, targets: Target[], query: Query): Promise<Retrieved>;
-  searchMatches(generation: number, moment: Moment, points: Uint32Array, query: MatchQuery): Promise<ScoredLists>;
+  searchAndScore(search: ScoredSearch): Promise<ScoredCandidates>;
+  searchMatches(
+    generation: number,
+    moment: Moment,
+    points: Uint32Array,
+    query: MatchQuery,
+    memo: SharedPairMemo,
+  ): Promise<ScoredLists>;
   scoreLists(generation: number, targets: Target[], lists: Lists, model: ModelName): Promise<Float32Array>;
   score(generation: number, pairs: Target[][]): Promise<number[]>;
   explain(generation: number, pairs: Target[][]): Promise<Contribution[][]>;
@@ -132,7 +141,7 @@ export const createService: CreateService<Reader, SharedPointTable> = (sharedTab
         const generation = new Generation(shared, table, features);
         const scorers = new Scorers(generation);
         const scorer = await scorers.get('model');
-        installed.set(shared.id, { generation, scorers, scorer, batch: new CandidateBatch(generation, scorer) });
+        installed.set(shared.id, { generation, scorers, scorer, batch: await scorers.batch('model') });
       }),
     setFeatures: (features) =>
       mutex.run(() => {
@@ -153,9 +162,13 @@ export const createService: CreateService<Reader, SharedPointTable> = (sharedTab
     pack: (id) => using(id, ({ generation }) => generation.index.pack?.()),
     rank: (id, ...request) => using(id, (found) => rank(found, ...request)),
     retrieve: (id, ...request) => using(id, (found) => retrieve(found, ...request)),
-    searchMatches: (id, ...request) =>
+    searchAndScore: (search) =>
+      using(search.generation, async ({ generation, scorers }) =>
+        searchAndScore(generation, await scorers.batch(search.model, new PairMemo(search.memo)), search),
+      ),
+    searchMatches: (id, moment, points, query, memo) =>
       using(id, async ({ generation, scorers }) =>
-        searchMatches(generation, await scorers.get('duplicateModel'), ...request),
+        searchMatches(generation, await scorers.batch('duplicateModel', new PairMemo(memo)), moment, points, query),
       ),
     scoreLists: (id, ...request) => using(id, ({ scorers }) => scorers.scoreLists(...request)),
     score: (id, pairs) =>

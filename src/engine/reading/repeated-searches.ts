@@ -66,9 +66,9 @@ export class RepeatedSearches {
   /** As `Generation.retrieve`, with `limit` in place of the retrieval's own. */
   retrieve(self: Target, retrieval: Retrieval, limit: number, out: Matches): void {
     const generation = this.#generation;
-    const subject = typeof self === 'number' ? generation.subjectOf(self) : { record: memoryFor(self), recordAt: 0 };
-    const embedding = generation.embeddingOf(subject);
-    const wanted = { ...retrieval, source: generation.sourceOf(subject), limit };
+    const point = typeof self === 'number' ? self : { record: memoryFor(self), recordAt: 0 };
+    const embedding = typeof point === 'number' ? generation.embeddingAt(point) : generation.embeddingOf(point);
+    const wanted = { ...retrieval, source: generation.sourceOf(point), limit };
     const own = typeof self === 'number' ? self : NO_SLOT;
     const core = this.#coreOf(embedding);
     if (core) this.#combine(core, this.#bestOf(core, retrieval, wanted), own, wanted, out);

@@ -1,6 +1,8 @@
 import type { Generation, Target } from '../epoch/generation.ts';
 import { type Lists, startOf } from '../points/lists.ts';
 import { openScorer, type Scorer } from '../scoring/scorer.ts';
+import { CandidateBatch } from './candidate-batch.ts';
+import type { PairMemo } from './pair-memo.ts';
 
 /** An epoch that has no model of its own for duplicates uses its main one for them. */
 export type ModelName = 'model' | 'duplicateModel';
@@ -20,6 +22,12 @@ export class Scorers {
     if (!model) return this.get('model');
     this.#opened[name] ??= await openScorer(this.#generation, model);
     return this.#opened[name];
+  }
+
+  /** A batch for one model. With a memo, it scores a pair of stored points once. */
+  async batch(name: ModelName, memo?: PairMemo): Promise<CandidateBatch> {
+    const model = Number(name === 'duplicateModel' && this.#generation.shared.epoch.duplicateModel !== null);
+    return new CandidateBatch(this.#generation, await this.get(name), memo && { memo, model });
   }
 
   /** Scores each target against its list of this process's points. The lists' scores come end to end. */

@@ -1,3 +1,4 @@
+import { isShortText } from '../features/text.ts';
 import type { GraphState } from '../state/graph-state.ts';
 import type { EpochSink, Epochs } from './epochs.ts';
 
@@ -12,6 +13,14 @@ const MOST_WAIT_MS = 10_000;
 const WAIT_MS_A_POINT = 2;
 const RETRY_MS = 30_000;
 
+/** Under seed labels, near copies of a long text are tied. That takes an epoch which has seen a label. */
+function awaitsFirstLabel({ config, snapshots }: GraphState, { drift }: Pick<EpochSink, 'drift'>): boolean {
+  const { shared, catalog } = snapshots.current.generation;
+  const { counts, features } = shared.epoch;
+  const hasProse = features.some(({ name, state }) => catalog.named(name)?.type === 'text' && !isShortText(state));
+  return config.labels === 'auto' && counts.labels === 0 && drift.labels > 0 && hasProse;
+}
+
 /**
  * True once a fifth of the points, labels or judgements have changed, or a feature has appeared. Labels or judgements
  * count only when at least `leastAnswers` of them have changed.
@@ -25,6 +34,7 @@ export function isRefreshDue(state: GraphState, sink: Pick<EpochSink, 'drift'>, 
     drifted('points') ||
     drifted('labels') ||
     drifted('judgements') ||
+    awaitsFirstLabel(state, sink) ||
     generation.parts.some(({ kind }) => kind === 'late')
   );
 }
@@ -66,7 +76,7 @@ export function startAutoRefresh(
       const { points } = state.snapshots.current.generation.shared.epoch.counts;
       const busy = now - lastWrite < LULL_MS && now - dueSince < Math.min(MOST_WAIT_MS, WAIT_MS_A_POINT * points);
       const resting = now < rested && now - lastWrite < 4 * LULL_MS;
-      if (busy || resting || epochs.progress) return wait(dueSince);
+      if (epochs.progress || ((busy || resting) && !awaitsFirstLabel(state, sink))) return wait(dueSince);
       try {
         if (isDue()) await epochs.refresh(true);
         rested = 2 * performance.now() - now;

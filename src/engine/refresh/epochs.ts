@@ -180,6 +180,8 @@ export class Epochs {
       module: 'training/fitter',
       setup: { corpus, cancelled: this.#cancelled },
       inline,
+      // With a live graph there is upkeep that someone is waiting for.
+      niceness: this.dependant ? 10 : 0,
       onEvent,
       onDeath: (error) => log.error(error.message),
     });

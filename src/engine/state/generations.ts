@@ -8,7 +8,7 @@ import type { Points } from '../points/points.ts';
 import type { Reader } from '../reading/reader.ts';
 import type { Pool } from '../threads/pool.ts';
 
-const WORDS_A_PIECE = 24_000;
+const WORDS_A_PIECE = 12_000;
 /** Erased slots are swept out of the indexes once they are this share of all slots. */
 const SWEEP_SHARE = 1 / 12;
 const SLOTS_A_SWEEP_PART = 20_000;
@@ -71,7 +71,7 @@ export class Generations {
 
   /**
    * Indexes slots, always on the readers: adding takes the index's exclusive lock, which waits for every search under
-   * way. `onPiece` hears how many are done, and may throw to stop.
+   * way. With `onPiece` it is background work. That hears how many are done, and may throw to stop.
    */
   async add(generation: Generation, slots: Uint32Array, onPiece?: (done: number) => void): Promise<void> {
     const { table } = this.#points;
@@ -80,11 +80,12 @@ export class Generations {
     for (let i = 0; i < sampled; i++) words += table.memoryOf(slots[i]).u32[table.startOf(slots[i])];
     await this.#pool.spread(
       slots.length,
-      Math.min(128, (WORDS_A_PIECE * sampled) / words),
+      Math.min(64, (WORDS_A_PIECE * sampled) / words),
       async (reader, from, to) => {
         await reader.call('add', generation.shared.id, slots.slice(from, to));
         onPiece?.(to);
       },
+      { background: onPiece !== undefined },
     );
   }
 

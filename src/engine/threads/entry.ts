@@ -1,4 +1,5 @@
 // The main module of every worker thread: it loads one service and answers calls to it.
+import { getPriority, setPriority } from 'node:os';
 import { parentPort, workerData } from 'node:worker_threads';
 import { answer, Caller, type Message } from './messages.ts';
 
@@ -11,6 +12,14 @@ process.on('exit', () => {
   Atomics.store(workerData.left, 0, 1);
   Atomics.notify(workerData.left, 0);
 });
+
+try {
+  // Only on Linux does this change the calling thread and not the whole process.
+  if (workerData.niceness && process.platform === 'linux')
+    setPriority(Math.min(19, getPriority() + workerData.niceness));
+} catch {
+  // A sandbox may forbid it, and the thread works just as well without.
+}
 
 const { createService } = await import(workerData.url);
 const service = await createService(workerData.setup, (event: unknown) => send({ event }), host);

@@ -30,6 +30,8 @@ export interface ThreadOptions<Setup, Event, Host = unknown> {
   ports?: MessagePort[];
   /** Runs the service on the calling thread. Arguments and results are then shared, not copied. */
   inline: boolean;
+  /** From 0 to 19, as for `nice`: how readily it gives way to other threads when the cores are full. Linux only. */
+  niceness?: number;
   /** For a service that must not be cut off. A process that exits first waits for it to close. */
   closeOnExit?: boolean;
   /** What the service may call, once it has started. */
@@ -101,7 +103,7 @@ function runWorker<Setup, Event>(options: ThreadOptions<Setup, Event>): Untyped 
   const { module, setup, ports, host, onEvent, onDeath } = options;
   const left = new Int32Array(new SharedArrayBuffer(4));
   const worker = new Worker(compiled('threads/entry'), {
-    workerData: { url: moduleUrl(module, false), setup, left },
+    workerData: { url: moduleUrl(module, false), setup, left, niceness: options.niceness },
     transferList: ports,
     // Flags such as --input-type, which suit the parent's entry point, would break this one.
     execArgv: [],

@@ -8,13 +8,15 @@ import { OverlapList } from './overlap-list.ts';
 import { TopK } from './top-k.ts';
 
 // An owner's block: this header, then its top k, then its list.
-const [WORDS, DEPTH, K, COMPLETE, LEAST, BAR, HEADER] = [0, 1, 2, 3, 4, 5, 6];
+const [WORDS, DEPTH, K, COMPLETE, LEAST, HEADER] = [0, 1, 2, 3, 4, 5];
 const UNREACHABLE = 0xffff;
-/** The score of a candidate that is not in the top k. It is under every bar. */
-const UNKNOWN = -1;
+/** The place of a candidate that is not in the top k. */
+const OUTSIDE = 2 ** 30;
+/** The bits of an id's hash that a floor leaves out. */
+const TIE_STEP = 2 ** 20;
 
-/** Names the layout of a block, which stored lists have too. Raise it with any change to that. */
-export const LAYOUT = 1;
+/** Names the layout of a block and what it holds, which stored lists have too. Raise it with any change to those. */
+export const LAYOUT = 2;
 /** In place of a new slot, for a point that is no longer there. */
 export const GONE = 2 ** 32 - 1;
 const WORDS_A_CHUNK = 2 ** 18;
@@ -35,12 +37,19 @@ export interface Wanted {
   least: number;
 }
 
-export interface TopCandidate {
-  slot: number;
-  dot: number;
-  score: number;
+/** An owner's best k, best first. Meant to be kept and filled again. */
+export class Best {
+  count = 0;
+  readonly slots: Uint32Array;
+  readonly dots: Uint32Array;
+  readonly scores: Float32Array;
   /** What was given to `note`, or NaN. */
-  note: number;
+  readonly notes: Float32Array;
+
+  constructor(k: number) {
+    [this.slots, this.dots] = [new Uint32Array(k), new Uint32Array(k)];
+    [this.scores, this.notes] = [new Float32Array(k), new Float32Array(k)];
+  }
 }
 
 /** What to rank by in place of the score, which is then kept as the note. It must not be negative. */
@@ -55,12 +64,16 @@ export type Priority = (slot: number, score: number) => number;
 export class CandidateLists {
   /** How many owners have a list. */
   size = 0;
-  readonly #table: PointTable;
+  /** Of the candidates. */
+  readonly table: PointTable;
   readonly #priority: Priority | undefined;
   readonly #heap = new Heap();
   readonly #addresses = new Column(Uint32Array);
   readonly #floorColumn = new Column(Uint16Array);
   #floors = new Uint16Array(0);
+  /** For each owner, its floor in full, and the high bits of the hash that a point just at the floor must not be above. */
+  readonly #barColumn = new Column(Uint32Array, undefined, 2);
+  #bars = new Uint32Array(0);
   /** The block that is open. */
   #memory = new Memory(new ArrayBuffer(0));
   #at = 0;
@@ -69,7 +82,7 @@ export class CandidateLists {
 
   constructor(table: PointTable, priority?: Priority) {
     this.#priority = priority;
-    this.#table = table;
+    this.table = table;
     this.#list = new OverlapList(table);
     this.#top = new TopK(table);
   }
@@ -86,24 +99,25 @@ export class CandidateLists {
     this.drop(owner);
     const room = Math.min(keptFor(depth), 2 * count + 4);
     let topRoom = Math.min(room, k + Math.max(5, k >>> 2));
-    let best = selectBest(scored, topRoom, this.#table);
+    let best = selectBest(scored, topRoom, this.table);
     if (best.filter((position) => position - from >= depth).length > topRoom - k) {
       topRoom = Math.min(room, k + keptFor(depth) - depth);
-      best = selectBest(scored, topRoom, this.#table);
+      best = selectBest(scored, topRoom, this.table);
     }
 
     const highestDot = count > 0 ? dots[from] : 0;
     const listAt = HEADER + TopK.wordsFor(topRoom);
     const words = listAt + OverlapList.wordsFor(room, highestDot);
     this.#allocate(owner, words);
-    this.#memory.u32.set([words, depth, k, count < keptFor(depth) ? 1 : 0, Math.min(least, 2 ** 32 - 1), 0], this.#at);
+    this.#memory.u32.set([words, depth, k, count < keptFor(depth) ? 1 : 0, Math.min(least, 2 ** 32 - 1)], this.#at);
     this.#top.create(this.#memory, this.#at + HEADER, topRoom);
     this.#list.create(this.#memory, this.#at + listAt, room, highestDot);
-    for (const [place, at] of best.entries()) {
+    for (let place = 0; place < best.length; place++) {
+      const at = best[place];
       this.#top.insert(place, slots[at], dots[at], scores[at]);
       if (this.#priority) this.#top.setNote(place, found.scores[found.at + at]);
     }
-    for (let rank = 0; rank < count; rank++) this.#list.insert(rank, slots[from + rank], dots[from + rank]);
+    this.#list.fill(slots, dots, from, count);
     this.#setFloor(owner);
   }
 
@@ -124,10 +138,12 @@ export class CandidateLists {
     return this.#addresses.get(owner) !== 0;
   }
 
-  /** Whether a new point belongs in the owner's list. Above the floor, the list need not be read. */
-  admits(owner: number, slot: number, dot: number): boolean {
-    const floor = this.#floors[owner];
-    return (floor < dot && floor < UNREACHABLE) || (this.#open(owner) && this.#qualifies(slot, dot));
+  /** Whether a new point belongs in the owner's list. The list itself need hardly ever be read. */
+  admits(owner: number, slot: number, hash: number, dot: number): boolean {
+    if (!this.has(owner)) return false;
+    const floor = this.#bars[2 * owner];
+    if (dot !== floor) return dot > floor;
+    return hash / TIE_STEP < this.#bars[2 * owner + 1] + 1 && this.#open(owner) && this.#qualifies(slot, dot);
   }
 
   /** Returns whether the best k may have changed. */
@@ -146,15 +162,17 @@ export class CandidateLists {
       return false;
     }
     if (full) this.#takeOut(list.count - 1);
-    const pushedOut = rank < depth && list.count >= depth ? this.#scoreAt(depth - 1) : UNKNOWN;
+    const pushedOut = rank < depth && list.count >= depth ? list.slotAt(depth - 1) : -1;
     const place = top.placeFor(slot, score);
     const entersTop = place < top.room && (place < top.count || top.count === list.count);
     if (entersTop) top.insert(place, slot, dot, score);
     if (entersTop && this.#priority) top.setNote(place, given);
     list.insert(rank, slot, dot);
     this.#setFloor(owner);
-    if ((entersTop || pushedOut !== UNKNOWN) && !this.#knowsBest()) return this.#giveUp(owner);
-    return rank < depth && Math.max(score, pushedOut) >= this.#memory.f32[this.#at + BAR];
+    const first = Math.min(entersTop ? place : OUTSIDE, this.#placeOf(pushedOut));
+    if (first === OUTSIDE) return false;
+    const end = this.#endOfBest();
+    return end < 0 ? this.#giveUp(owner) : rank < depth && first < end;
   }
 
   /** Returns whether the best k may have changed. */
@@ -164,32 +182,33 @@ export class CandidateLists {
     const depth = this.#header(DEPTH);
     const rank = list.rankOf(slot, dot) - 1;
     if (rank < 0 || list.slotAt(rank) !== slot) return false;
-    const score = this.#takeOut(rank);
+    const place = this.#takeOut(rank);
     if (this.#isTooShort()) return this.#giveUp(owner);
     this.#setFloor(owner);
     if (rank >= depth) return false;
-    if (!this.#knowsBest()) return this.#giveUp(owner);
-    const drawnIn = list.count >= depth ? this.#scoreAt(depth - 1) : UNKNOWN;
-    return Math.max(score, drawnIn) >= this.#memory.f32[this.#at + BAR];
+    const end = this.#endOfBest();
+    if (end < 0) return this.#giveUp(owner);
+    const drawnIn = list.count >= depth ? this.#placeOf(list.slotAt(depth - 1)) : OUTSIDE;
+    return Math.min(place, drawnIn) < end || list.count < this.#header(K);
   }
 
-  /** The owner's best k, whose lowest score it keeps as the bar for later changes. */
-  best(owner: number): TopCandidate[] {
+  /** `out` must have room for the owner's k. */
+  best(owner: number, out: Best): Best {
     const opened = this.#open(owner);
     assert(opened, 'a list is set before it is read');
-    const [top, k] = [this.#top, this.#header(K)];
-    const best: TopCandidate[] = [];
-    for (let at = 0; at < top.count && best.length < k; at++) {
-      if (this.#isSpare(at)) continue;
-      best.push({
-        slot: top.slotAt(at),
-        dot: top.dotAt(at),
-        score: top.scoreAt(at),
-        note: top.noteAt(at),
-      });
+    const top = this.#top;
+    const k = this.#header(K);
+    const edge = this.#edgeDot();
+    let count = 0;
+    for (let place = 0, end = top.count; place < end && count < k; place++) {
+      if (this.#isSpare(place, edge)) continue;
+      out.slots[count] = top.slotAt(place);
+      out.dots[count] = top.dotAt(place);
+      out.scores[count] = top.scoreAt(place);
+      out.notes[count++] = top.noteAt(place);
     }
-    this.#memory.f32[this.#at + BAR] = best.length < k ? 0 : best[k - 1].score;
-    return best;
+    out.count = count;
+    return out;
   }
 
   /** Keeps a number with one of the owner's best, for as long as it stays in the top k. */
@@ -229,7 +248,7 @@ export class CandidateLists {
       this.#open(owner);
       this.#top.renumber(slotOf, GONE);
       const shortened = this.#list.renumber(slotOf, GONE);
-      if (shortened && (this.#isTooShort() || !this.#knowsBest())) this.drop(owner);
+      if (shortened && (this.#isTooShort() || this.#endOfBest() < 0)) this.drop(owner);
       else this.#setFloor(owner);
     }
   }
@@ -237,7 +256,10 @@ export class CandidateLists {
   /** Gives an owner that has no list a block, and makes that the open one. */
   #allocate(owner: number, words: number): void {
     const known = this.#floors.length;
-    if (owner >= known) this.#floors = this.#floorColumn.covering(owner + 1).fill(UNREACHABLE, known);
+    if (owner >= known) {
+      this.#floors = this.#floorColumn.covering(owner + 1).fill(UNREACHABLE, known);
+      this.#bars = this.#barColumn.covering(owner + 1);
+    }
     const address = this.#heap.allocate(words);
     this.#addresses.set(owner, address);
     this.#memory = this.#heap.memoryOf(address);
@@ -272,36 +294,47 @@ export class CandidateLists {
     return true;
   }
 
-  #scoreAt(rank: number): number {
-    const place = this.#top.find(this.#list.slotAt(rank));
-    return place < 0 ? UNKNOWN : this.#top.scoreAt(place);
+  #placeOf(slot: number): number {
+    const place = slot < 0 ? -1 : this.#top.find(slot);
+    return place < 0 ? OUTSIDE : place;
   }
 
-  /** Returns the score that the entry had. */
+  /** Returns the place that the entry had in the top k. */
   #takeOut(rank: number): number {
-    const place = this.#top.find(this.#list.slotAt(rank));
-    const score = place < 0 ? UNKNOWN : this.#top.scoreAt(place);
-    if (place >= 0) this.#top.remove(place);
+    const place = this.#placeOf(this.#list.slotAt(rank));
+    if (place !== OUTSIDE) this.#top.remove(place);
     this.#list.remove(rank);
-    return score;
+    return place;
+  }
+
+  /** The dot product of the first entry past the depth, or -1 if there is none. */
+  #edgeDot(): number {
+    const depth = this.#header(DEPTH);
+    return this.#list.count > depth ? this.#list.dotAt(depth) : -1;
   }
 
   /** Whether an entry of the top k ranks past the depth. */
-  #isSpare(place: number): boolean {
-    const list = this.#list;
-    const depth = this.#header(DEPTH);
-    return list.count > depth && !list.outranks(this.#top.slotAt(place), this.#top.dotAt(place), depth);
+  #isSpare(place: number, edgeDot: number): boolean {
+    const dot = this.#top.dotAt(place);
+    return dot === edgeDot ? !this.#list.outranks(this.#top.slotAt(place), dot, this.#header(DEPTH)) : dot < edgeDot;
   }
 
-  #knowsBest(): boolean {
+  /** The place after the last of the best k, or -1 when the top no longer has them all. */
+  #endOfBest(): number {
+    const edge = this.#edgeDot();
     let lacking = Math.min(this.#header(K), this.#header(DEPTH), this.#list.count);
-    for (let place = 0; place < this.#top.count && lacking > 0; place++) if (!this.#isSpare(place)) lacking--;
-    return lacking === 0;
+    let place = 0;
+    for (const end = this.#top.count; place < end && lacking > 0; place++) if (!this.#isSpare(place, edge)) lacking--;
+    return lacking === 0 ? place : -1;
   }
 
   #setFloor(owner: number): void {
-    const least = this.#header(COMPLETE) ? this.#header(LEAST) : this.#list.dotAt(this.#list.count - 1);
-    this.#floors[owner] = Math.min(least, UNREACHABLE);
+    const complete = this.#header(COMPLETE) === 1;
+    const last = this.#list.count - 1;
+    const floor = complete ? this.#header(LEAST) : this.#list.dotAt(last);
+    this.#floors[owner] = Math.min(floor, UNREACHABLE);
+    this.#bars[2 * owner] = floor;
+    this.#bars[2 * owner + 1] = complete ? 2 ** 32 - 1 : this.table.hashes.get(this.#list.slotAt(last)) / TIE_STEP;
   }
 }
 

@@ -70,13 +70,23 @@ export class OverlapList {
 
   /** How many entries the point does not outrank. */
   rankOf(slot: number, dot: number): number {
-    let [low, high] = [0, this.count];
+    let low = 0;
+    let high = this.count;
     while (low < high) {
       const middle = (low + high) >>> 1;
       if (this.outranks(slot, dot, middle)) high = middle;
       else low = middle + 1;
     }
     return low;
+  }
+
+  /** Gives an empty list `count` entries, which are in order from `from` on. */
+  fill(slots: Uint32Array, dots: Uint32Array, from: number, count: number): void {
+    const [u32, u16, slotsAt, dotsAt] = [this.#u32, this.#u16, this.#slots, this.#dots];
+    u32[this.#at + COUNT] = count;
+    for (let i = 0; i < count; i++) u32[slotsAt + i] = slots[from + i];
+    if (this.#wide) for (let i = 0; i < count; i++) u32[dotsAt + i] = dots[from + i];
+    else for (let i = 0; i < count; i++) u16[dotsAt + i] = dots[from + i];
   }
 
   /** There must be room. Entries move in loops because `copyWithin` is slow on shared memory. */

@@ -6,6 +6,7 @@ import type { NumberedFeature } from '../points/catalog.ts';
 import type { Lists } from '../points/lists.ts';
 import { type Moment, PointTable, type SharedPointTable } from '../points/point-table.ts';
 import type { Shard } from '../points/shard.ts';
+import type { PairMemo } from '../reading/pair-memo.ts';
 import type { Query, Scored } from '../reading/query.ts';
 import { type ModelName, Scorers } from '../reading/scorers.ts';
 import type { Others, Subject } from '../scoring/subjects.ts';
@@ -26,6 +27,8 @@ export interface WorkerSetup extends WorkerOutlets {
   graph: Config['graph'];
   /** The URL of a module that exports a `CreateSource` as `createSource`. */
   source: string;
+  /** How many readers may help it with a long run of searches. */
+  helpers: number;
 }
 
 export interface WorkerHost {
@@ -59,6 +62,8 @@ export interface Owners {
   /** Has each owner's embedding under its number. */
   index: SparseIndex;
   model: ModelName;
+  /** Set when the owners are the slots of the very points that they draw on, and all have one query. */
+  memo?: PairMemo;
   targetOf(owner: number): Target;
   subjectOf(owner: number): Subject;
   subjectsOf(owners: Uint32Array, count: number): Others;
@@ -88,7 +93,7 @@ export interface CandidateSource {
 
 type Host = Pick<Thread<WorkerHost>, 'call'>;
 
-export type CreateSource = (generation: Generation, scorers: Scorers, host: Host) => CandidateSource;
+export type CreateSource = (generation: Generation, scorers: Scorers, host: Host, helpers: number) => CandidateSource;
 
 /** What a worker has open under one generation. */
 export interface Workspace {
@@ -101,5 +106,5 @@ export async function openWorkspace(setup: WorkerSetup, host: Host, start: Worke
   const { createSource }: { createSource: CreateSource } = await import(setup.source);
   const generation = new Generation(start.generation, new PointTable(setup.table), start.features);
   const scorers = new Scorers(generation);
-  return { generation, scorers, source: createSource(generation, scorers, host) };
+  return { generation, scorers, source: createSource(generation, scorers, host, setup.helpers) };
 }

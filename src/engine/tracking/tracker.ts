@@ -2,9 +2,9 @@ import type { Generation } from '../epoch/generation.ts';
 import { Matches } from '../index/sparse-index.ts';
 import type { Moment } from '../points/point-table.ts';
 import { NO_SOURCE } from '../points/source.ts';
-import { CandidateBatch } from '../reading/candidate-batch.ts';
-import type { Scorer } from '../scoring/scorer.ts';
-import type { Others, Subject } from '../scoring/subjects.ts';
+import type { CandidateBatch } from '../reading/candidate-batch.ts';
+import type { Scored } from '../reading/query.ts';
+import type { Subject } from '../scoring/subjects.ts';
 import type { CandidateLists } from './candidate-lists.ts';
 import type { CandidateSource, Owners, Written } from './source.ts';
 
@@ -19,10 +19,10 @@ export class Tracker {
   readonly #batch: CandidateBatch;
   readonly #matches = new Matches();
 
-  constructor(generation: Generation, scorer: Scorer, owners: Owners, lists: CandidateLists) {
+  constructor(generation: Generation, batch: CandidateBatch, owners: Owners, lists: CandidateLists) {
     this.#generation = generation;
     this.#owners = owners;
-    this.#batch = new CandidateBatch(generation, scorer);
+    this.#batch = batch;
     this.lists = lists;
   }
 
@@ -54,7 +54,7 @@ export class Tracker {
     };
 
     for (const slot of removed) {
-      this.#reach(subjectOf(slot));
+      this.#reach(slot, subjectOf(slot));
       lists.warmUp(matches.slots, matches.count);
       for (let i = 0; i < matches.count; i++) {
         if (lists.remove(matches.slots[i], slot, matches.dots[i])) changed.add(matches.slots[i]);
@@ -63,17 +63,15 @@ export class Tracker {
     }
     for (const slot of added) {
       const subject = subjectOf(slot);
-      this.#reach(subject);
-      this.#batch.add(
-        subject,
-        matches,
-        ({ slots: owners, dots, scores, at, count }) => {
-          lists.warmUp(owners.subarray(at), count);
-          for (let i = at; i < at + count; i++)
-            if (lists.insert(owners[i], slot, dots[i], scores[i])) changed.add(owners[i]);
-        },
-        this.#keepAdmitting(slot, this.#generation.sourceOf(subject)),
-      );
+      this.#reach(slot, subject);
+      this.#keepAdmitting(slot, this.#generation.sourceOf(subject));
+      const enter = ({ slots: owners, dots, scores, at, count }: Scored) => {
+        lists.warmUp(owners.subarray(at), count);
+        for (let i = at; i < at + count; i++)
+          if (lists.insert(owners[i], slot, dots[i], scores[i])) changed.add(owners[i]);
+      };
+      if (this.#owners.memo) this.#batch.addStored(slot, matches, enter);
+      else this.#batch.add(subject, matches, enter, this.#owners.subjectsOf(matches.slots, matches.count));
       const giveUp = tooSlow();
       if (this.#batch.full || giveUp) await this.#batch.flush();
       if (giveUp) return null;
@@ -82,23 +80,26 @@ export class Tracker {
     return changed;
   }
 
-  #reach(subject: Subject): void {
-    this.#owners.index.reach(this.#generation.embeddingOf(subject), this.lists.floors, this.#matches);
+  #reach(slot: number, subject: Subject): void {
+    const generation = this.#generation;
+    const embedding =
+      this.lists.table === generation.table ? generation.embeddingAt(slot) : generation.embeddingOf(subject);
+    this.#owners.index.reach(embedding, this.lists.floors, this.#matches);
   }
 
-  /** Narrows the matches to the owners whose lists want this point, and returns their subjects. */
-  #keepAdmitting(slot: number, source: number): Others {
+  /** Narrows the matches to the owners whose lists want this point. */
+  #keepAdmitting(slot: number, source: number): void {
     const { slots: owners, dots, count } = this.#matches;
+    const hash = this.lists.table.hashes.get(slot);
     let kept = 0;
     for (let i = 0; i < count; i++) {
       const owner = owners[i];
-      if (!this.lists.admits(owner, slot, dots[i])) continue;
+      if (!this.lists.admits(owner, slot, hash, dots[i])) continue;
       if (this.#owners.retrievalOf(owner).accept?.(slot) === false) continue;
       if (source !== NO_SOURCE && source === this.#generation.sourceOf(this.#owners.subjectOf(owner))) continue;
       owners[kept] = owner;
       dots[kept++] = dots[i];
     }
     this.#matches.count = kept;
-    return this.#owners.subjectsOf(owners, kept);
   }
 }

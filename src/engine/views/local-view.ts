@@ -4,6 +4,7 @@ import type { EngineOptions } from '../options.ts';
 import { type Members, membersIn, type Selection, selectSlots } from '../points/listing.ts';
 import { WHOLE_GRAPH } from '../points/shard.ts';
 import { neighborsIn, PAIRS_A_PIECE, type Query, queriesIn, type Ranking, withLabelFilter } from '../reading/query.ts';
+import type { ScoredCandidates, ScoredSearch } from '../reading/scored-search.ts';
 import type { GraphState } from '../state/graph-state.ts';
 import type { Snapshot } from '../state/snapshots.ts';
 import { mapPaced } from '../threads/pacer.ts';
@@ -109,6 +110,11 @@ class LocalView implements View {
     ];
     const [left, joined] = [before, after].map((slots) => new Uint32Array(slots.filter((slot) => slot !== null)));
     return { changes: { left, joined }, joinedIds: ids.filter((_, i) => after[i] !== null) };
+  }
+
+  /** For a worker that has many searches to make. */
+  searchAndScore(search: ScoredSearch): Promise<ScoredCandidates> {
+    return this.#views.state.readers.run((reader) => reader.call('searchAndScore', search), { background: true });
   }
 
   async sample(): Promise<Sample> {

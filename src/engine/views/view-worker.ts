@@ -9,15 +9,16 @@ export class ViewWorker<Service> {
   readonly #thread: Thread<Service>;
   #view: View | undefined;
 
-  constructor({ state, shard, sourceModule }: Views, module: string, { port, file }: WorkerOutlets = {}) {
-    const { points, config, inline, log, fail } = state;
+  constructor({ state, shard, sourceModule }: Views, module: string, { port, file }: WorkerOutlets = {}, niceness = 0) {
+    const { points, config, inline, readers, log, fail } = state;
     const source = moduleUrl(sourceModule, inline);
     this.#thread = startThread<Service, WorkerSetup, string, WorkerHost>({
       module,
-      setup: { table: points.table.shared, shard, graph: config.graph, source, port, file },
+      setup: { table: points.table.shared, shard, graph: config.graph, source, helpers: readers.size - 1, port, file },
       ports: port && [port],
       host: { askView: (method, ...args) => (this.#view as unknown as Methods)[method](...args) },
       inline,
+      niceness,
       onEvent: (warning) => log.warn(warning),
       onDeath: fail,
     });

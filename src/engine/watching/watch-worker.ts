@@ -4,12 +4,12 @@ import { createIndex, openIndex } from '../index/indexes.ts';
 import type { SparseIndex } from '../index/sparse-index.ts';
 import { collectGarbage } from '../memory/collect.ts';
 import type { Moment } from '../points/point-table.ts';
+import type { CandidateBatch } from '../reading/candidate-batch.ts';
 import { type Query, type Ranking, retrievalFor } from '../reading/query.ts';
 import type { Scorers } from '../reading/scorers.ts';
-import type { Scorer } from '../scoring/scorer.ts';
 import type { Subject } from '../scoring/subjects.ts';
 import type { CreateService } from '../threads/thread.ts';
-import { CandidateLists } from '../tracking/candidate-lists.ts';
+import { Best, CandidateLists } from '../tracking/candidate-lists.ts';
 import {
   type CandidateSource,
   type Owners,
@@ -70,13 +70,14 @@ class WatchSet implements Owners {
   #free: number[] = [];
   /** The sum of the watches' numbers of candidates. */
   #candidates = 0;
+  #best = new Best(0);
 
-  constructor({ generation, scorers, source }: Workspace, scorer: Scorer) {
+  constructor({ generation, scorers, source }: Workspace, batch: CandidateBatch) {
     this.#generation = generation;
     this.#scorers = scorers;
     this.#source = source;
     this.index = openIndex(createIndex(generation.shared.kernel));
-    this.#tracker = new Tracker(generation, scorer, this, new CandidateLists(source.table));
+    this.#tracker = new Tracker(generation, batch, this, new CandidateLists(source.table));
   }
 
   targetOf = (owner: number) => this.#entry(owner).target;
@@ -100,8 +101,12 @@ class WatchSet implements Owners {
     const { unit } = this.#generation.embedder;
     const rankings = Array.from(changed, (owner): [number, Ranking] => {
       const { watch, query } = this.#entry(owner);
-      const best = lists.best(owner).filter(({ score }) => score >= query.minScore);
-      return [watch, best.flatMap(({ slot, score, dot }) => [source.handleOf(slot), score, dot / unit])];
+      if (this.#best.slots.length < query.k) this.#best = new Best(query.k);
+      const { count, slots, scores, dots } = lists.best(owner, this.#best);
+      const ranking: Ranking = [];
+      for (let i = 0; i < count && scores[i] >= query.minScore; i++)
+        ranking.push(source.handleOf(slots[i]), scores[i], dots[i] / unit);
+      return [watch, ranking];
     });
     return { rankings, bloated: source.remembered > SPARE_POINTS + 4 * this.#candidates };
   }
@@ -150,7 +155,7 @@ export const createService: CreateService<WatchWorker, WorkerSetup, never, Worke
       await old?.close();
       if (!start) return;
       const workspace = await openWorkspace(setup, host, start);
-      watches = new WatchSet(workspace, await workspace.scorers.get('model'));
+      watches = new WatchSet(workspace, await workspace.scorers.batch('model'));
     },
     advance: async (step) => (await watches?.advance(step)) ?? { rankings: [], bloated: false },
     close: () => worker.reset(null),

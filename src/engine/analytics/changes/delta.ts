@@ -6,6 +6,12 @@ import type { JudgementInput, LabelInput } from '../../engine.ts';
  */
 export type ScoreMeaning = 'matches' | 'classes' | 'provisional';
 
+export interface Trust {
+  scores: ScoreMeaning;
+  /** Set once the graph has grown well past the points that its epoch was fitted on. It has the scores that rules give. */
+  outgrown: { rules: number[] } | null;
+}
+
 /**
  * What the edge feed tells the consumers. Points go by slot, which in a cluster is a handle: a small integer that names one version of a point, and
  * that is used again once the point has left. An update makes the old slot leave and a new one join under the same id.
@@ -13,7 +19,7 @@ export type ScoreMeaning = 'matches' | 'classes' | 'provisional';
  * A step is any number of partial deltas and then one that is not. Within a delta the fields apply in the order below.
  * By the end of a step, every point that had an edge to a slot that left has been given a new neighborhood.
  */
-export interface GraphDelta {
+export interface GraphDelta extends Partial<Trust> {
   revision: number;
   /**
    * Starts a step that states the whole graph afresh: every point, neighborhood, label and judgement. Until that step
@@ -23,8 +29,6 @@ export interface GraphDelta {
   /** With `reset`: the edges go on from those of the last run, so its communities still fit them. */
   resumed?: boolean;
   partial: boolean;
-  /** Default: `matches`. */
-  scores?: ScoreMeaning;
   /** How many parts of neighborhoods the edge worker has posted to the consumers' port. They come before this delta. */
   posted?: number;
   left: Uint32Array;

@@ -2,14 +2,14 @@ import assert from 'node:assert/strict';
 import type { Pacer } from '../../threads/pacer.ts';
 import { NONE, NodeSet } from '../tables/columns.ts';
 import type { Nodes } from '../tables/nodes.ts';
-import type { GraphDelta, Neighborhoods, ScoreMeaning } from './delta.ts';
+import type { GraphDelta, Neighborhoods, Trust } from './delta.ts';
 import type { EdgeReaders } from './edge-readers.ts';
 import type { Inbox } from './inbox.ts';
 
 /** What a step did. */
-export interface Step {
+export interface Step extends Trust {
+  revision: number;
   reset: boolean;
-  scores: ScoreMeaning;
   /** The nodes whose edges or label it restated, until the next step. */
   touched: Int32Array;
 }
@@ -34,7 +34,7 @@ export class Intake {
 
   async take(deltas: GraphDelta[]): Promise<Step> {
     const [nodes, inbox, pacer] = [this.#nodes, this.#inbox, this.#pacer];
-    const [{ reset }, { revision, scores = 'matches' }] = [deltas[0], deltas[deltas.length - 1]];
+    const [{ reset }, { revision, scores = 'matches', outgrown = null }] = [deltas[0], deltas[deltas.length - 1]];
     this.#touched.clear();
     this.#feed.beginStep();
     if (reset) {
@@ -67,7 +67,7 @@ export class Intake {
     }
     this.#feed.endStep(revision);
     this.#hasEdges = true;
-    return { reset, scores, touched: this.#touched.view() };
+    return { revision, reset, scores, outgrown, touched: this.#touched.view() };
   }
 
   #empty(node: number): number {

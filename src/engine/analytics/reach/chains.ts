@@ -14,6 +14,12 @@ export interface Chain {
   rest: Chain | null;
 }
 
+export function describeChain(chain: Chain, label: string, ids: readonly string[]): Reach {
+  const path: string[] = [];
+  for (let step: Chain | null = chain; step; step = step.rest) path.push(ids[step.node]);
+  return { point: path[0], label, score: chain.strength / FULL_STRENGTH, path };
+}
+
 /** Negative when `a` is the better: the stronger, and then the shorter. */
 const compareChains = (a: Chain, b: Chain) => b.strength - a.strength || a.hops - b.hops;
 
@@ -55,10 +61,7 @@ export class Chains implements LinkListener {
 
   describe(node: number): Reach | null {
     const chain = this.#chains.get(node);
-    if (!chain) return null;
-    const path: string[] = [];
-    for (let step: Chain | null = chain; step; step = step.rest) path.push(this.#links.ids[step.node]);
-    return { point: path[0], label: this.label, score: chain.strength / FULL_STRENGTH, path };
+    return chain ? describeChain(chain, this.label, this.#links.ids) : null;
   }
 
   /** Has the next `settle` start from nothing. */

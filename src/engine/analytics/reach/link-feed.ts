@@ -1,5 +1,4 @@
 import type { Pacer } from '../../threads/pacer.ts';
-import type { ScoreMeaning } from '../changes/delta.ts';
 import type { Inbox } from '../changes/inbox.ts';
 import type { Step } from '../changes/intake.ts';
 import type { Labels } from '../labels/labels.ts';
@@ -16,6 +15,9 @@ export interface LatestGraph {
   steady<Result>(task: () => Promise<Result>): Promise<Result>;
 }
 
+/** The last step that the links have. */
+export type Taken = Pick<Step, 'revision' | 'scores' | 'outgrown'>;
+
 /** Copies the latest graph into the links, which therefore never wait for a round of the consumers. */
 export class LinkFeed {
   readonly links: Links;
@@ -23,7 +25,7 @@ export class LinkFeed {
   readonly #pacer: Pacer;
   readonly #touched = new NodeSet();
   #whole = true;
-  #scores: ScoreMeaning = 'matches';
+  #last: Taken = { revision: -1, scores: 'matches', outgrown: null };
 
   constructor(graph: LatestGraph, pacer: Pacer) {
     this.links = new Links(graph.inbox.k);
@@ -31,14 +33,14 @@ export class LinkFeed {
     this.#pacer = pacer;
   }
 
-  note({ reset, touched, scores }: Step): void {
+  note({ reset, touched, ...taken }: Step): void {
     this.#whole ||= reset;
-    this.#scores = scores;
+    this.#last = taken;
     if (!this.#whole) for (const node of touched) this.#touched.add(node);
   }
 
   /** `onReset` comes first when every point is about to be restated. */
-  catchUp(listener: LinkListener & { onReset(): void }): Promise<{ provisional: boolean }> {
+  catchUp(listener: LinkListener & { onReset(): void }): Promise<Taken & { provisional: boolean }> {
     const { nodes, inbox, steady } = this.#graph;
     return steady(async () => {
       const [whole, labelOf] = [this.#whole, this.#labelReader()];
@@ -52,14 +54,14 @@ export class LinkFeed {
         // Classmates score high however little they share, so one chain would run through the whole class.
         this.links.setEdges(
           node,
-          this.#scores === 'classes' ? [matches] : [inbox.runOf(node, 'edges'), matches],
+          this.#last.scores === 'classes' ? [matches] : [inbox.runOf(node, 'edges'), matches],
           listener,
         );
         if (i % 64 === 63 && this.#pacer.due) await this.#pacer.pause();
       }
       this.#whole = false;
       this.#touched.clear();
-      return { provisional: this.#scores === 'provisional' && nodes.size > 0 };
+      return { ...this.#last, provisional: this.#last.scores === 'provisional' && nodes.size > 0 };
     });
   }
 

@@ -1,3 +1,4 @@
+import type { Trust } from '../changes/delta.ts';
 import type { EdgeRun } from '../changes/inbox.ts';
 import { grown, NONE, NodeSet } from '../tables/columns.ts';
 import { EdgeTable } from '../tables/edge-table.ts';
@@ -6,11 +7,27 @@ import { EdgeTable } from '../tables/edge-table.ts';
 export const FULL_STRENGTH = 100;
 /** Weaker edges would join nearly every point to every label, and mean nothing. */
 const LEAST_STRENGTH = 5;
+const SURE_STRENGTH = 90;
 
 /** The weakest strength whose score is at least this. */
 export function strengthFrom(minScore: number): number {
   const near = Math.round(minScore * FULL_STRENGTH);
   return near / FULL_STRENGTH >= minScore ? near : near + 1;
+}
+
+/** 0 for an edge that is too weak to be a link. */
+export function strengthOf(score: number): number {
+  // The margin keeps a score that float32 holds as 0.69999999 from counting as 0.69.
+  const strength = Math.floor(score * FULL_STRENGTH + 1e-5);
+  return strength < LEAST_STRENGTH ? 0 : strength;
+}
+
+/**
+ * An epoch underrates how many chance likenesses a much larger graph has, and an alert cannot be taken back. So under an
+ * outgrown one, a chain waits for the next epoch unless it is very strong or is just as strong as a rule makes it.
+ */
+export function isSure(strength: number, outgrown: Trust['outgrown']): boolean {
+  return !outgrown || strength >= SURE_STRENGTH || outgrown.rules.some((score) => strengthOf(score) === strength);
 }
 
 /** Hears of each change while the links are restated. The links are whole again only when a round's changes are all in. */
@@ -66,9 +83,8 @@ export class Links {
     const [table, wanted, strengths] = [this.table, this.#wanted, this.#strengths];
     for (const { targets, scores, start, end } of runs) {
       for (let i = start; i < end; i++) {
-        // The margin keeps a score that float32 holds as 0.69999999 from counting as 0.69.
-        const strength = Math.floor(scores[i] * FULL_STRENGTH + 1e-5);
-        if (strength < LEAST_STRENGTH) continue;
+        const strength = strengthOf(scores[i]);
+        if (strength === 0) continue;
         wanted.add(targets[i]);
         strengths[targets[i]] = strength;
       }

@@ -7,6 +7,7 @@ import type { Step } from '../changes/intake.ts';
 import { AlertLog } from './alert-log.ts';
 import { Chains } from './chains.ts';
 import { type LatestGraph, LinkFeed } from './link-feed.ts';
+import { type EarlyStep, RecentWrites } from './recent-writes.ts';
 import { type AlertTerms, nameOf, readCursor, readKey, type SaveStamps, Stamps, writeCursor } from './stamps.ts';
 
 const MOST_LOGS = 1_000;
@@ -17,14 +18,18 @@ const BATCH_ALERTS = 1_000;
 /**
  * Reach and alerts. A label is followed from when it is first asked about, so a graph that never uses them pays nothing.
  *
- * It works in rounds of its own: it takes in the steps so far, mends the chains, and stores the alert logs. Reads come
- * between rounds, so no cursor gets ahead of the store.
+ * It works in rounds of its own: it takes in the steps so far, mends the chains, and stores the alert logs. A round
+ * can be long, so early alerts go into the logs and out to readers beside it.
  */
 export class Reaches {
   readonly #graph: LatestGraph;
   readonly #wake: () => void;
   readonly #pacer = new Pacer();
+  /** Held for a round, and to read chains. */
   readonly #mutex = new Mutex();
+  /** Held to change a log and store it, and to read one, so that no cursor gets ahead of the store. */
+  readonly #logging = new Mutex();
+  readonly #recent: RecentWrites;
   readonly #feed: LinkFeed;
   readonly #stamps: Stamps;
   /** Both have the least recently used first. */
@@ -32,7 +37,7 @@ export class Reaches {
   readonly #logs = new Map<string, { log: AlertLog; readers: number }>();
   #lastRound = Promise.resolve();
   #roundAhead = false;
-  /** While the scores are provisional, the logs stay as they are and readers wait. An alert cannot be taken back. */
+  /** While the scores are provisional, no round changes the logs, and only early alerts are read. */
   #held = false;
 
   /** `wake` is called when readers may have alerts to pull. */
@@ -41,6 +46,7 @@ export class Reaches {
     this.#wake = wake;
     this.#feed = new LinkFeed(graph, this.#pacer);
     this.#stamps = new Stamps(save);
+    this.#recent = new RecentWrites(this.#feed.links, this.#nodeOf);
   }
 
   /** Takes the logs of an earlier run, before the first step. */
@@ -62,6 +68,23 @@ export class Reaches {
     });
     // A failure comes out of `settled`.
     this.#lastRound.catch(() => {});
+  }
+
+  /** The lowest `minScore` of the alerts that are being read, or null if none are. */
+  get leastRead(): number | null {
+    const read = [...this.#logs.values()].filter(({ readers }) => readers > 0);
+    return read.length === 0 ? null : Math.min(...read.map(({ log }) => log.terms.minScore));
+  }
+
+  async takeEarly(step: EarlyStep): Promise<void> {
+    if (this.#recent.revision < step.after) await this.#lastRound;
+    await this.#logging.run(async () => {
+      if (this.#recent.revision < step.after) return;
+      const ids = this.#recent.add(step);
+      for (const { log, readers } of this.#logs.values()) if (readers > 0) this.#recent.spread(log, ids);
+      await this.#stamps.save();
+    });
+    this.#wake();
   }
 
   /** Resolves once every step so far is reflected. */
@@ -89,17 +112,23 @@ export class Reaches {
       let position = asked > this.#stamps.last ? 0 : asked;
       let [stored, owesBatch] = [position, after === null];
       const kept = await this.#openLog(terms);
-      const pull = () => {
-        const found = kept.log.read(this.#chainsOf(kept.log), position, BATCH_ALERTS);
-        position = found.position;
-        if (this.#stamps.saved) stored = position;
-        if (found.alerts.length === 0 && !owesBatch) return undefined;
-        owesBatch = false;
-        return { cursor: writeCursor(terms, stored), alerts: found.alerts };
-      };
+      const pull = (ids?: readonly string[]) =>
+        this.#logging.run(() => {
+          if (this.#logs.get(nameOf(terms)) !== kept) return undefined;
+          const found = kept.log.read(position, BATCH_ALERTS, this.#held ? undefined : ids);
+          position = found.position;
+          if (this.#stamps.saved) stored = position;
+          if (found.alerts.length === 0 && found.stopped && !ids) return null;
+          if (found.alerts.length === 0 && (this.#held || !owesBatch)) return undefined;
+          owesBatch = false;
+          return { cursor: writeCursor(terms, stored), alerts: found.alerts };
+        });
       kept.readers++;
       return {
-        pull: () => this.#mutex.run(() => (!this.#held && this.#logs.get(nameOf(terms)) === kept ? pull() : undefined)),
+        pull: async () => {
+          const early = await pull();
+          return early === null ? ((await this.#mutex.run(() => pull(this.#feed.links.ids))) ?? undefined) : early;
+        },
         release: () => kept.readers--,
       };
     });
@@ -108,7 +137,7 @@ export class Reaches {
   async #round(): Promise<void> {
     const followed = [...this.#chains.values()];
     const gone: string[] = [];
-    const { provisional } = await this.#feed.catchUp({
+    const { provisional, ...taken } = await this.#feed.catchUp({
       onReset() {
         for (const chains of followed) chains.reset();
       },
@@ -122,15 +151,22 @@ export class Reaches {
     });
     const changed = new Map<string, Set<number>>();
     for (const chains of followed) changed.set(chains.label, await chains.settle());
-    this.#held = provisional;
-    for (const { log } of this.#logs.values()) {
-      if (provisional) log.doubt();
-      else log.update(this.#chainsOf(log), this.#feed.links.ids, changed.get(log.terms.label) ?? [], gone);
-      if (this.#pacer.due) await this.#pacer.pause();
-    }
-    await this.#stamps.save();
+    await this.#logging.run(async () => {
+      this.#held = provisional;
+      const ahead = this.#recent.dropUpTo(taken.revision, provisional);
+      const round = { ...taken, ids: this.#feed.links.ids, nodeOf: this.#nodeOf, gone };
+      for (const { log, readers } of this.#logs.values()) {
+        if (provisional) log.doubt();
+        else log.update({ ...round, chains: this.#chainsOf(log), changed: changed.get(log.terms.label) ?? [] });
+        if (!provisional && readers > 0) this.#recent.spread(log, ahead);
+        if (this.#pacer.due) await this.#pacer.pause();
+      }
+      await this.#stamps.save();
+    });
     this.#wake();
   }
+
+  readonly #nodeOf = (id: string) => this.#graph.nodes.find(id);
 
   #chainsOf({ terms }: AlertLog): Chains {
     return this.#chains.get(terms.label) as Chains;
@@ -158,7 +194,7 @@ export class Reaches {
       this.#logs.set(name, known);
       return known;
     }
-    if (this.#logs.size >= MOST_LOGS) this.#dropIdleLog();
+    if (this.#logs.size >= MOST_LOGS) await this.#logging.run(() => this.#dropIdleLog());
     const added = this.#addLog(terms);
     await this.#round();
     return added;
