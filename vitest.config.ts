@@ -8,10 +8,12 @@ const SLOW = [
   'test/docs/*.test.ts',
   'test/durability/{churn,copies,kill,refusals,sliding-window,stopping}.test.ts',
   'test/examples/*.test.ts',
+  'test/engine/stored-index.test.ts',
   'test/graph/{large-groups,stored}.test.ts',
   'test/package/*.test.ts',
   'test/search/real-model.test.ts',
   'test/server/{churn,explorer,explorer-alerts,groups}.test.ts',
+  'test/training/crew.test.ts',
 ];
 
 export default defineConfig({

@@ -102,6 +102,27 @@ double pack(Arguments& args) {
   return trimMemory(args);
 }
 
+// Returns the number of words, which it writes only if they all fit.
+double savePart(Arguments& args) {
+  const auto index = takeIndex(args);
+  const uint32_t part = args.whole();
+  const auto kept = args.u8();
+  const auto out = args.u32();
+  std::vector<uint32_t> words;
+  words.reserve(out.size);
+  index->save(part, kept.data, kept.size, words);
+  if (words.size() <= out.size) std::copy(words.begin(), words.end(), out.data);
+  return words.size();
+}
+
+double loadPart(Arguments& args) {
+  const auto index = takeIndex(args);
+  const uint32_t part = args.whole();
+  const auto words = args.u32(), slotOf = args.u32();
+  index->load(part, words.data, words.size, slotOf.data, slotOf.size, args.whole());
+  return 0;
+}
+
 double search(Arguments& args) {
   const auto index = takeIndex(args);
   const Embedding query = takeEmbedding(args);
@@ -216,6 +237,8 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
   exports.Set("add", Napi::Function::New<guarded<add>>(env));
   exports.Set("remove", Napi::Function::New<guarded<remove>>(env));
   exports.Set("pack", Napi::Function::New<guarded<pack>>(env));
+  exports.Set("savePart", Napi::Function::New<guarded<savePart>>(env));
+  exports.Set("loadPart", Napi::Function::New<guarded<loadPart>>(env));
   exports.Set("search", Napi::Function::New<guarded<search>>(env));
   exports.Set("sizesOf", Napi::Function::New<guarded<sizesOf>>(env));
   exports.Set("reach", Napi::Function::New<guarded<reach>>(env));

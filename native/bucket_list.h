@@ -28,6 +28,20 @@ class BucketList {
     }
   }
 
+  // For an empty list. The postings must be sorted.
+  void assign(const std::vector<Posting>& postings, uint32_t slots, Arena& arena) {
+    sparse_.assign(postings, arena);
+    if (DenseList::suits(size(), slots)) makeDense(arena);
+  }
+
+  template <class Visit>
+  void forEach(Visit visit) const {
+    if (!isDense()) return void(std::for_each(sparse_.begin(), sparse_.end(), visit));
+    for (uint32_t slot = 0; slot < dense_.list->slots(); slot++) {
+      if (const uint8_t weight = dense_.list->weights()[slot]) visit(makePosting(slot, weight));
+    }
+  }
+
   // `gone` has a bit for each of the index's slots.
   void removeSlots(const std::vector<uint64_t>& gone, uint32_t slots, Arena& arena) {
     if (!isDense()) return sparse_.removeSlots([&](uint32_t slot) { return gone[slot / 64] >> (slot % 64) & 1; }, arena);
@@ -75,9 +89,7 @@ class BucketList {
 
   void makeSparse(Arena& arena) {
     PostingList postings;
-    for (uint32_t slot = 0; slot < dense_.list->slots(); slot++) {
-      if (const uint8_t weight = dense_.list->weights()[slot]) postings.add(makePosting(slot, weight), arena);
-    }
+    forEach([&](Posting posting) { postings.add(posting, arena); });
     release(arena);
     sparse_ = postings;
   }

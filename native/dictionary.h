@@ -1,6 +1,7 @@
 // From bucket to posting list.
 #pragma once
 
+#include <stdexcept>
 #include <vector>
 
 #include "bucket_list.h"
@@ -36,6 +37,47 @@ class Dictionary {
       used_++;
     }
     entries_[at].list.add(slot, weight, slots, arena);
+  }
+
+  // Appends each list that has a slot for which `kept` holds: its key in two words, its size, and those postings.
+  template <class Kept>
+  void save(Kept kept, std::vector<uint32_t>& out) const {
+    for (const Entry& entry : entries_) {
+      if (entry.list.size() == 0) continue;
+      const size_t start = out.size();
+      out.insert(out.end(), {static_cast<uint32_t>(entry.key), static_cast<uint32_t>(entry.key >> 32), 0});
+      entry.list.forEach([&](Posting posting) {
+        if (kept(slotOf(posting))) out.push_back(posting);
+      });
+      out[start + 2] = out.size() - start - 3;
+      if (out[start + 2] == 0) out.resize(start);
+    }
+  }
+
+  // Fills an empty dictionary with what `save` gave. `newSlot` gives `slots` or more for a slot to leave out.
+  template <class NewSlot>
+  void load(const uint32_t* words, const uint32_t* end, NewSlot newSlot, uint32_t slots, Arena& arena) {
+    size_t lists = 0;
+    for (const uint32_t* list = words; list < end; list += 3 + list[2], lists++) {
+      if (end - list < 3 || list[2] > end - list - 3) throw std::invalid_argument("expected whole lists");
+    }
+    if (used_ > 0) throw std::invalid_argument("expected an empty part of the index");
+    rehash(std::vector<Entry>(roomFor(lists)));
+    std::vector<Posting> postings;
+    for (const uint32_t* list = words; list < end; list += 3 + list[2]) {
+      postings.clear();
+      for (const Posting* posting = list + 3; posting < list + 3 + list[2]; posting++) {
+        const uint32_t slot = newSlot(slotOf(*posting));
+        if (slot < slots) postings.push_back(makePosting(slot, weightOf(*posting)));
+      }
+      if (!std::is_sorted(postings.begin(), postings.end())) std::sort(postings.begin(), postings.end());
+      const uint64_t key = uint64_t{list[1]} << 32 | list[0];
+      Entry& entry = entries_[locate(key)];
+      if (postings.empty() || entry.list.size() > 0) continue;
+      entry.key = key;
+      entry.list.assign(postings, slots, arena);
+      used_++;
+    }
   }
 
   void removeSlots(const std::vector<uint64_t>& gone, uint32_t slots, Arena& arena) {
@@ -80,7 +122,8 @@ class Dictionary {
     return at;
   }
 
-  void fit() { rehash(std::vector<Entry>(kSmallest + used_ * 8 / 5)); }
+  static size_t roomFor(size_t lists) { return kSmallest + lists * 8 / 5; }
+  void fit() { rehash(std::vector<Entry>(roomFor(used_))); }
 
   void rehash(std::vector<Entry> other) {
     entries_.swap(other);

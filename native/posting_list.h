@@ -43,6 +43,13 @@ class PostingList {
     if (size_ - sorted_ > kNearEnd + sorted_ / 32) mergeTail();
   }
 
+  // For an empty list. The postings must be sorted.
+  void assign(const std::vector<Posting>& postings, Arena& arena) {
+    resize(postings.size(), arena);
+    std::copy(postings.begin(), postings.end(), data());
+    sorted_ = size_;
+  }
+
   template <class Predicate>
   void removeSlots(Predicate gone, Arena& arena) {
     mergeTail();

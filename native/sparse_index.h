@@ -101,6 +101,26 @@ class SparseIndex {
     });
   }
 
+  static constexpr uint32_t kParts = 256;
+
+  // One of the kParts parts as words, with only the slots whose entry in `kept` is not 0.
+  void save(uint32_t part, const uint8_t* kept, size_t count, std::vector<uint32_t>& out) const {
+    if (part >= kParts) throw std::invalid_argument("part out of range");
+    const auto lock = read();
+    out.assign(1, static_cast<uint32_t>(longestSquare_));
+    shards_[part].save([&](uint32_t slot) { return slot < count && kept[slot] != 0; }, out);
+  }
+
+  // Fills an empty part with what `save` gave. `slotOf` has each saved slot's new one, which is left out unless it is
+  // below `slots`.
+  void load(uint32_t part, const uint32_t* words, size_t size, const uint32_t* slotOf, size_t count, uint32_t slots) {
+    if (part >= kParts || size == 0 || slots > kMaxSlots) throw std::invalid_argument("part or slots out of range");
+    const auto lock = write();
+    slots_ = std::max(slots_, slots);
+    longestSquare_ = std::max<double>(longestSquare_, words[0]);
+    shards_[part].load(words + 1, words + size, [&](uint32_t slot) { return slot < count ? slotOf[slot] : slots; }, slots, arena_);
+  }
+
   // The best `limit` visible slots with a dot product of at least `least`, best first.
   void search(const Embedding& query, const Visibility& view, uint32_t limit, uint32_t least, std::vector<Match>& out) const {
     Scratch& scratch = threadScratch();
@@ -267,7 +287,7 @@ class SparseIndex {
   mutable std::mutex turnstile_;
   mutable std::shared_mutex mutex_;
   Arena arena_;
-  std::array<Dictionary, 256> shards_;
+  std::array<Dictionary, kParts> shards_;
   uint32_t slots_ = 0;
   double longestSquare_ = 0;
 };

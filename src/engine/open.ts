@@ -18,16 +18,26 @@ export async function openEngine(options: EngineOptions = {}): Promise<Engine> {
   return (await openLocalEngine(options)).serve();
 }
 
-export async function openLocalEngine(options: EngineOptions): Promise<LocalEngine> {
+/** `lean` is for an engine that will only be asked for its duplicates. */
+export async function openLocalEngine(options: EngineOptions, { lean = false } = {}): Promise<LocalEngine> {
   const checked = await checkOptions(options);
   return Lifetime.start(
     options.signal,
     (error) => checked.onFatal(error),
-    (lifetime) => start(options, checked, lifetime),
+    async (lifetime) => {
+      const engine = await start(options, checked, lifetime, lean);
+      engine.storedIndex?.follow();
+      return engine;
+    },
   );
 }
 
-async function start(options: EngineOptions, checked: CheckedOptions, lifetime: Lifetime): Promise<LocalEngine> {
+async function start(
+  options: EngineOptions,
+  checked: CheckedOptions,
+  lifetime: Lifetime,
+  lean: boolean,
+): Promise<LocalEngine> {
   const { threads, kernel, log, onFatal } = checked;
   const store = options.data === undefined ? null : await openStore(options.data, onFatal);
   lifetime.onClose(() => store?.close());
@@ -47,6 +57,7 @@ async function start(options: EngineOptions, checked: CheckedOptions, lifetime: 
 
   const first = { revision: head.revision, catalog, epoch };
   const state = await openState({ config, kernel, log, points, judgements, meanings }, first, threads, lifetime);
+  state.generations.lean = lean;
   const engine = new LocalEngine(state, store, restored, options, lifetime);
   const { writes, epochs } = engine;
   lifetime.checkRunning();
@@ -62,7 +73,8 @@ async function start(options: EngineOptions, checked: CheckedOptions, lifetime: 
   if (await epochs.adoptModel()) return engine;
 
   const { generation, moment, size } = state.snapshots.current;
-  await state.generations.fill(generation, moment, lifetime.reporter('indexing', options.onProgress));
+  const lacking = (await engine.storedIndex?.load()) ?? points.table.visibleSlots(moment);
+  await state.generations.fill(generation, lacking, lifetime.reporter('indexing', options.onProgress));
   collectGarbage(size);
   if (unwritten) {
     await store?.commit([

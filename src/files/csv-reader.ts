@@ -1,15 +1,15 @@
-import { CsvError, parse } from 'csv-parse';
-import { parse as parseWhole } from 'csv-parse/sync';
-import { type Dialect, LENIENT, sniffDialect } from './csv-dialect.ts';
-import { type GridLine, gridRows, notePreamble, UNCLOSED } from './grid.ts';
+import { availableParallelism } from 'node:os';
+import { startThread, type Thread } from '../engine/threads/thread.ts';
+import { type BlockParser, MAX_ROW_BYTES, type ParsedBlock, parseBlock } from './csv-block.ts';
+import { type Dialect, sniffDialect } from './csv-dialect.ts';
+import { gridRows, notePreamble } from './grid.ts';
 import { fileError, type ReadOptions, type Table } from './row.ts';
 import { peek } from './source.ts';
 
 const HEAD_CHARACTERS = 1 << 16;
-const MAX_ROW_BYTES = 1 << 26;
-const ESCAPES: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' };
-/** Carries undecoded bytes through the parser, which works on UTF-8. */
-const NONCHARACTER = '\ufdd0';
+/** Threads take over after this much text. More than a few would only wait for the one that takes the rows in. */
+const [THREADS_FROM, MOST_THREADS] = [1 << 22, 3];
+const BLOCKS_A_THREAD = 2;
 
 export async function openCsv(
   name: string,
@@ -28,70 +28,68 @@ export async function openCsv(
   return { ...place, delimiter: dialect.syntax.delimiter, rows };
 }
 
-/** The records from the header on, each with the line it starts on. */
-async function* readRecords(name: string, text: AsyncIterable<string>, dialect: Dialect) {
-  const { syntax, headerLine } = dialect;
-  let line = headerLine;
-  const records: GridLine[] = [];
-  const parser = parse({
-    ...LENIENT,
-    ...syntax,
-    max_record_size: MAX_ROW_BYTES,
-    raw: true,
-    on_record: (entry) => {
-      const { record, raw } = entry as unknown as { record: string[]; raw: string };
-      records.push(toGridLine(line, record, raw.endsWith('\n') ? raw.slice(0, -1) : raw, dialect));
-      for (let at = raw.indexOf('\n'); at >= 0; at = raw.indexOf('\n', at + 1)) line++;
-      return null;
-    },
-  });
-  parser.on('error', () => {});
-  const feed = (chunk?: string) =>
-    new Promise<void>((resolve, reject) => {
-      const done = (error?: Error | null) => (error ? reject(error) : resolve());
-      if (chunk === undefined) parser.end(done);
-      else parser.write(chunk.isWellFormed() ? chunk : chunk.replace(/\p{Surrogate}/gu, NONCHARACTER), done);
-    });
+/** The text after its first `skip` lines, in blocks that end where a line does. */
+async function* blocksOf(text: AsyncIterable<string>, skip: number): AsyncGenerator<string> {
+  let rest = '';
+  for await (let chunk of text) {
+    for (; skip > 0 && chunk.includes('\n'); skip--) chunk = chunk.slice(chunk.indexOf('\n') + 1);
+    if (skip > 0) continue;
+    // A line that is too long is handed on as it is, for the parser to refuse.
+    const end = rest.length > MAX_ROW_BYTES ? chunk.length : chunk.lastIndexOf('\n') + 1;
+    if (end > 0) yield rest + chunk.slice(0, end);
+    rest = end > 0 ? chunk.slice(end) : rest + chunk;
+  }
+  yield rest;
+}
+
+/** Each block, parsed as if a record began at its start. `parsed` is absent where no thread has done that. */
+async function* parsedAhead(blocks: AsyncIterable<string>, dialect: Dialect, threadsFrom: number) {
+  const threads: Thread<BlockParser>[] = [];
+  const ahead: { text: string; parsed?: Promise<ParsedBlock | undefined> }[] = [];
+  let [read, sent] = [0, 0];
   try {
-    let skip = headerLine - 1;
-    for await (let chunk of text) {
-      for (; skip > 0 && chunk.includes('\n'); skip--) chunk = chunk.slice(chunk.indexOf('\n') + 1);
-      if (skip > 0) continue;
-      await feed(chunk);
-      yield records.splice(0);
+    for await (const text of blocks) {
+      read += text.length;
+      while (read > threadsFrom && threads.length < Math.min(MOST_THREADS, availableParallelism() - 1)) {
+        threads.push(startThread({ module: '../files/csv-block', setup: dialect, inline: false, onDeath() {} }));
+      }
+      const parsed = threads[sent++ % threads.length]?.call('parse', text).catch(() => undefined);
+      if (ahead.push({ text, parsed }) > BLOCKS_A_THREAD * threads.length) yield* ahead.splice(0, 1);
     }
-    await feed();
+    yield* ahead;
+  } finally {
+    await Promise.all(threads.map((thread) => thread.close()));
+  }
+}
+
+/** The records from the header on, each with the line it starts on. */
+export async function* readRecords(
+  name: string,
+  text: AsyncIterable<string>,
+  dialect: Dialect,
+  threadsFrom = THREADS_FROM,
+) {
+  let line = dialect.headerLine;
+  /** The text from the start of a record whose quote is still open, and how long it was when last parsed. */
+  let [open, tried] = ['', 0];
+  function* take(block: string, { records, lines, fault }: ParsedBlock, last: boolean) {
+    for (const record of records) record.line += line;
+    line += lines;
     yield records;
-  } catch (error) {
-    if (!(error instanceof CsvError)) throw error;
-    const unclosed = error.code === 'CSV_QUOTE_NOT_CLOSED' || error.code === 'CSV_MAX_RECORD_SIZE';
-    const column = typeof error.index === 'number' ? `, column ${error.index + 1}` : '';
-    throw fileError(`${name}, line ${line}${column}`, unclosed ? UNCLOSED : error.message);
+    if (fault && (last || !fault.open))
+      throw fileError(`${name}, line ${line}${fault.column ? `, column ${fault.column}` : ''}`, fault.reason);
+    let start = 0;
+    for (let passed = 0; fault && passed < lines; passed++) start = block.indexOf('\n', start) + 1;
+    open = fault ? block.slice(start) : '';
+    tried = open.length;
   }
-}
-
-function toGridLine(line: number, cells: string[], raw: string, dialect: Dialect): GridLine {
-  const { syntax, escaped } = dialect;
-  if (raw.includes(NONCHARACTER)) {
-    const mended = (text: string) => text.replaceAll(NONCHARACTER, '\ufffd');
-    const undecoded = cells.flatMap((cell, at) => (cell.includes(NONCHARACTER) ? [at] : []));
-    return { ...toGridLine(line, cells.map(mended), mended(raw), dialect), undecoded };
+  for await (const { text: block, parsed } of parsedAhead(blocksOf(text, line - 1), dialect, threadsFrom)) {
+    if (open === '') yield* take(block, (await parsed) ?? parseBlock(block, dialect), false);
+    else {
+      open += block;
+      // Waiting until it has doubled keeps a quote that is never closed from making this quadratic.
+      if (open.length >= 2 * tried) yield* take(open, parseBlock(open, dialect), false);
+    }
   }
-  if (escaped && raw.includes('\\')) return { line, cells: raw === '\\.' ? [] : cells.map(readEscapes), raw };
-  // The lenient parser keeps the quotes of a cell that it could not close where it should.
-  const doubtful = syntax.quote === false ? -1 : cells.findIndex((cell) => cell.startsWith('"'));
-  if (doubtful < 0) return { line, cells, raw };
-  try {
-    return {
-      line,
-      cells: parseWhole(raw, { ...LENIENT, ...syntax, relax_quotes: false, trim: true })[0] ?? cells,
-      raw,
-    };
-  } catch {
-    return { line, cells, raw, unclosed: cells[doubtful].includes('\n') ? doubtful : undefined };
-  }
-}
-
-function readEscapes(cell: string): string {
-  return cell === '\\N' ? '' : cell.replace(/\\(.)/gs, (_, code: string) => ESCAPES[code] ?? code);
+  if (open !== '') yield* take(open, parseBlock(open, dialect), true);
 }

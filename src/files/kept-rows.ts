@@ -10,7 +10,8 @@ import { type TableFormat, tableText } from './table-writer.ts';
 
 const PAGE_ROWS = 2_000;
 
-type KeptRow = Pick<Row, 'names' | 'values'> & { table: Table };
+/** Cells that are all text are kept as one string, which takes a third of the memory. */
+type KeptRow = Pick<Row, 'names'> & { table: Table; values: Row['values'] | string };
 type Chunks = AsyncIterable<string | Uint8Array>;
 
 /** Columns to add to a table, and their cells for each of its rows. */
@@ -28,6 +29,13 @@ function asTyped({ delimiter }: Table, { values, raw }: Row): readonly unknown[]
   } catch {
     return values;
   }
+}
+
+const SEPARATOR = '\0';
+
+function packed(values: Row['values']): KeptRow['values'] {
+  const isText = values.length > 1 && values.every((value) => typeof value === 'string' && !value.includes(SEPARATOR));
+  return isText ? values.join(SEPARATOR) : values;
 }
 
 function spelled({ table }: KeptRow, value: unknown, format: TableFormat): unknown {
@@ -68,12 +76,13 @@ export class KeptRows {
     const named = this.#sourceFeature === undefined ? undefined : item?.features[this.#sourceFeature];
     const source = named == null ? null : String(named);
     const id = item && this.rowIds.claim(item.id, source, this.ids.length + 1, () => formatPlace(table, row.line));
-    this.#rows.push({ names: row.names, values: asTyped(table, row), table });
+    this.#rows.push({ names: row.names, values: packed(asTyped(table, row)), table });
     this.sources.push(source);
     this.ids.push(id ?? null);
     if (!item || id === undefined) return entry;
-    for (const name of this.#stale) if (name !== this.#sourceFeature) delete item.features[name];
-    return { table, row, item: { ...item, id } };
+    for (const name of this.#stale)
+      if (name in item.features && name !== this.#sourceFeature) delete item.features[name];
+    return id === item.id ? entry : { table, row, item: { ...item, id } };
   }
 
   /** Every row in order, with the columns of all the files under their own names. */
@@ -134,7 +143,8 @@ export class KeptRows {
       }
       placesOf.set(typed, last.places);
     }
-    function cellsOf({ names, values }: KeptRow): unknown[] {
+    function cellsOf({ names, values: kept }: KeptRow): unknown[] {
+      const values = typeof kept === 'string' ? kept.split(SEPARATOR) : kept;
       const cells = new Array<unknown>(columns.length).fill(undefined);
       for (const [at, place] of placesOf.get(names)?.entries() ?? [])
         if (place !== undefined) cells[place] = values[at];

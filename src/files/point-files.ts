@@ -156,8 +156,12 @@ function shortName(path: string, all: string[]): string {
 function sampleUnread({ columns, rows }: Part): ColumnSample[] {
   const { table, missing } = columns;
   const samples = new Map<string, ColumnSample>();
+  /** Most rows share their list of names with the one before, and most lists have no column without a reader. */
+  let settled: Row['names'] | undefined;
   for (const row of rows) {
-    if (nestedFeatures(row)) continue;
+    if (row.names === settled || nestedFeatures(row)) continue;
+    if (row.names.map((name) => columns.get(name)).every(({ role, read }) => read || role !== 'feature'))
+      settled = row.names;
     for (const [at, name] of row.names.entries()) {
       const { role, read } = columns.get(name);
       const value = row.values[at];

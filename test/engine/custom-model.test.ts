@@ -91,7 +91,7 @@ test.each([
     (columns) =>
       edited(
         times(columns, () => 0),
-        (graph) => Object.assign(graph.nodes.at(-1), { operator: 'Add' }),
+        (graph) => Object.assign(graph.nodes.at(-2), { operator: 'Add' }),
       ),
   ],
   [

@@ -112,6 +112,8 @@ test('no argument from JavaScript crashes the addon', () => {
     add: [index, number, f64, u8, number],
     remove: [index, u32, number, number],
     pack: [index],
+    savePart: [index, number, u8, u32],
+    loadPart: [index, number, u32, u32, number],
     search: [index, f64, u8, number, f64, f64, number, number, number, u32, number, number, number, u32, u32],
     reach: [index, f64, u8, number, u16, u32, u32],
     sizesOf: [index, f64, u8, number, u32],

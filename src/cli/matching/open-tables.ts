@@ -57,28 +57,32 @@ export async function openTables(
   const rows = new KeptRows(stale, source, { note, missing: flags.missing });
   // In a table to clean, a column named label is seldom the answer, unless a configuration leaves it nothing else to be.
   const label = flags.label ?? (checked.features === null ? false : undefined);
-  const engine = await openLocalEngine({
-    ...engineOptions(flags, reporter),
-    log: {
-      info: (message) => log.debug(message),
-      warn: (message) => log.warn(message),
-      error: (message) => log.error(message),
+  const engine = await openLocalEngine(
+    {
+      ...engineOptions(flags, reporter),
+      log: {
+        info: (message) => log.debug(message),
+        warn: (message) => log.warn(message),
+        error: (message) => log.error(message),
+      },
+      config,
+      async load(loader) {
+        const first = firstLoad(loader, checked, reporter);
+        const target: LoadTarget = {
+          ...first,
+          keepsEveryRow: true,
+          linesUp: true,
+          source: source === undefined ? undefined : { feature: source, required: link?.source !== undefined },
+          declare: (features) =>
+            first.declare?.(features.filter(({ name }) => name === source || !stale.includes(name))),
+          review: (entry) => rows.keep(entry),
+          judgePairs: async (pairs) => loader.judgePairs(rows.rowIds.resolve(pairs)),
+        };
+        await load(files, { ...flags, label }, target, reporter);
+        if (link) checkSources(rows, link, reporter);
+      },
     },
-    config,
-    async load(loader) {
-      const first = firstLoad(loader, checked, reporter);
-      const target: LoadTarget = {
-        ...first,
-        keepsEveryRow: true,
-        linesUp: true,
-        source: source === undefined ? undefined : { feature: source, required: link?.source !== undefined },
-        declare: (features) => first.declare?.(features.filter(({ name }) => name === source || !stale.includes(name))),
-        review: (entry) => rows.keep(entry),
-        judgePairs: async (pairs) => loader.judgePairs(rows.rowIds.resolve(pairs)),
-      };
-      await load(files, { ...flags, label }, target, reporter);
-      if (link) checkSources(rows, link, reporter);
-    },
-  });
+    { lean: !flags.review },
+  );
   return { engine, rows };
 }

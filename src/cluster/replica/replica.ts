@@ -68,7 +68,7 @@ export class Replica {
   startIndexing(onProgress: (fraction: number) => void): Promise<void> {
     return this.#mutex.run(async () => {
       const { generation, moment } = this.state.snapshots.current;
-      await this.state.generations.fill(generation, moment, onProgress);
+      await this.state.generations.fill(generation, this.state.points.table.visibleSlots(moment), onProgress);
       this.#indexing = true;
       this.#indexAnnounced();
     });

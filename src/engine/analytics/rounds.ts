@@ -1,4 +1,4 @@
-import { setTimeout } from 'node:timers/promises';
+import { setImmediate, setTimeout } from 'node:timers/promises';
 import { collectGarbage } from '../memory/collect.ts';
 import { Mutex } from '../threads/mutex.ts';
 import { Pacer } from '../threads/pacer.ts';
@@ -21,6 +21,7 @@ export type Wake = 'edges' | 'results' | 'alerts';
 const [LEAST_REST_MS, MOST_REST_MS] = [100, 400];
 /** Steps keep coming if there are this many between the starts of two rounds. */
 const STEADY_STEPS = 2;
+const READERS_FIRST_MS = 2_000;
 
 /**
  * Runs the two halves of the live graph at their own paces. Steps are taken in at once, so edge readers and alerts never
@@ -89,6 +90,10 @@ export class Rounds {
 
   async #run(): Promise<void> {
     if (performance.now() < this.#restUntil) await setTimeout(this.#restUntil - performance.now());
+    // After a reset nearly every edge has changed, and a reader that shared the thread would take twice as long.
+    const deadline = performance.now() + READERS_FIRST_MS;
+    if (this.#inbox.reset) await setImmediate();
+    while (this.#inbox.reset && this.edgeReaders.areBusy && performance.now() < deadline) await setTimeout(20);
     const start = performance.now();
     const round = await this.#mutex.run(async () => {
       const state = { revision: this.#takenRevision, position: this.edgeReaders.journal.end, reset: this.#inbox.reset };

@@ -9,7 +9,8 @@ import { Pruner } from '../pruning/pruner.ts';
 import { isRefreshDue, startAutoRefresh } from '../refresh/auto-refresh.ts';
 import { Epochs } from '../refresh/epochs.ts';
 import type { GraphState } from '../state/graph-state.ts';
-import { graphFile } from '../storage/folder.ts';
+import { StoredIndex } from '../state/stored-index.ts';
+import { graphFile, indexFile } from '../storage/folder.ts';
 import type { Store } from '../storage/store.ts';
 import type { Lifetime } from '../threads/lifetime.ts';
 import { LocalViews } from '../views/local-view.ts';
@@ -24,6 +25,7 @@ export class LocalEngine {
   readonly views: LocalViews;
   readonly writes: Writes;
   readonly epochs: Epochs;
+  readonly storedIndex: StoredIndex | undefined;
   readonly close: () => Promise<void>;
   readonly #store: Store | null;
   readonly #options: EngineOptions;
@@ -41,6 +43,7 @@ export class LocalEngine {
     this.#store = store;
     this.#options = options;
     this.close = lifetime.close;
+    if (options.data !== undefined) this.storedIndex = new StoredIndex(state, indexFile(options.data));
     this.views = new LocalViews(state, options.onTiming);
     this.#writer = new Writer(state, store, resume, options.onTiming);
     this.writes = new Writes(state, this.#writer);
@@ -108,7 +111,7 @@ export class LocalEngine {
     await Promise.all([this.epochs.close(), this.#writer.close(), this.#expiring]);
     await Promise.all([this.#watches.close(), this.#live?.feed.close()]);
     // The worker stores its lists as it closes, so its last step must be over.
-    await Promise.all([this.#live?.edges.close(), this.#live?.analytics.close()]);
+    await Promise.all([this.#live?.edges.close(), this.#live?.analytics.close(), this.storedIndex?.close()]);
     this.#live?.channel.port1.close();
   }
 }

@@ -1,9 +1,9 @@
 import { range } from '../learners/examples.ts';
-import { type Classifier, openVoters, type Voters } from './classifier.ts';
+import { openVoters, type Voters } from './classifier.ts';
 import { type ContentModel, fitTokens, fitVector, type Labelled, openContent } from './content.ts';
 import type { Evidence } from './evidence.ts';
 import { LinkGraph } from './links.ts';
-import { fitRegression, type Row, regress } from './regression.ts';
+import { fitRegression, type Regression, type Row } from './regression.ts';
 
 const hiddenUnits = 64;
 
@@ -36,67 +36,78 @@ function meanGuess(models: readonly (ContentModel | null)[], points: readonly Ev
   };
 }
 
-/**
- * Fits a classifier to the points whose entry in `labels` is not -1; the others help through their links. `heldOut` has,
- * for labelled points, the class probabilities that they get when their own label is unknown.
- */
-export function fitClassifier(
-  points: readonly Evidence[],
-  labels: Int32Array,
-  classes: number,
-  onProgress: (fraction: number) => void,
-): { classifier: Classifier; heldOut: Map<number, Float64Array> } | null {
-  const labelled = range(points.length)
-    .filter((point) => labels[point] >= 0)
-    .map((point) => ({ point, evidence: points[point], label: labels[point] }));
-  let progress = 0;
-  const tick = () => onProgress(progress);
-  const [{ vectors, tokens, links }] = points;
-  // With links, every point's content is guessed once a fold, which a hidden layer makes too slow on a large graph.
-  const affordable = links.length === 0 || points.length <= 20_000;
-  const hidden = vectors.map((_, index) => (affordable ? chooseHidden(labelled, classes, index, tick) : []));
-  const graphs = links.map((_, index) => new LinkGraph(points.map((evidence) => evidence.links[index])));
+/** A labelled point's votes from voters that were not taught its label. */
+export interface Ballot {
+  point: number;
+  label: number;
+  row: Row;
+}
 
-  function fitVoters(taught: typeof labelled): Voters {
+/** A classifier's fit, in the steps that can run side by side. The points whose label is -1 help through their links. */
+export class ClassifierFit {
+  /** How many folds the labelled points are dealt into. */
+  readonly folds: number;
+  readonly #points: readonly Evidence[];
+  readonly #labelled: (Labelled & { point: number })[];
+  readonly #classes: number;
+  readonly #tick: () => void;
+  #graphs: LinkGraph[] | undefined;
+
+  constructor(points: readonly Evidence[], labels: Int32Array, classes: number, tick: () => void) {
+    [this.#points, this.#classes, this.#tick] = [points, classes, tick];
+    this.#labelled = range(points.length)
+      .filter((point) => labels[point] >= 0)
+      .map((point) => ({ point, evidence: points[point], label: labels[point] }));
+    const { length } = this.#labelled;
+    this.folds = length > 3_000 ? 3 : length > 500 || points[0].links.length === 0 ? 4 : 10;
+  }
+
+  /** The sizes of the hidden layers for each vector. */
+  chooseHidden(): number[][] {
+    const [{ vectors, links }] = this.#points;
+    // With links, every point's content is guessed once a fold, which a hidden layer makes too slow on a large graph.
+    const affordable = links.length === 0 || this.#points.length <= 20_000;
+    return vectors.map((_, index) =>
+      affordable ? chooseHidden(this.#labelled, this.#classes, index, this.#tick) : [],
+    );
+  }
+
+  voters(hidden: number[][], taught = this.#labelled): Voters {
+    const [points, classes, tick] = [this.#points, this.#classes, this.#tick];
+    const [{ tokens, links }] = points;
     const content = hidden.map((sizes, index) => fitVector(taught, classes, index, sizes, tick));
     if (tokens.length > 0) content.push(fitTokens(taught, classes, tick));
-    if (graphs.length === 0) return { classes, content, links: [] };
+    if (links.length === 0) return { classes, content, links: [] };
+    this.#graphs ??= links.map((_, index) => new LinkGraph(points.map((evidence) => evidence.links[index])));
     const known = new Int32Array(points.length).fill(-1);
     for (const { point, label } of taught) known[point] = label;
     const guess = meanGuess(content, points, classes);
-    return { classes, content, links: graphs.map((graph) => graph.tabulate(known, guess, classes, tick)) };
+    return { classes, content, links: this.#graphs.map((graph) => graph.tabulate(known, guess, classes, tick)) };
   }
 
-  // Dealing each class out in turn keeps it in every fold.
-  const folds = labelled.length > 3_000 ? 3 : labelled.length > 500 || links.length === 0 ? 4 : 10;
-  const foldOf = new Map(labelled.toSorted((a, b) => a.label - b.label).map(({ point }, at) => [point, at % folds]));
-  const ballots: { point: number; label: number; row: Row }[] = [];
-  for (const fold of range(folds)) {
-    progress = fold / (folds + 2);
-    const vote = openVoters(fitVoters(labelled.filter(({ point }) => foldOf.get(point) !== fold)));
-    for (const { point, label, evidence } of labelled) {
-      const row = foldOf.get(point) === fold && vote(evidence);
-      if (row) ballots.push({ point, label, row: { ...row, votes: row.votes.slice() } });
-    }
-  }
-  if (ballots.length === 0) return null;
-
-  const fitStack = (taught: typeof ballots) =>
-    fitRegression(
-      taught.map(({ row }) => row),
-      taught.map(({ label }) => label),
-      { classes, inputs: ballots[0].row.votes.length, ridge: 2, tick },
+  ballots(hidden: number[][], fold: number): Ballot[] {
+    const labelled = this.#labelled;
+    // Dealing each class out in turn keeps it in every fold.
+    const held = new Set(labelled.toSorted((a, b) => a.label - b.label).filter((_, at) => at % this.folds === fold));
+    const vote = openVoters(
+      this.voters(
+        hidden,
+        labelled.filter((own) => !held.has(own)),
+      ),
     );
-  const heldOut = new Map<number, Float64Array>();
-  const stackFolds = folds > 3 ? 5 : 2;
-  for (const fold of range(stackFolds)) {
-    const taught = ballots.filter((_, at) => at % stackFolds !== fold);
-    if (taught.length === 0) return null;
-    const stack = fitStack(taught);
-    for (const [at, { point, row }] of ballots.entries()) {
-      if (at % stackFolds === fold) heldOut.set(point, regress(stack, row, new Float64Array(classes)));
-    }
+    return labelled.flatMap((own) => {
+      const row = held.has(own) && vote(own.evidence);
+      return row ? { point: own.point, label: own.label, row: { ...row, votes: row.votes.slice() } } : [];
+    });
   }
-  progress = (folds + 1) / (folds + 2);
-  return { classifier: { ...fitVoters(labelled), stack: fitStack(ballots) }, heldOut };
+}
+
+/** The regression that weighs the voters. */
+export function fitStack(ballots: readonly Ballot[], classes: number, tick: () => void): Regression {
+  const options = { classes, inputs: ballots[0].row.votes.length, ridge: 2, tick };
+  return fitRegression(
+    ballots.map(({ row }) => row),
+    ballots.map(({ label }) => label),
+    options,
+  );
 }

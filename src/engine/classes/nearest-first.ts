@@ -39,10 +39,7 @@ export function nearestFirst(model: Model, { weights, bias }: Nearness): Model {
       }),
     write(writer) {
       const apply = (operator: string, ...inputs: string[]) => writer.apply(operator, inputs);
-      const lineOf = (x: string, [slope, start]: Line) => {
-        const scaled = slope === 1 ? x : apply('Mul', x, writer.constant([slope]));
-        return start === 0 ? scaled : apply('Add', scaled, writer.constant([start]));
-      };
+      const lineOf = (x: string, [slope, start]: Line) => writer.line(x, slope, start);
       const [logit, nearness] = [model.write(writer), writer.affine(writer.input, weights, [bias])];
       const damped = apply('Min', ...DAMPING.map((line) => lineOf(logit, line)));
       const lifted = apply('Add', damped, apply('Max', ...LIFT.map((line) => lineOf(nearness, line))));

@@ -2,6 +2,7 @@ import { scramble } from '../hash.ts';
 import { preferHugePages } from '../native/addon.ts';
 
 const HIGH = 2 ** 32;
+const KEYS_AT_ONCE = 256;
 
 /** Where a key's search starts in a table whose size is `mask + 1`. */
 export const homeOf = (low: number, high: number, mask: number) => scramble(low ^ Math.imul(high, 0x9e3779b1)) & mask;
@@ -11,6 +12,7 @@ export class CountTable {
   /** Three words an entry: the key's low and high parts, and a count that is 0 for a free entry. */
   #entries = new Int32Array(3 * 1024);
   #size = 0;
+  protected read = 0;
 
   /** The number of distinct keys. */
   get size(): number {
@@ -20,6 +22,16 @@ export class CountTable {
   add(key: number): void {
     const at = this.#locate(key | 0, Math.floor(key / HIGH));
     if (this.#entries[at + 2]++ === 0 && ++this.#size * 5 > this.#entries.length) this.#grow();
+  }
+
+  addAll(keys: Float64Array): void {
+    for (let from = 0; from < keys.length; from += KEYS_AT_ONCE) {
+      const to = Math.min(keys.length, from + KEYS_AT_ONCE);
+      const [entries, mask] = [this.#entries, this.#entries.length / 3 - 1];
+      // With no branch to wait for, these cache misses overlap. The result only keeps the reads from being dropped.
+      for (let i = from; i < to; i++) this.read ^= entries[3 * homeOf(keys[i] | 0, (keys[i] / HIGH) | 0, mask)];
+      for (let i = from; i < to; i++) this.add(keys[i]);
+    }
   }
 
   forEach(visit: (key: number, count: number) => void): void {

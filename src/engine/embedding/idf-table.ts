@@ -1,5 +1,5 @@
 import type { Config } from '../config.ts';
-import type { BucketRange } from '../features/feature-type.ts';
+import type { BucketRange, Rarity } from '../features/feature-type.ts';
 import { preferHugePages } from '../native/addon.ts';
 import { type CountTable, homeOf } from './count-table.ts';
 
@@ -47,6 +47,14 @@ export function warmUp({ entries }: IdfTable, keys: readonly number[]): number {
   let read = 0;
   for (let i = 0; i < keys.length; i++) read ^= entries[2 * homeOf(keys[i] | 0, (keys[i] * 2 ** -32) | 0, mask)];
   return read;
+}
+
+export function rarityIn(table: IdfTable): Rarity {
+  function pack(terms: readonly number[], out: Int32Array): void {
+    out[0] = warmUp(table, terms);
+    for (let i = 0; i < terms.length; i++) out[i] = (terms[i] << 8) | weightOf(table, terms[i]);
+  }
+  return Object.assign((term: number) => weightOf(table, term), { pack });
 }
 
 export function fitIdfTable(

@@ -15,6 +15,9 @@ const ROWS = 5;
 /** The IDF weight to give a bucket that always stays. */
 export const EXEMPT = 0;
 
+/** Whether a bucket of this IDF weight is cut. The subtraction makes `EXEMPT` the largest, which spares a branch. */
+const goes = (rarity: number, edge: number) => ((rarity - 1) & 255) < edge - 1;
+
 /** How many postings a search may read in a graph of this size. Without IDF weights, nothing tells a bucket's size. */
 export function postingsFor({ idf, normalize, maxPostings }: Config['embedding'], points: number): number | undefined {
   if (!idf || maxPostings === null) return undefined;
@@ -52,11 +55,11 @@ export class PostingBudget {
     const { buckets, weights, size } = embedding;
     const edge = this.#commonestKept(rarities, size);
     if (edge <= 1) return;
-    const stays = (at: number) => rarities[at] >= edge || rarities[at] === EXEMPT;
-    let [square, lost] = [0, 0];
+    let square = 0;
+    let lost = 0;
     for (let at = 0; at < size; at++) {
       square += weights[at] * weights[at];
-      if (!stays(at)) lost += weights[at] * weights[at];
+      lost += weights[at] * weights[at] * +goes(rarities[at], edge);
     }
     if (square - lost < LEAST_KEPT * square) return;
 
@@ -68,13 +71,13 @@ export class PostingBudget {
         for (let band = 0; band < BANDS; band++) {
           const hash = scramble((buckets[at] | 0) + band);
           const row = band * ROWS + (((hash & 0xffff) * ROWS) >>> 16);
-          if (hash < lowest[row]) lowest[row] = hash;
+          lowest[row] = Math.min(lowest[row], hash);
         }
       }
-      if (!stays(at)) continue;
       if (factors) factors[kept] = factors[at];
       buckets[kept] = buckets[at];
-      weights[kept++] = weights[at];
+      weights[kept] = weights[at];
+      kept += 1 - +goes(rarities[at], edge);
     }
     for (let band = 0; band < BANDS; band++) {
       let bucket = band;
@@ -91,8 +94,8 @@ export class PostingBudget {
     const counts = this.#counts.fill(0);
     for (let at = 0; at < size; at++) counts[rarities[at]]++;
     let weight = 255;
-    for (let left = this.#postings; weight > 0; weight--) {
-      left -= counts[weight] * this.#sizes[weight];
+    for (let left = this.#postings, sizes = this.#sizes; weight > 0; weight--) {
+      left -= counts[weight] * sizes[weight];
       if (left < 0) break;
     }
     return weight + 1;

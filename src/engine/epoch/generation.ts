@@ -8,7 +8,7 @@ import { Heap, type SharedHeap, wordOf } from '../memory/heap.ts';
 import type { Kernel } from '../options.ts';
 import { Catalog, type NumberedFeature } from '../points/catalog.ts';
 import type { Moment, PointTable } from '../points/point-table.ts';
-import { memoryFor, readId, readValues } from '../points/record.ts';
+import { memoryFor, readId, readValues, type Values } from '../points/record.ts';
 import { NO_SOURCE, sourceIn } from '../points/source.ts';
 import { PairFeatures } from '../scoring/pair-features.ts';
 import { type Others, type Subject, type SubjectStore, subjectIn } from '../scoring/subjects.ts';
@@ -26,6 +26,8 @@ export interface SharedGeneration {
   addresses: SharedArrayBuffer;
   /** In a graph that links, the source of each slot in the index. */
   sources?: SharedArrayBuffer;
+  /** It will only be asked for duplicates, so it leaves out what `search` and other models would need. */
+  lean?: boolean;
 }
 
 export function createGeneration(
@@ -81,6 +83,9 @@ export class Generation {
     this.catalog = new Catalog(features).under(epoch.summary.number);
     this.#sourceFeature = epoch.link && this.catalog.named(epoch.link.source)?.number;
     this.parts = bindParts(epoch, this.catalog, kernel);
+    if (this.shared.lean && epoch.model.evidenceOnly) {
+      for (const part of this.parts) if (part.kind === 'codes') part.valueIn = () => undefined;
+    }
     this.embedder = new Embedder(epoch, this.parts);
     this.#searchPostings = new SearchPostings(this.catalog.features);
     this.pairs = new PairFeatures(this.parts, epoch.termRarities, kernel);
@@ -90,8 +95,19 @@ export class Generation {
   add(slot: number): void {
     const [memory, at] = [this.table.memoryOf(slot), this.table.startOf(slot)];
     const [id, values] = [readId(memory, at), readValues(memory, at, this.catalog)];
-    this.addEmbedding(slot, this.#searchPostings.after(this.embedder.embed(id, values), values));
-    this.#addresses.set(slot, this.#profiles.store(this.pairs.profile(id, values)));
+    this.addEmbedding(slot, this.postingsOf(id, values));
+    this.setProfile(slot, this.pairs.profile(id, values));
+  }
+
+  /** All that the index has for a point. Good until the next call. */
+  postingsOf(id: string, values: Values): Embedding {
+    const embedding = this.embedder.embed(id, values);
+    return this.shared.lean ? embedding : this.#searchPostings.after(embedding, values);
+  }
+
+  setProfile(slot: number, profile: Uint32Array): void {
+    this.#sources?.set(slot, this.sourceOf(slot));
+    this.#addresses.set(slot, this.#profiles.store(profile));
   }
 
   /** Indexes a slot, and does not profile it. */
@@ -104,8 +120,7 @@ export class Generation {
   profile(slot: number): void {
     if (this.#addresses.get(slot) !== 0) return;
     const [memory, at] = [this.table.memoryOf(slot), this.table.startOf(slot)];
-    const profile = this.pairs.profile(readId(memory, at), readValues(memory, at, this.catalog));
-    this.#addresses.set(slot, this.#profiles.store(profile));
+    this.setProfile(slot, this.pairs.profile(readId(memory, at), readValues(memory, at, this.catalog)));
   }
 
   /** Frees the slot's profile, if it has one. Its postings stay until the index removes them. */

@@ -1,5 +1,5 @@
 import type { Feature, FeatureTypeName } from '../config.ts';
-import { weightOf } from '../embedding/idf-table.ts';
+import { rarityIn } from '../embedding/idf-table.ts';
 import type { Comparer } from '../features/feature-type.ts';
 import { wordsOfName } from '../features/infer.ts';
 import { hashText } from '../hash.ts';
@@ -100,7 +100,7 @@ export function bindFields({ fields, rarities }: Evidence, features: NumberedFea
     }
     return filter;
   }
-  const context = { rarity: (term: number) => weightOf(rarities, term), unique: rarities.unseen / 16, rowWords };
+  const context = { rarity: rarityIn(rarities), unique: rarities.unseen / 16, rowWords };
   return fields.map((field, i): { comparer: Comparer; valueIn(values: Values): unknown } => ({
     comparer: fieldTypeOf(features[i]).bind(field, { ...context, seed: hashText(field.name) | 0 }),
     valueIn(values) {

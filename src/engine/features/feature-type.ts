@@ -32,7 +32,11 @@ export interface Context {
 }
 
 /** How rare a term is among the epoch's points: 16 times its inverse document frequency, from 1 to 255. */
-export type Rarity = (term: number) => number;
+export interface Rarity {
+  (term: number): number;
+  /** Writes a word for each term: 24 bits of it, and then its rarity. This is much quicker than asking one by one. */
+  pack(terms: readonly number[], out: Int32Array): void;
+}
 
 /** Where one point's data for one feature lies. Positions are in 32-bit words. */
 export interface Side {

@@ -25,7 +25,7 @@ function sortStart(list: Int32Array, count: number): void {
  */
 export function writeTerms(terms: readonly number[], rarity: Rarity, out: WordWriter): void {
   if (packed.length < terms.length) packed = new Int32Array(terms.length * 2);
-  for (let i = 0; i < terms.length; i++) packed[i] = (terms[i] << 8) | rarity(terms[i]);
+  rarity.pack(terms, packed);
   sortStart(packed, terms.length);
   const start = out.reserve(2 + terms.length);
   const { u32, f32 } = out.memory;

@@ -16,7 +16,7 @@ import { hashLimit, MatchSamples } from './match-samples.ts';
 export type SavedEdgeLists = SavedLists & { level?: number };
 
 /** Every point of this process as a standing query for its top k. */
-function everyPoint(generation: Generation, table: PointTable, settings: Config['graph'], memo?: PairMemo) {
+function everyPoint(generation: Generation, table: PointTable, settings: Config['graph'], stored: Owners['stored']) {
   return (model: ModelName, level: number): Owners => {
     const reach = {
       candidates: Math.max(settings.k, settings.candidates),
@@ -27,7 +27,7 @@ function everyPoint(generation: Generation, table: PointTable, settings: Config[
     return {
       index: generation.index,
       model,
-      memo,
+      stored,
       targetOf: (slot) => slot,
       subjectOf: (slot) => generation.subjectOf(slot),
       subjectsOf: (slots) => generation.subjectsOf(slots),
@@ -53,7 +53,7 @@ export class EdgeLists {
     const { generation, scorers } = workspace;
     const { table } = workspace.source;
     const memo = table === generation.table ? new PairMemo() : undefined;
-    const owners = everyPoint(generation, table, settings, memo);
+    const owners = everyPoint(generation, table, settings, memo && { memo, helpers: workspace.helpers });
     const track = async (model: ModelName, lists: CandidateLists, level = 0) =>
       new Tracker(generation, await scorers.batch(model, memo), owners(model, level), lists);
     const samples = new MatchSamples(table, settings.k, settings.duplicateThreshold, (...level) =>

@@ -45,7 +45,7 @@ export interface EdgeWorker {
 }
 
 const POINTS_A_PART = 1024;
-const POINTS_A_STANDBY_PART = 128;
+const POINTS_A_STANDBY_PART = 256;
 const CHECK_MS = 2_000;
 
 export const createService: CreateService<EdgeWorker, WorkerSetup, string, WorkerHost> = (setup, warn, host) => {

@@ -1,6 +1,7 @@
 import { HASH_RANGE } from '../hash.ts';
 import type { Moment, PointTable } from '../points/point-table.ts';
-import { Best, CandidateLists, GONE, type SavedLists } from '../tracking/candidate-lists.ts';
+import { GONE } from '../points/versions.ts';
+import { Best, CandidateLists, type SavedLists } from '../tracking/candidate-lists.ts';
 import type { CandidateSource, Written } from '../tracking/source.ts';
 import type { Tracker } from '../tracking/tracker.ts';
 

@@ -23,9 +23,6 @@ export interface ShardEdges {
   prepare(at: View, ms: number): Promise<number | null>;
 }
 
-/** The live graph can fall behind and catch up, so it gives way to queries, writes and alerts. */
-const NICENESS = 5;
-
 const startOf = ({ generation, catalog }: Snapshot): WorkerStart => ({
   generation: generation.shared,
   features: catalog.features,
@@ -42,7 +39,7 @@ export class OwnEdges implements ShardEdges {
 
   constructor(views: Views, outlets?: WorkerOutlets) {
     this.#views = views;
-    this.#worker = new ViewWorker(views, 'graph/edge-worker', outlets, Number(process.env.NI ?? NICENESS));
+    this.#worker = new ViewWorker(views, 'graph/edge-worker', outlets);
   }
 
   async reset(to: View, prepared: boolean): Promise<boolean> {

@@ -1,18 +1,16 @@
 import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { crc32 } from 'node:zlib';
 import type { Config } from '../config.ts';
+import { digestOf, release } from '../epoch/basis.ts';
 import type { EpochData } from '../epoch/epoch-data.ts';
 import type { Moment } from '../points/point-table.ts';
+import { type SavedVersions, Versions } from '../points/versions.ts';
 import { loadRuntime } from '../scoring/runtime.ts';
 import { readChunks, writeChunks } from '../storage/chunk-file.ts';
-import { encodeEpoch } from '../storage/epoch-codec.ts';
 import { Damage } from '../storage/page-file.ts';
 import { LAYOUT } from '../tracking/candidate-lists.ts';
 import type { PointChanges } from '../tracking/source.ts';
 import type { SavedEdgeLists } from './edge-lists.ts';
 import type { EdgeQueue } from './edge-queue.ts';
-import { type SavedVersions, Versions } from './versions.ts';
 
 /** All that the lists depend on, apart from the points. Each key is how a warning names it. */
 type Basis = Record<'release of Kith' | 'scoring runtime' | '`graph` configuration' | 'epoch', string>;
@@ -31,15 +29,11 @@ const TIME_SHARE = 0.005;
 const SPOT_CHECKS = 32;
 
 function basisOf(epoch: EpochData, { k, candidates, duplicateThreshold }: Config['graph']): Basis {
-  const { version } = createRequire(import.meta.url)('../../../package.json');
-  // The outline is left out, because reading an epoch fills in what an older format lacks.
-  const [, ...arrays] = encodeEpoch(epoch);
-  const digest = arrays.reduce((sum, bytes) => (bytes.length > 0 ? crc32(bytes, sum) : sum), 0);
   return {
-    'release of Kith': `${version} ${LAYOUT}`,
+    'release of Kith': `${release()} ${LAYOUT}`,
     'scoring runtime': `${loadRuntime().env.versions.common} ${process.arch}`,
     '`graph` configuration': `${k} ${candidates} ${duplicateThreshold}`,
-    epoch: `${epoch.summary.number} ${digest} ${epoch.fingerprint}`,
+    epoch: digestOf(epoch),
   };
 }
 

@@ -1,6 +1,9 @@
 import { loadAddon } from '../native/addon.ts';
 import type { Embedding, Matches, Search, SparseIndex } from './sparse-index.ts';
 
+/** As `kParts` in `native/sparse_index.h`. */
+export const INDEX_PARTS = 256;
+
 const MOST = 2 ** 32 - 1;
 const NONE_APART = { sources: new Uint32Array(1), source: 0 };
 
@@ -22,6 +25,24 @@ export class NativeIndex implements SparseIndex {
 
   pack(): void {
     this.#addon.pack(this.#handle);
+  }
+
+  /** Every part as words, with only the slots that are marked in `kept`. A part is good until the next is asked for. */
+  *save(kept: Uint8Array): Generator<Uint32Array> {
+    let words = new Uint32Array(0);
+    for (let part = 0; part < INDEX_PARTS; ) {
+      const length = this.#addon.savePart(this.#handle, part, kept, words);
+      if (length > words.length) words = new Uint32Array(Math.ceil(1.25 * length));
+      else {
+        part++;
+        yield words.subarray(0, length);
+      }
+    }
+  }
+
+  /** Fills an empty part. `slotOf` has each saved slot's new one, which is left out unless it is below `slots`. */
+  load(part: number, words: Uint32Array, slotOf: Uint32Array, slots: number): void {
+    this.#addon.loadPart(this.#handle, part, words, slotOf, slots);
   }
 
   search(query: Embedding, search: Search, out: Matches): void {

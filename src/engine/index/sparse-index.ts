@@ -18,6 +18,16 @@ export class Matches {
     this.dots = new Uint32Array(count * 2);
   }
 
+  keep(passes: (slot: number, dot: number) => boolean): void {
+    const { slots, dots, count } = this;
+    this.count = 0;
+    for (let i = 0; i < count; i++) {
+      if (!passes(slots[i], dots[i])) continue;
+      slots[this.count] = slots[i];
+      dots[this.count++] = dots[i];
+    }
+  }
+
   /** Takes a stretch of these slots. Without dot products, each counts as 0. */
   assign({ slots, dots }: { slots: Uint32Array; dots?: Uint32Array }, from: number, to: number): void {
     this.count = to - from;

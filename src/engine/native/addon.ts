@@ -32,6 +32,8 @@ export interface Addon {
   add(index: number, slot: number, ...embedding: Sparse): void;
   remove(index: number, slots: Uint32Array, part: number, parts: number): void;
   pack(index: number): void;
+  savePart(index: number, part: number, kept: Uint8Array, out: Uint32Array): number;
+  loadPart(index: number, part: number, words: Uint32Array, slotOf: Uint32Array, slots: number): void;
   /** Like `reach`, it returns the number of matches, which may be more than it had room to write. */
   search(index: number, ...rest: [...Sparse, ...Visibility, limit: number, least: number, ...Out]): number;
   reach(index: number, ...rest: [...Sparse, floors: Uint16Array, ...Out]): number;

@@ -17,7 +17,7 @@ import { type MatchQuery, type ScoredLists, searchMatches } from './match-search
 import { PairMemo, type SharedPairMemo } from './pair-memo.ts';
 import { type Query, type Ranking, retrievalFor, type Scored, selectBest, toRanking } from './query.ts';
 import { RepeatedSearches } from './repeated-searches.ts';
-import { type ScoredCandidates, type ScoredSearch, searchAndScore } from './scored-search.ts';
+import { findAndScore, type ScoredCandidates, type SharedPiece } from './scored-search.ts';
 import { type ModelName, Scorers } from './scorers.ts';
 import { TextSearch } from './text-search.ts';
 
@@ -46,7 +46,7 @@ export interface Reader {
   rank(generation: number, moment: Moment, targets: Target[], query: Query, among?: Lists): Promise<Rankings>;
   /** The first half of `rank`: each target's candidates, best first, with the hashes that break their ties. */
   retrieve(generation: number, moment: Moment, targets: Target[], query: Query): Promise<Retrieved>;
-  searchAndScore(search: ScoredSearch): Promise<ScoredCandidates>;
+  findAndScore(piece: SharedPiece): Promise<ScoredCandidates>;
   searchMatches(
     generation: number,
     moment: Moment,
@@ -162,9 +162,9 @@ export const createService: CreateService<Reader, SharedPointTable> = (sharedTab
     pack: (id) => using(id, ({ generation }) => generation.index.pack?.()),
     rank: (id, ...request) => using(id, (found) => rank(found, ...request)),
     retrieve: (id, ...request) => using(id, (found) => retrieve(found, ...request)),
-    searchAndScore: (search) =>
-      using(search.generation, async ({ generation, scorers }) =>
-        searchAndScore(generation, await scorers.batch(search.model, new PairMemo(search.memo)), search),
+    findAndScore: (piece) =>
+      using(piece.generation, async ({ generation, scorers }) =>
+        findAndScore(generation, await scorers.batch(piece.model, new PairMemo(piece.memo)), piece),
       ),
     searchMatches: (id, moment, points, query, memo) =>
       using(id, async ({ generation, scorers }) =>

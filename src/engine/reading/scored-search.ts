@@ -1,7 +1,9 @@
 import type { Generation, Retrieval, Target } from '../epoch/generation.ts';
+import { Floors, type SharedFloors } from '../index/floors.ts';
 import { Matches } from '../index/sparse-index.ts';
-import type { Lists } from '../points/lists.ts';
+import { concatenate, type Lists } from '../points/lists.ts';
 import type { Moment } from '../points/point-table.ts';
+import { NO_SOURCE } from '../points/source.ts';
 import type { CandidateBatch } from './candidate-batch.ts';
 import type { SharedPairMemo } from './pair-memo.ts';
 import { type Query, retrievalFor, type Scored } from './query.ts';
@@ -9,15 +11,13 @@ import { RepeatedSearches } from './repeated-searches.ts';
 import type { ModelName } from './scorers.ts';
 
 /** A piece of the live graph's work that a reader can do. */
-export interface ScoredSearch {
+export interface SharedPiece {
   generation: number;
-  moment: Moment;
-  points: Uint32Array;
-  query: Query;
-  /** How many candidates to find, in place of the query's own number. */
-  limit: number;
   model: ModelName;
   memo: SharedPairMemo;
+  points: Uint32Array;
+  /** Either each point's first `limit` candidates, or the owners of the lists that may want it. */
+  find: { moment: Moment; query: Query; limit: number } | { floors: SharedFloors };
 }
 
 export type ScoredCandidates = Required<Lists> & { scores: Float32Array };
@@ -53,27 +53,53 @@ function retrievalOf(generation: Generation, query: Query): Retrieval {
   return retrieval;
 }
 
-export async function searchAndScore(
+/** Writes the owners that a stored point reaches, less those of its own source. */
+function findOwners(generation: Generation, floors: Floors, point: number, out: Matches): void {
+  generation.index.reach(generation.embeddingAt(point), floors.capped, out);
+  const [hash, source] = [generation.table.hashes.get(point), generation.sourceOf(point)];
+  out.keep(
+    (owner, dot) =>
+      floors.admits(owner, hash, dot) !== false && (source === NO_SOURCE || source !== generation.sourceOf(owner)),
+  );
+}
+
+export async function findAndScore(
   generation: Generation,
   batch: CandidateBatch,
-  { moment, points, query, limit }: ScoredSearch,
+  { points, find }: SharedPiece,
 ): Promise<ScoredCandidates> {
-  const [searches, retrieval] = [new ScoringSearches(generation, batch, moment), retrievalOf(generation, query)];
-  const room = points.length * Math.min(limit, moment.slots);
-  const [slots, dots, scores] = [new Uint32Array(room), new Uint32Array(room), new Float32Array(room)];
-  const ends = new Uint32Array(points.length);
+  const found = {
+    ends: new Uint32Array(points.length),
+    slots: [] as Uint32Array[],
+    dots: [] as Uint32Array[],
+    scores: [] as Uint32Array[],
+  };
+  let add: (point: number, receive: (scored: Scored) => void) => void;
+  if ('floors' in find) {
+    const [floors, matches] = [new Floors(find.floors), new Matches()];
+    add = (point, receive) => {
+      findOwners(generation, floors, point, matches);
+      batch.addStored(point, matches, receive);
+    };
+  } else {
+    const [searches, retrieval] = [
+      new ScoringSearches(generation, batch, find.moment),
+      retrievalOf(generation, find.query),
+    ];
+    add = (point, receive) => searches.add(point, retrieval, find.limit, receive);
+  }
   let length = 0;
   for (const [i, point] of points.entries()) {
-    searches.add(point, retrieval, limit, (found) => {
-      for (let at = found.at; at < found.at + found.count; at++, length++) {
-        slots[length] = found.slots[at];
-        dots[length] = found.dots[at];
-        scores[length] = found.scores[at];
-      }
-      ends[i] = length;
+    add(point, ({ slots, dots, scores, at, count }) => {
+      found.slots.push(slots.slice(at, at + count));
+      found.dots.push(dots.slice(at, at + count));
+      found.scores.push(new Uint32Array(scores.buffer, scores.byteOffset + 4 * at, count).slice());
+      length += count;
+      found.ends[i] = length;
     });
     if (batch.full) await batch.flush();
   }
   await batch.flush();
-  return { ends, slots, dots, scores };
+  const [slots, dots, scores] = [found.slots, found.dots, found.scores].map(concatenate);
+  return { ends: found.ends, slots, dots, scores: new Float32Array(scores.buffer) };
 }

@@ -163,7 +163,7 @@ export class Epochs {
     task: (fitter: Thread<Fitter>, corpus: SharedCorpus) => Promise<Result>,
     onEvent?: (progress: Progress) => void,
   ): Promise<Result> {
-    const { config, kernel, inline, log, judgements } = this.#views.state;
+    const { config, kernel, inline, readers, log, judgements } = this.#views.state;
     const judged = judgements.list();
     const sample = await view.sample([...new Set(judged.flatMap(({ a, b }) => [a, b]))], (fraction) => {
       this.#checkOpen();
@@ -178,7 +178,7 @@ export class Epochs {
     this.#checkOpen();
     const fitter = startThread<Fitter, FitterSetup, Progress>({
       module: 'training/fitter',
-      setup: { corpus, cancelled: this.#cancelled },
+      setup: { corpus, cancelled: this.#cancelled, helpers: readers.size - 1 },
       inline,
       // With a live graph there is upkeep that someone is waiting for.
       niceness: this.dependant ? 10 : 0,

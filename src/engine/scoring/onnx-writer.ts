@@ -66,11 +66,17 @@ export class ModelWriter {
     return this.apply('Add', [this.apply('MatMul', [input, matrix]), this.constant(biases)]);
   }
 
+  /** `slope · column + start`. The runtime multiplies a column by a constant one row at a time, five times as slowly. */
+  line(column: string, slope: number, start = 0): string {
+    return slope === 1 && start === 0 ? column : this.affine(column, [slope], [start]);
+  }
+
   /** The file of the model whose score is the sigmoid of `logit`. */
   finish(logit: string): Uint8Array {
     // onnxruntime's Sigmoid is only right to about 1e-7 in absolute terms, which would scramble the order of low scores.
     const one = this.constant([1]);
-    const denominator = this.apply('Add', [this.apply('Exp', [this.apply('Neg', [logit])]), one]);
+    const row = this.apply('Flatten', [logit], { axis: { int: 0 } });
+    const scores = this.apply('Div', [one, this.apply('Add', [this.apply('Exp', [this.apply('Neg', [row])]), one])]);
     const model = modelMessage.fromObject({
       irVersion: 8,
       producerName: 'kith',
@@ -80,7 +86,7 @@ export class ModelWriter {
       ],
       graph: {
         name: 'similarity',
-        nodes: [...this.#nodes, { operator: 'Div', inputs: [one, denominator], outputs: ['score'] }],
+        nodes: [...this.#nodes, { operator: 'Transpose', inputs: [scores], outputs: ['score'] }],
         initializers: this.#initializers,
         inputs: [batchOf(this.input, this.#columns)],
         outputs: [batchOf('score', 1)],

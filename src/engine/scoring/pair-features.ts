@@ -1,4 +1,4 @@
-import { type IdfTable, weightOf } from '../embedding/idf-table.ts';
+import { type IdfTable, rarityIn } from '../embedding/idf-table.ts';
 import type { Part } from '../embedding/part.ts';
 import type { Rarity, Side } from '../features/feature-type.ts';
 import { WordWriter } from '../memory/word-writer.ts';
@@ -31,7 +31,7 @@ export class PairFeatures {
 
   constructor(parts: Part[], rarities: IdfTable, kernel: Kernel = 'typescript') {
     this.#parts = parts;
-    this.#rarity = (term) => weightOf(rarities, term);
+    this.#rarity = rarityIn(rarities);
     for (const { name, comparer } of parts.filter(({ kind }) => kind !== 'late' && kind !== 'rule')) {
       this.starts.push(this.columns.length);
       this.columns.push(...['missing', ...comparer.columns].map((column) => `${name}.${column}`));

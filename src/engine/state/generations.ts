@@ -3,7 +3,6 @@ import { createGeneration, Generation } from '../epoch/generation.ts';
 import { collectGarbage } from '../memory/collect.ts';
 import type { Kernel } from '../options.ts';
 import type { Catalog } from '../points/catalog.ts';
-import type { Moment } from '../points/point-table.ts';
 import type { Points } from '../points/points.ts';
 import type { Reader } from '../reading/reader.ts';
 import type { Pool } from '../threads/pool.ts';
@@ -11,6 +10,8 @@ import type { Pool } from '../threads/pool.ts';
 const WORDS_A_PIECE = 12_000;
 /** Erased slots are swept out of the indexes once they are this share of all slots. */
 const SWEEP_SHARE = 1 / 12;
+/** Adding a smaller share of the slots leaves too little room in the index to be worth packing it. */
+const PACK_SHARE = 0.05;
 const SLOTS_A_SWEEP_PART = 20_000;
 
 /**
@@ -18,6 +19,8 @@ const SLOTS_A_SWEEP_PART = 20_000;
  * installed in the pool, adds slots to them, and takes erased slots out of them.
  */
 export class Generations {
+  /** For those that it opens from now on, as in `SharedGeneration`. */
+  lean = false;
   readonly #points: Points;
   readonly #pool: Pool<Reader>;
   readonly #kernel: Kernel;
@@ -39,7 +42,7 @@ export class Generations {
   /** An empty generation, which the caller holds. */
   async open(epoch: EpochData): Promise<Generation> {
     const { features } = this.#catalog;
-    const shared = createGeneration(++this.#lastId, epoch, this.#kernel);
+    const shared = { ...createGeneration(++this.#lastId, epoch, this.#kernel), lean: this.lean };
     const generation = new Generation(shared, this.#points.table, features);
     this.#holds.set(generation, 1);
     await this.#pool.each((reader) => reader.call('install', shared, features));
@@ -89,11 +92,11 @@ export class Generations {
     );
   }
 
-  /** Indexes every point of a pinned moment under an empty generation. `onProgress` may throw to stop. */
-  async fill(generation: Generation, moment: Moment, onProgress: (fraction: number) => void): Promise<void> {
-    const slots = this.#points.table.visibleSlots(moment);
+  /** Indexes many pinned slots under a generation that does not serve yet. `onProgress` may throw to stop. */
+  async fill(generation: Generation, slots: Uint32Array, onProgress: (fraction: number) => void): Promise<void> {
     await this.add(generation, slots, (done) => onProgress(done / slots.length));
-    await this.#pool.run((reader) => reader.call('pack', generation.shared.id));
+    if (slots.length > this.#points.slots * PACK_SHARE)
+      await this.#pool.run((reader) => reader.call('pack', generation.shared.id));
   }
 
   /** Frees a slot that no reader can see any more. */

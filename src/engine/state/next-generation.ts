@@ -69,7 +69,7 @@ export class NextGeneration implements Preview {
     await snapshots.read(async ({ moment }) => {
       this.#since = moment.revision;
       this.#generation = await generations.open(epoch);
-      await generations.fill(this.#generation, moment, (fraction) => {
+      await generations.fill(this.#generation, this.#state.points.table.visibleSlots(moment), (fraction) => {
         if (this.#dropped) throw closedError();
         onProgress?.(fraction);
       });

@@ -74,3 +74,7 @@ export function storeFile(dir: string): string {
 export function graphFile(dir: string): string {
   return join(resolve(dir), 'live-graph.bin');
 }
+
+export function indexFile(dir: string): string {
+  return join(resolve(dir), 'index.bin');
+}

@@ -1,24 +1,21 @@
 import assert from 'node:assert/strict';
+import { Floors } from '../index/floors.ts';
 import { Column } from '../memory/column.ts';
 import { Heap, Memory, wordOf } from '../memory/heap.ts';
 import { WordWriter } from '../memory/word-writer.ts';
 import type { PointTable } from '../points/point-table.ts';
+import { GONE } from '../points/versions.ts';
 import { type Scored, selectBest } from '../reading/query.ts';
 import { OverlapList } from './overlap-list.ts';
 import { TopK } from './top-k.ts';
 
 // An owner's block: this header, then its top k, then its list.
 const [WORDS, DEPTH, K, COMPLETE, LEAST, HEADER] = [0, 1, 2, 3, 4, 5];
-const UNREACHABLE = 0xffff;
 /** The place of a candidate that is not in the top k. */
 const OUTSIDE = 2 ** 30;
-/** The bits of an id's hash that a floor leaves out. */
-const TIE_STEP = 2 ** 20;
 
 /** Names the layout of a block and what it holds, which stored lists have too. Raise it with any change to those. */
 export const LAYOUT = 2;
-/** In place of a new slot, for a point that is no longer there. */
-export const GONE = 2 ** 32 - 1;
 const WORDS_A_CHUNK = 2 ** 18;
 
 /** Some owners, and their blocks end to end. */
@@ -66,14 +63,10 @@ export class CandidateLists {
   size = 0;
   /** Of the candidates. */
   readonly table: PointTable;
+  readonly floors = new Floors();
   readonly #priority: Priority | undefined;
   readonly #heap = new Heap();
   readonly #addresses = new Column(Uint32Array);
-  readonly #floorColumn = new Column(Uint16Array);
-  #floors = new Uint16Array(0);
-  /** For each owner, its floor in full, and the high bits of the hash that a point just at the floor must not be above. */
-  readonly #barColumn = new Column(Uint32Array, undefined, 2);
-  #bars = new Uint32Array(0);
   /** The block that is open. */
   #memory = new Memory(new ArrayBuffer(0));
   #at = 0;
@@ -85,11 +78,6 @@ export class CandidateLists {
     this.table = table;
     this.#list = new OverlapList(table);
     this.#top = new TopK(table);
-  }
-
-  /** For each owner, the least dot product that can matter to its list, capped to 16 bits. */
-  get floors(): Uint16Array {
-    return this.#floors;
   }
 
   /** `found` is the answer to a search for `keptFor(depth)` candidates. */
@@ -126,12 +114,12 @@ export class CandidateLists {
     this.#heap.free(this.#addresses.get(owner), this.#header(WORDS));
     this.#addresses.set(owner, 0);
     this.size--;
-    this.#floors[owner] = UNREACHABLE;
+    this.floors.close(owner);
   }
 
   /** Starts to bring the lists of the first `count` owners into the cache. */
   warmUp(owners: Uint32Array, count: number): void {
-    this.#heap.warmUp(this.#addresses.covering(this.#floors.length), owners, count);
+    this.#heap.warmUp(this.#addresses.covering(this.floors.capped.length), owners, count);
   }
 
   has(owner: number): boolean {
@@ -140,15 +128,18 @@ export class CandidateLists {
 
   /** Whether a new point belongs in the owner's list. The list itself need hardly ever be read. */
   admits(owner: number, slot: number, hash: number, dot: number): boolean {
-    if (!this.has(owner)) return false;
-    const floor = this.#bars[2 * owner];
-    if (dot !== floor) return dot > floor;
-    return hash / TIE_STEP < this.#bars[2 * owner + 1] + 1 && this.#open(owner) && this.#qualifies(slot, dot);
+    const known = this.floors.admits(owner, hash, dot);
+    if (known !== undefined || !this.#open(owner)) return known ?? false;
+    if (!this.#header(COMPLETE))
+      this.floors.setLastHash(owner, this.table.hashes.get(this.#list.slotAt(this.#list.count - 1)));
+    return this.#qualifies(slot, dot);
   }
 
   /** Returns whether the best k may have changed. */
   insert(owner: number, slot: number, dot: number, given: number): boolean {
-    if (!this.#open(owner) || !this.#qualifies(slot, dot)) return false;
+    if (!this.#open(owner)) return false;
+    // Asking in this way leaves the floor exact for a helper, which cannot read the list.
+    if (!this.admits(owner, slot, this.table.hashes.get(slot), dot)) return false;
     const score = this.#priority ? Math.fround(this.#priority(slot, given)) : given;
     const list = this.#list;
     const top = this.#top;
@@ -222,14 +213,14 @@ export class CandidateLists {
   *save(): Generator<SavedLists> {
     const chunk = new WordWriter();
     let owners: number[] = [];
-    for (let owner = 0; owner < this.#floors.length; owner++) {
+    for (let owner = 0; owner < this.floors.capped.length; owner++) {
       if (this.#open(owner)) {
         owners.push(owner);
         const [at, words] = [chunk.length, this.#header(WORDS)];
         chunk.reserve(words);
         copyWords(this.#memory.u32, this.#at, chunk.memory.u32, at, words);
       }
-      if (chunk.length < WORDS_A_CHUNK && owner < this.#floors.length - 1) continue;
+      if (chunk.length < WORDS_A_CHUNK && owner < this.floors.capped.length - 1) continue;
       yield { owners: Uint32Array.from(owners), blocks: chunk.words };
       [owners, chunk.length] = [[], 0];
     }
@@ -255,11 +246,6 @@ export class CandidateLists {
 
   /** Gives an owner that has no list a block, and makes that the open one. */
   #allocate(owner: number, words: number): void {
-    const known = this.#floors.length;
-    if (owner >= known) {
-      this.#floors = this.#floorColumn.covering(owner + 1).fill(UNREACHABLE, known);
-      this.#bars = this.#barColumn.covering(owner + 1);
-    }
     const address = this.#heap.allocate(words);
     this.#addresses.set(owner, address);
     this.#memory = this.#heap.memoryOf(address);
@@ -329,12 +315,7 @@ export class CandidateLists {
   }
 
   #setFloor(owner: number): void {
-    const complete = this.#header(COMPLETE) === 1;
-    const last = this.#list.count - 1;
-    const floor = complete ? this.#header(LEAST) : this.#list.dotAt(last);
-    this.#floors[owner] = Math.min(floor, UNREACHABLE);
-    this.#bars[2 * owner] = floor;
-    this.#bars[2 * owner + 1] = complete ? 2 ** 32 - 1 : this.table.hashes.get(this.#list.slotAt(last)) / TIE_STEP;
+    this.floors.set(owner, this.#header(COMPLETE) ? this.#header(LEAST) : this.#list.dotAt(this.#list.count - 1));
   }
 }
 

@@ -8,9 +8,11 @@ import { type Moment, PointTable, type SharedPointTable } from '../points/point-
 import type { Shard } from '../points/shard.ts';
 import type { PairMemo } from '../reading/pair-memo.ts';
 import type { Query, Scored } from '../reading/query.ts';
+import type { ScoredCandidates, SharedPiece } from '../reading/scored-search.ts';
 import { type ModelName, Scorers } from '../reading/scorers.ts';
 import type { Others, Subject } from '../scoring/subjects.ts';
 import type { Thread } from '../threads/thread.ts';
+import type { Helpers } from './helpers.ts';
 
 /** Where an edge worker puts what it makes. */
 export interface WorkerOutlets {
@@ -27,7 +29,7 @@ export interface WorkerSetup extends WorkerOutlets {
   graph: Config['graph'];
   /** The URL of a module that exports a `CreateSource` as `createSource`. */
   source: string;
-  /** How many readers may help it with a long run of searches. */
+  /** How many readers may help it with many points at once. */
   helpers: number;
 }
 
@@ -63,7 +65,7 @@ export interface Owners {
   index: SparseIndex;
   model: ModelName;
   /** Set when the owners are the slots of the very points that they draw on, and all have one query. */
-  memo?: PairMemo;
+  stored?: { memo: PairMemo; helpers: Helpers };
   targetOf(owner: number): Target;
   subjectOf(owner: number): Subject;
   subjectsOf(owners: Uint32Array, count: number): Others;
@@ -93,18 +95,21 @@ export interface CandidateSource {
 
 type Host = Pick<Thread<WorkerHost>, 'call'>;
 
-export type CreateSource = (generation: Generation, scorers: Scorers, host: Host, helpers: number) => CandidateSource;
+export type CreateSource = (generation: Generation, scorers: Scorers, host: Host) => CandidateSource;
 
 /** What a worker has open under one generation. */
 export interface Workspace {
   generation: Generation;
   scorers: Scorers;
   source: CandidateSource;
+  helpers: Helpers;
 }
 
 export async function openWorkspace(setup: WorkerSetup, host: Host, start: WorkerStart): Promise<Workspace> {
   const { createSource }: { createSource: CreateSource } = await import(setup.source);
   const generation = new Generation(start.generation, new PointTable(setup.table), start.features);
   const scorers = new Scorers(generation);
-  return { generation, scorers, source: createSource(generation, scorers, host, setup.helpers) };
+  const run = (piece: SharedPiece) => host.call('askView', 'findAndScore', piece) as Promise<ScoredCandidates>;
+  const helpers = { count: setup.helpers, run };
+  return { generation, scorers, source: createSource(generation, scorers, host), helpers };
 }

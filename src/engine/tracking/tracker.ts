@@ -6,7 +6,11 @@ import type { CandidateBatch } from '../reading/candidate-batch.ts';
 import type { Scored } from '../reading/query.ts';
 import type { Subject } from '../scoring/subjects.ts';
 import type { CandidateLists } from './candidate-lists.ts';
+import { share } from './helpers.ts';
 import type { CandidateSource, Owners, Written } from './source.ts';
+
+/** About how many lists a new point enters. */
+const USUAL_OWNERS = 100;
 
 /**
  * Keeps standing queries exact under writes. The dot product is symmetric, so one pass over the owners' index with a
@@ -46,60 +50,66 @@ export class Tracker {
     const matches = this.#matches;
     const changed = new Set<number>();
     const started = performance.now();
-    let done = 0;
-    const tooSlow = () => {
+    const tooSlow = (done: number) => {
       const spent = performance.now() - started;
-      done++;
       return spent > 200 && (spent / done) * (added.length + removed.length - done) > budget;
     };
 
-    for (const slot of removed) {
+    for (const [done, slot] of removed.entries()) {
       this.#reach(slot, subjectOf(slot));
       lists.warmUp(matches.slots, matches.count);
       for (let i = 0; i < matches.count; i++) {
         if (lists.remove(matches.slots[i], slot, matches.dots[i])) changed.add(matches.slots[i]);
       }
-      if (tooSlow()) return null;
+      if (tooSlow(done + 1)) return null;
     }
-    for (const slot of added) {
-      const subject = subjectOf(slot);
-      this.#reach(slot, subject);
-      this.#keepAdmitting(slot, this.#generation.sourceOf(subject));
-      const enter = ({ slots: owners, dots, scores, at, count }: Scored) => {
-        lists.warmUp(owners.subarray(at), count);
-        for (let i = at; i < at + count; i++)
-          if (lists.insert(owners[i], slot, dots[i], scores[i])) changed.add(owners[i]);
-      };
-      if (this.#owners.memo) this.#batch.addStored(slot, matches, enter);
-      else this.#batch.add(subject, matches, enter, this.#owners.subjectsOf(matches.slots, matches.count));
-      const giveUp = tooSlow();
-      if (this.#batch.full || giveUp) await this.#batch.flush();
-      if (giveUp) return null;
-    }
+    const enter = (slot: number, { slots: owners, dots, scores, at, count }: Scored) => {
+      lists.warmUp(owners.subarray(at), count);
+      for (let i = at; i < at + count; i++)
+        if (lists.insert(owners[i], slot, dots[i], scores[i])) changed.add(owners[i]);
+    };
+    const { stored, model } = this.#owners;
+    const piece = stored && {
+      generation: this.#generation.shared.id,
+      model,
+      memo: stored.memo.shared,
+      find: { floors: lists.floors.shared },
+    };
+    const whole = await share({
+      points: added,
+      pairsAPoint: USUAL_OWNERS,
+      here: (slot) => {
+        const subject = subjectOf(slot);
+        this.#reach(slot, subject);
+        this.#keepAdmitting(slot, this.#generation.sourceOf(subject));
+        const receive = (found: Scored) => enter(slot, found);
+        if (stored) this.#batch.addStored(slot, matches, receive);
+        else this.#batch.add(subject, matches, receive, this.#owners.subjectsOf(matches.slots, matches.count));
+        return this.#batch.full ? this.#batch.flush() : undefined;
+      },
+      away: piece && { helpers: stored.helpers, piece, receive: enter },
+      stop: (done) => tooSlow(removed.length + done),
+    });
     await this.#batch.flush();
-    return changed;
+    return whole ? changed : null;
   }
 
   #reach(slot: number, subject: Subject): void {
     const generation = this.#generation;
     const embedding =
       this.lists.table === generation.table ? generation.embeddingAt(slot) : generation.embeddingOf(subject);
-    this.#owners.index.reach(embedding, this.lists.floors, this.#matches);
+    this.#owners.index.reach(embedding, this.lists.floors.capped, this.#matches);
   }
 
   /** Narrows the matches to the owners whose lists want this point. */
   #keepAdmitting(slot: number, source: number): void {
-    const { slots: owners, dots, count } = this.#matches;
-    const hash = this.lists.table.hashes.get(slot);
-    let kept = 0;
-    for (let i = 0; i < count; i++) {
-      const owner = owners[i];
-      if (!this.lists.admits(owner, slot, hash, dots[i])) continue;
-      if (this.#owners.retrievalOf(owner).accept?.(slot) === false) continue;
-      if (source !== NO_SOURCE && source === this.#generation.sourceOf(this.#owners.subjectOf(owner))) continue;
-      owners[kept] = owner;
-      dots[kept++] = dots[i];
-    }
-    this.#matches.count = kept;
+    const [{ lists }, owners] = [this, this.#owners];
+    const hash = lists.table.hashes.get(slot);
+    this.#matches.keep(
+      (owner, dot) =>
+        lists.admits(owner, slot, hash, dot) &&
+        owners.retrievalOf(owner).accept?.(slot) !== false &&
+        (source === NO_SOURCE || source !== this.#generation.sourceOf(owners.subjectOf(owner))),
+    );
   }
 }

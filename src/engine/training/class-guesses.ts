@@ -1,11 +1,11 @@
 import { openClassifier } from '../classes/classifier.ts';
 import { keptClasses, maxClasses, pack } from '../classes/distribution.ts';
 import { evidenceReader } from '../classes/evidence.ts';
-import { fitClassifier } from '../classes/fit.ts';
 import { ClassAgreement, classColumns, type FittedClassifier } from '../classes/part.ts';
 import type { EpochData } from '../epoch/epoch-data.ts';
 import type { Matrix } from '../learners/examples.ts';
 import type { Values } from '../points/record.ts';
+import { fitClassifier } from './class-fit.ts';
 import { groupByLabel } from './supervision.ts';
 import type { Workbench } from './workbench.ts';
 
@@ -39,21 +39,15 @@ export function guessClasses(bench: Workbench, { features }: EpochData): ClassGu
   const slots = linked ? Array.from(bench.slots) : [...taught];
   const read = evidenceReader(bench.parts);
   const evidenceOf = (slot: number) => read(corpus.valuesOf(slot), corpus.table.idOf(slot));
-  const report = (fraction: number) => bench.report('learning the classes', fraction);
-  const points = slots.map((slot) => {
-    report(0);
-    return evidenceOf(slot);
-  });
   const labels = Int32Array.from(slots, (slot) => (taught.has(slot) ? numberOf(slot) : -1));
-  const result = fitClassifier(points, labels, numbers.size, report);
+  const result = fitClassifier(bench, { slots, labels, classes: numbers.size });
   if (!result) return null;
 
-  const heldOut = new Map([...result.heldOut].map(([point, probabilities]) => [slots[point], probabilities]));
   const classify = openClassifier(result.classifier);
   const guesses = new Map<number, Uint16Array | null>();
   function guessOf(slot: number): Uint16Array | null {
     if (!guesses.has(slot))
-      guesses.set(slot, packed(taught.has(slot) ? heldOut.get(slot) : classify(evidenceOf(slot))));
+      guesses.set(slot, packed(taught.has(slot) ? result?.heldOut.get(slot) : classify(evidenceOf(slot))));
     return guesses.get(slot) ?? null;
   }
 

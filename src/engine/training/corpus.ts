@@ -3,6 +3,7 @@ import type { Kernel } from '../options.ts';
 import { Catalog, type NumberedFeature } from '../points/catalog.ts';
 import { type Moment, PointTable, type SharedPointTable } from '../points/point-table.ts';
 import { readValues, type Values } from '../points/record.ts';
+import type { Crew, Job, Run } from './crew.ts';
 
 export interface JudgedPair {
   a: number;
@@ -34,29 +35,65 @@ export class Corpus {
   readonly table: PointTable;
   readonly catalog: Catalog;
   readonly moment: Moment;
-  /** Every point, by the hash of its id. */
-  readonly slots: Uint32Array;
-  /** From slot to label, in the order of `slots`. */
-  readonly labels = new Map<number, string>();
   readonly judgements: JudgedPair[];
-  /** How many points the graph has. */
-  readonly size: number;
+  readonly #shared: SharedCorpus;
+  readonly #crew: Crew | undefined;
+  #slots: Uint32Array | undefined;
+  #labels: Map<number, string> | undefined;
 
-  constructor(shared: SharedCorpus) {
+  constructor(shared: SharedCorpus, crew?: Crew) {
+    this.#shared = shared;
+    this.#crew = crew;
     this.config = shared.config;
     this.kernel = shared.kernel;
     this.table = new PointTable(shared.table);
     this.catalog = new Catalog(shared.features);
     this.moment = shared.moment;
     this.judgements = shared.judgements;
-    const hashes = this.table.hashes.covering(shared.moment.slots);
-    this.slots = this.table.visibleSlots(shared.moment).sort((a, b) => hashes[a] - hashes[b]);
-    this.size = shared.size ?? this.slots.length;
-    const labels = new Map(shared.labelled.labels.map((label, i) => [shared.labelled.slots[i], label]));
-    for (const slot of labels.size > 0 ? this.slots : []) {
-      const label = labels.get(slot);
-      if (label !== undefined) this.labels.set(slot, label);
+  }
+
+  /** Every point, by the hash of its id. A member of the crew never asks, and is spared the sorting. */
+  get slots(): Uint32Array {
+    if (this.#slots) return this.#slots;
+    const hashes = this.table.hashes.covering(this.moment.slots);
+    this.#slots = this.table.visibleSlots(this.moment).sort((a, b) => hashes[a] - hashes[b]);
+    return this.#slots;
+  }
+
+  /** How many points the graph has. */
+  get size(): number {
+    return this.#shared.size ?? this.slots.length;
+  }
+
+  /** From slot to label, in the order of `slots`. */
+  get labels(): ReadonlyMap<number, string> {
+    if (this.#labels) return this.#labels;
+    const { labelled } = this.#shared;
+    const given = new Map(labelled.labels.map((label, i) => [labelled.slots[i], label]));
+    const slots = given.size > 0 ? this.slots.filter((slot) => given.has(slot)) : [];
+    this.#labels = new Map(Array.from(slots, (slot) => [slot, given.get(slot) as string]));
+    return this.#labels;
+  }
+
+  /** Runs a job on every core that fitting has. Without `receive`, it gives the pieces' results in order. */
+  spread<Setup, Piece, Result>(
+    job: Job<Setup, Piece, Result>,
+    run: Run<Setup, Piece>,
+    receive?: (result: Result) => void,
+  ): Result[] {
+    const results: Result[] = [];
+    const take = receive ?? ((result: Result, index: number) => (results[index] = result));
+    if (this.#crew) this.#crew.run(this, job, run, take);
+    else {
+      let done = 0;
+      const tick = () => run.report(done / run.pieces.length);
+      const work = job.open(this, run.setup, tick);
+      for (; done < run.pieces.length; done++) {
+        tick();
+        take(work(run.pieces[done]), done);
+      }
     }
+    return results;
   }
 
   valuesOf(slot: number): Values {

@@ -14,6 +14,7 @@ import { findValue, readValue } from '../points/record.ts';
 import { defaultModel } from '../scoring/default-model.ts';
 import { PairFeatures } from '../scoring/pair-features.ts';
 import type { Corpus } from './corpus.ts';
+import { type Job, stretchesOf } from './crew.ts';
 
 /** Says how far a stage has come. It throws when the fit has been called off, so long loops must call it often. */
 export type Report = (stage: string, fraction: number) => void;
@@ -25,6 +26,38 @@ const MOST_SAMPLED = 20_000;
 const MOST_KEYS = 12e6;
 const COUNTED_AT_ONCE = 25_000;
 
+type Keys = Record<'buckets' | 'terms' | 'searched', Float64Array>;
+
+/** Gives every bucket and term of some points, once for each point that has it. */
+export const keyGathering: Job<Parameters<typeof bindParts>[0], Uint32Array, Keys> = {
+  module: 'training/fit-statistics',
+  name: 'keyGathering',
+  open(corpus, binding) {
+    const parts = bindParts(binding, corpus.catalog, corpus.kernel).filter(
+      ({ kind }) => kind !== 'field' && kind !== 'rule',
+    );
+    const searchPostings = new SearchPostings(corpus.catalog.features);
+    return (slots) => {
+      const [buckets, terms, searched]: number[][] = [[], [], []];
+      for (const slot of slots) {
+        const [id, values] = [corpus.table.idOf(slot), corpus.valuesOf(slot)];
+        for (const { comparer, share, valueIn } of parts) {
+          const value = valueIn(values);
+          if (value === undefined) continue;
+          if (share > 0) comparer.buckets(value, id, buckets);
+          comparer.terms?.(value, id, terms);
+        }
+        for (const bucket of searchPostings.bucketsOf(values)) searched.push(bucket);
+      }
+      return {
+        buckets: new Float64Array(buckets),
+        terms: new Float64Array(terms),
+        searched: new Float64Array(searched),
+      };
+    };
+  },
+};
+
 /** The part of an epoch that needs no training: bucketing, the IDF tables and the filters, with the default model. */
 export function fitStatistics(corpus: Corpus, report: Report, version: ColumnsVersion = 2): Draft {
   const { config } = corpus;
@@ -32,33 +65,22 @@ export function fitStatistics(corpus: Corpus, report: Report, version: ColumnsVe
   const { features, fields } = fitFeatures(corpus);
   // Training fills in the rarities of the evidence, once it knows which points to count as one.
   const evidence = { fields, rarities: fitIdfTable(new CountTable(), 0, plainIdf) };
-  const parts = bindParts({ features, version, evidence, classes: null, link }, corpus.catalog, corpus.kernel);
-  const counting = parts.filter(({ kind }) => kind !== 'field' && kind !== 'rule');
+  const binding = { features, version, evidence, classes: null, link };
+  const parts = bindParts(binding, corpus.catalog, corpus.kernel);
   const [buckets, terms] = [new CountTable(), new CountTable()];
-  const keys: number[] = [];
   let [counted, met] = [0, 0];
-  const drainInto = (table: CountTable) => {
-    for (let i = 0; i < keys.length; i++) table.add(keys[i]);
-    met += keys.length;
-    keys.length = 0;
-  };
-  const searchPostings = new SearchPostings(corpus.catalog.features);
   const most = Math.min(corpus.slots.length, MOST_COUNTED);
   while (counted < most && met < MOST_KEYS) {
     // Walking memory in order is faster, and counts do not depend on the order.
-    for (const slot of corpus.slots.slice(counted, counted + COUNTED_AT_ONCE).sort()) {
-      if (counted++ % 256 === 0) report('counting buckets', Math.min(1, Math.max(counted / most, met / MOST_KEYS)));
-      const [id, values] = [corpus.table.idOf(slot), corpus.valuesOf(slot)];
-      for (const { comparer, share, valueIn } of counting) {
-        const value = valueIn(values);
-        if (value === undefined) continue;
-        if (share > 0) comparer.buckets(value, id, keys);
-        drainInto(buckets);
-        comparer.terms?.(value, id, keys);
-        drainInto(terms);
-      }
-      for (const bucket of searchPostings.bucketsOf(values)) terms.add(bucket);
-    }
+    const slots = corpus.slots.slice(counted, counted + COUNTED_AT_ONCE).sort();
+    const progress = () => report('counting buckets', Math.min(1, Math.max(counted / most, met / MOST_KEYS)));
+    corpus.spread(keyGathering, { setup: binding, pieces: stretchesOf(slots, 500), report: progress }, (keys) => {
+      buckets.addAll(keys.buckets);
+      terms.addAll(keys.terms);
+      terms.addAll(keys.searched);
+      met += keys.buckets.length + keys.terms.length;
+    });
+    counted += slots.length;
   }
 
   const points = corpus.size;

@@ -1,7 +1,7 @@
 import type { Config } from '../config.ts';
-import { type Model, range, selectRows } from '../learners/examples.ts';
-import { type Family, families } from './families.ts';
-import type { Report } from './fit-statistics.ts';
+import { type Examples, type Model, range, selectRows } from '../learners/examples.ts';
+import type { Job } from './crew.ts';
+import { type Family, type FitContext, families } from './families.ts';
 import type { Check } from './matching/accuracy.ts';
 import {
   areaUnderCurve,
@@ -13,6 +13,7 @@ import {
   type Outcomes,
 } from './measures.ts';
 import type { Lesson } from './pairs.ts';
+import type { Workbench } from './workbench.ts';
 
 export const FOLDS = 5;
 /** Folds are tried until this many pairs of the rarer kind have been held out. */
@@ -47,6 +48,29 @@ export interface Trial {
   judgedOnly: boolean;
 }
 
+/** A family, and the rows to fit it on and to test it on. */
+interface Attempt {
+  family: Family;
+  taught: number[];
+  tested: number[];
+}
+
+/** Gives the cost of each size of model, and its logits for the tested rows. */
+export const crossValidating: Job<
+  Omit<FitContext, 'tick'> & { examples: Examples },
+  Attempt,
+  { cost: number; logits: Float32Array }[]
+> = {
+  module: 'training/selection',
+  name: 'crossValidating',
+  open:
+    (_, { examples, ...context }, tick) =>
+    ({ family, taught, tested }) => {
+      const { models, logits } = families[family](selectRows(examples, taught), { ...context, tick });
+      return logits(selectRows(examples, tested)).map((own, size) => ({ cost: models[size].cost, logits: own }));
+    },
+};
+
 function grade(logits: Float32Array, outcomes: Outcomes): Grades {
   return {
     auc: areaUnderCurve(logits, outcomes) ?? 0.5,
@@ -62,7 +86,7 @@ function grade(logits: Float32Array, outcomes: Outcomes): Grades {
 export function selectModel(
   lesson: Lesson,
   { folds, untrained, config, judgedOnly }: Trial,
-  report: Report,
+  { corpus, report }: Workbench,
 ): Selection | null {
   const { pairs, targets, priors } = lesson;
   const names = (Object.keys(families) as Family[]).filter(
@@ -73,6 +97,7 @@ export function selectModel(
     return Math.min(similar, rows.length - similar);
   };
   const trials = new Map<string, { family: Family; size: number; cost: number; logits: number[][] }>();
+  const pieces: Attempt[] = [];
   let held: number[] = [];
   for (let fold = 0; fold < FOLDS && rarerCount(held) < ENOUGH_HELD_OUT; fold++) {
     const inFold = (slot: number) => folds.get(slot) === fold;
@@ -80,14 +105,16 @@ export function selectModel(
     const tested = range(lesson.rows).filter((row) => inFold(pairs[row].a) && pairs[row].source !== 'copy');
     if (rarerCount(taught) === 0 || tested.length === 0) continue;
     held = held.concat(tested);
-    const [training, testing] = [selectRows(lesson, taught), selectRows(lesson, tested)];
-    for (const family of names) {
-      const fit = families[family](training, { config, priors, tick: () => report('training', fold / (FOLDS + 1)) });
-      for (const [size, logits] of fit.logits(testing).entries()) {
-        const trial = trials.get(`${family} ${size}`) ?? { family, size, cost: fit.models[size].cost, logits: [] };
-        trial.logits.push(Array.from(logits));
-        trials.set(`${family} ${size}`, trial);
-      }
+    for (const family of names) pieces.push({ family, taught, tested });
+  }
+  const { rows: count, width, values, weights } = lesson;
+  const setup = { examples: { rows: count, width, values, targets, weights }, config, priors };
+  const attempts = corpus.spread(crossValidating, { setup, pieces, report: (done) => report('training', done * 0.8) });
+  for (const [i, { family }] of pieces.entries()) {
+    for (const [size, { cost, logits }] of attempts[i].entries()) {
+      const trial = trials.get(`${family} ${size}`) ?? { family, size, cost, logits: [] };
+      trial.logits.push(Array.from(logits));
+      trials.set(`${family} ${size}`, trial);
     }
   }
   if (rarerCount(held) === 0) return null;
@@ -115,7 +142,7 @@ export function selectModel(
     grades: grade(logits, tested),
     untrained: grade(untrained.logits(tested), tested),
     refit() {
-      const tick = () => report('training', FOLDS / (FOLDS + 1));
+      const tick = () => report('training', 0.8);
       return calibrate(families[best.family](lesson, { config, priors, tick }).models[best.size], best.calibration);
     },
   };

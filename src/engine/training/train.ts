@@ -78,7 +78,7 @@ function trainOn(indexed: Workbench, statistics: Draft): EpochData {
   const shortfall = shortfallOf(lesson);
   if (shortfall) return refuse(shortfall);
   const plan = { folds: supervision.folds(FOLDS), untrained, config: config.model, judgedOnly: !labelled };
-  const selection = selectModel(lesson, plan, bench.report);
+  const selection = selectModel(lesson, plan, bench);
   if (!selection)
     return refuse(
       labelled

@@ -1,10 +1,11 @@
 import type { Part } from '../embedding/part.ts';
 import type { EpochData } from '../epoch/epoch-data.ts';
-import { createGeneration, Generation, type Target } from '../epoch/generation.ts';
+import { createGeneration, Generation, type SharedGeneration, type Target } from '../epoch/generation.ts';
 import { Matches } from '../index/sparse-index.ts';
 import type { Matrix } from '../learners/examples.ts';
 import type { Subject } from '../scoring/subjects.ts';
 import type { Corpus } from './corpus.ts';
+import { type Job, stretchesOf } from './crew.ts';
 import type { Report } from './fit-statistics.ts';
 
 /** A point, and those that it is to be compared with. */
@@ -12,6 +13,44 @@ export interface Fan {
   anchor: Target;
   others: readonly Target[];
 }
+
+interface Search {
+  limit: number;
+  boosts: readonly number[] | null;
+}
+
+const matches = new Matches();
+
+function candidatesOf(corpus: Corpus, generation: Generation, slot: number, { limit, boosts }: Search): number[] {
+  const [id, values] = [corpus.table.idOf(slot), corpus.valuesOf(slot)];
+  const query = boosts ? generation.embedder.boosted(id, values, boosts) : generation.embedder.embed(id, values);
+  generation.retrieve(query, slot, corpus.moment, { limit, least: 1 }, matches);
+  return Array.from(matches.slots.subarray(0, matches.count));
+}
+
+export const generationIn = (corpus: Corpus, shared: SharedGeneration) =>
+  new Generation(shared, corpus.table, corpus.catalog.features);
+
+export const indexing: Job<SharedGeneration, Uint32Array, void> = {
+  module: 'training/workbench',
+  name: 'indexing',
+  open(corpus, shared) {
+    const generation = generationIn(corpus, shared);
+    return (slots) => {
+      for (const slot of slots)
+        generation.addEmbedding(slot, generation.embedder.embed(corpus.table.idOf(slot), corpus.valuesOf(slot)));
+    };
+  },
+};
+
+export const searching: Job<Search & { generation: SharedGeneration }, Uint32Array, number[][]> = {
+  module: 'training/workbench',
+  name: 'searching',
+  open(corpus, search) {
+    const generation = generationIn(corpus, search.generation);
+    return (slots) => Array.from(slots, (slot) => candidatesOf(corpus, generation, slot, search));
+  },
+};
 
 /** What training asks of an index: candidates, and their pair features. */
 export class Workbench {
@@ -23,7 +62,6 @@ export class Workbench {
   /** The parts that need no labels, and the columns that they give. */
   readonly parts: Part[];
   readonly columns: string[];
-  readonly #matches = new Matches();
 
   constructor(corpus: Corpus, generation: Generation, report: Report, slots = corpus.slots) {
     this.corpus = corpus;
@@ -43,12 +81,14 @@ export class Workbench {
     report: Report,
     work: (bench: Workbench) => Result,
   ): Result {
-    const generation = new Generation(createGeneration(0, epoch, corpus.kernel), corpus.table, corpus.catalog.features);
+    const generation = generationIn(corpus, createGeneration(0, epoch, corpus.kernel));
     try {
-      for (const [done, slot] of slots.toSorted().entries()) {
-        if (done % 256 === 0) report('indexing a sample', done / slots.length);
-        generation.addEmbedding(slot, generation.embedder.embed(corpus.table.idOf(slot), corpus.valuesOf(slot)));
-      }
+      const pieces = stretchesOf(slots.toSorted(), 256);
+      corpus.spread(indexing, {
+        setup: generation.shared,
+        pieces,
+        report: (done) => report('indexing a sample', done),
+      });
       return work(new Workbench(corpus, generation, report, slots));
     } finally {
       generation.index.destroy();
@@ -59,21 +99,19 @@ export class Workbench {
   under(epoch: EpochData): Workbench {
     const { corpus, generation } = this;
     const shared = createGeneration(0, epoch, corpus.kernel, generation.shared.index, generation.shared.sources);
-    return new Workbench(
-      corpus,
-      new Generation(shared, corpus.table, corpus.catalog.features),
-      this.report,
-      this.slots,
-    );
+    return new Workbench(corpus, generationIn(corpus, shared), this.report, this.slots);
   }
 
   /** Best first. Searching with `boosts` finds what an index with shares so multiplied would, and saves building it. */
   candidates(slot: number, limit: number, boosts: readonly number[] | null = null): number[] {
-    const { generation, corpus } = this;
-    const [id, values] = [corpus.table.idOf(slot), corpus.valuesOf(slot)];
-    const query = boosts ? generation.embedder.boosted(id, values, boosts) : generation.embedder.embed(id, values);
-    generation.retrieve(query, slot, this.corpus.moment, { limit, least: 1 }, this.#matches);
-    return Array.from(this.#matches.slots.subarray(0, this.#matches.count));
+    return candidatesOf(this.corpus, this.generation, slot, { limit, boosts });
+  }
+
+  /** The same for many points, on every core. */
+  allCandidates(slots: Uint32Array, limit: number, boosts: readonly number[] | null, stage: string): number[][] {
+    const setup = { generation: this.generation.shared, limit, boosts };
+    const report = (done: number) => this.report(stage, done);
+    return this.corpus.spread(searching, { setup, pieces: stretchesOf(slots, 64), report }).flat();
   }
 
   /** A row for each pair of each fan, in order. `spare` adds that many columns of zeros. */

@@ -4,7 +4,7 @@ import type { EngineOptions } from '../options.ts';
 import { type Members, membersIn, type Selection, selectSlots } from '../points/listing.ts';
 import { WHOLE_GRAPH } from '../points/shard.ts';
 import { neighborsIn, PAIRS_A_PIECE, type Query, queriesIn, type Ranking, withLabelFilter } from '../reading/query.ts';
-import type { ScoredCandidates, ScoredSearch } from '../reading/scored-search.ts';
+import type { ScoredCandidates, SharedPiece } from '../reading/scored-search.ts';
 import type { GraphState } from '../state/graph-state.ts';
 import type { Snapshot } from '../state/snapshots.ts';
 import { mapPaced } from '../threads/pacer.ts';
@@ -112,9 +112,9 @@ class LocalView implements View {
     return { changes: { left, joined }, joinedIds: ids.filter((_, i) => after[i] !== null) };
   }
 
-  /** For a worker that has many searches to make. */
-  searchAndScore(search: ScoredSearch): Promise<ScoredCandidates> {
-    return this.#views.state.readers.run((reader) => reader.call('searchAndScore', search), { background: true });
+  /** For an edge worker that has many points to deal with. */
+  findAndScore(piece: SharedPiece): Promise<ScoredCandidates> {
+    return this.#views.state.readers.run((reader) => reader.call('findAndScore', piece), { background: true });
   }
 
   async sample(): Promise<Sample> {

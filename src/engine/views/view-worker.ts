@@ -9,7 +9,7 @@ export class ViewWorker<Service> {
   readonly #thread: Thread<Service>;
   #view: View | undefined;
 
-  constructor({ state, shard, sourceModule }: Views, module: string, { port, file }: WorkerOutlets = {}, niceness = 0) {
+  constructor({ state, shard, sourceModule }: Views, module: string, { port, file }: WorkerOutlets = {}) {
     const { points, config, inline, readers, log, fail } = state;
     const source = moduleUrl(sourceModule, inline);
     this.#thread = startThread<Service, WorkerSetup, string, WorkerHost>({
@@ -18,7 +18,6 @@ export class ViewWorker<Service> {
       ports: port && [port],
       host: { askView: (method, ...args) => (this.#view as unknown as Methods)[method](...args) },
       inline,
-      niceness,
       onEvent: (warning) => log.warn(warning),
       onDeath: fail,
     });

@@ -7,6 +7,7 @@ import type { EdgeRun, Inbox } from './inbox.ts';
 import { Journal } from './journal.ts';
 
 const PART_EDGES = 2_000;
+const BUSY_MS = 100;
 /** However small the graph, the journal goes back this many edges. */
 const HISTORY_EDGES = 2 ** 20;
 
@@ -42,11 +43,17 @@ export class EdgeReaders {
   /** Signs cursors, so that one from another run is known for what it is. */
   readonly #secret = randomInt(2 ** 31);
   #writing = true;
+  #busyUntil = 0;
 
   constructor(nodes: Nodes, inbox: Inbox) {
     this.journal = new Journal(inbox);
     this.#nodes = nodes;
     this.#k = inbox.k;
+  }
+
+  /** Whether some reader is taking one part of a long change after another. */
+  get areBusy(): boolean {
+    return performance.now() < this.#busyUntil;
   }
 
   open(reader: string, cursor: string): void {
@@ -104,6 +111,7 @@ export class EdgeReaders {
       after: [],
     };
     part.partial = this.#fill(part, place);
+    if (part.partial) this.#busyUntil = performance.now() + BUSY_MS;
     part.cursor = this.#format(part.partial ? place : { ...place, from: place.to, next: 0 });
     this.#cursors.set(reader, part.cursor);
     return part.reset || underWay || part.sources.length > 0 ? part : undefined;

@@ -32,10 +32,9 @@ export class LinkModel implements Model {
 
   write(writer: ModelWriter): string {
     const apply = (operator: string, ...inputs: string[]) => writer.apply(operator, inputs);
-    const shortfall = apply('Sub', writer.constant([VETO.from]), writeFormula(writer, this.#relatives));
-    const veto = apply('Mul', apply('Relu', shortfall), writer.constant([VETO.slope]));
-    const odds = apply('Sub', writeFormula(writer, this.#weighed), veto);
-    return apply('Mul', apply('Asinh', apply('Div', odds, writer.constant([KNEE]))), writer.constant([KNEE]));
+    const shortfall = writer.line(writeFormula(writer, this.#relatives), -1, VETO.from);
+    const odds = apply('Sub', writeFormula(writer, this.#weighed), writer.line(apply('Relu', shortfall), VETO.slope));
+    return writer.line(apply('Asinh', writer.line(odds, 1 / KNEE)), KNEE);
   }
 }
 

@@ -1,16 +1,71 @@
 import { CountTable } from '../../embedding/count-table.ts';
 import { fitIdfTable, type IdfTable, plainIdf } from '../../embedding/idf-table.ts';
+import type { SharedGeneration } from '../../epoch/generation.ts';
 import type { Field } from '../../evidence/field.ts';
 import { keyIn } from '../../evidence/fields.ts';
 import { keepDistinct } from '../../features/distinct.ts';
 import { tokenize } from '../../features/tokens.ts';
-import type { Workbench } from '../workbench.ts';
+import { startOf } from '../../points/lists.ts';
+import { type Job, stretchesOf } from '../crew.ts';
+import { generationIn, type Workbench } from '../workbench.ts';
 import { Entities } from './entities.ts';
 
 /** Whether few things share a value of the field, so that it can tell what a row is. */
 export const isDistinctive = ({ role }: Field) => role !== 'attribute' && role !== 'list' && role !== 'incidental';
 
 const MOST_ROWS_FOR_REPEATS = 300;
+
+const POINTS_A_PIECE = 500;
+
+interface Reading {
+  /** For each field, how many of the points have it. */
+  present: number[];
+  /** For each point, its telling values as one text, and how many they are. */
+  prints: { print: string; filled: number }[];
+  /** The points' terms, end to end. */
+  terms: Float64Array;
+  ends: Uint32Array;
+  /** The keys of the sample's first points. */
+  rows: (string | undefined)[][];
+}
+
+export const valueReading: Job<
+  { generation: SharedGeneration; fields: Field[] },
+  { slots: Uint32Array; first: number },
+  Reading
+> = {
+  module: 'training/matching/census',
+  name: 'valueReading',
+  open(corpus, { generation, fields }) {
+    const { parts } = generationIn(corpus, generation);
+    const features = parts.flatMap(({ kind, feature }) => (kind === 'feature' && feature) || []);
+    const comparing = parts.filter(({ kind }) => kind === 'field');
+    return ({ slots, first }) => {
+      const reading: Omit<Reading, 'terms' | 'ends'> = { present: fields.map(() => 0), prints: [], rows: [] };
+      const terms: number[] = [];
+      const ends = slots.map((slot, at) => {
+        const values = corpus.valuesOf(slot);
+        const keys = fields.map((field, i) => {
+          // Equal vectors are found by comparing them, which is quicker than spelling them out.
+          const isVector = features[i].type === 'vector';
+          const key = (isVector ? values[features[i].number] && `${first + at}` : keyIn(values, field, features[i])) as
+            | string
+            | undefined;
+          if (key === undefined) return key;
+          reading.present[i]++;
+          comparing[i].comparer.terms?.(comparing[i].valueIn(values), '', terms);
+          return key;
+        });
+        const told = keys.filter((_, i) => fields[i].role !== 'incidental');
+        reading.prints.push({ print: told.join('\n'), filled: told.filter((key) => key !== undefined).length });
+        if (first + at < MOST_ROWS_FOR_REPEATS)
+          reading.rows.push(keys.map((key, i) => (features[i].type === 'vector' ? undefined : key)));
+        return terms.length;
+      });
+      return { ...reading, terms: new Float64Array(terms), ends };
+    };
+  },
+};
 
 /** What one reading of a sample's values shows, before any two points are compared. */
 export class Census {
@@ -22,37 +77,20 @@ export class Census {
   readonly repeats: number[][];
   readonly #terms: Float64Array[] = [];
 
-  constructor({ corpus, slots, parts, report }: Workbench, fields: Field[]) {
-    const features = parts.flatMap(({ feature }) => feature ?? []);
-    const comparing = parts.filter(({ kind }) => kind === 'field');
+  constructor({ corpus, slots, generation, report }: Workbench, fields: Field[]) {
     const telling = fields.map(({ role }) => role !== 'incidental');
-    const present = fields.map(() => 0);
-    const rows: (string | undefined)[][] = [];
-    const prints: { print: string; filled: number }[] = [];
-    for (const [point, slot] of slots.entries()) {
-      if (point % 256 === 0) report('counting values', point / slots.length);
-      const values = corpus.valuesOf(slot);
-      // Equal vectors are found by comparing them, which is quicker than spelling them out.
-      const keys = fields.map(
-        (field, i) =>
-          (features[i].type === 'vector'
-            ? values[features[i].number] && `${point}`
-            : keyIn(values, field, features[i])) as string | undefined,
-      );
-      const terms: number[] = [];
-      for (const [i, { comparer, valueIn }] of comparing.entries()) {
-        if (keys[i] === undefined) continue;
-        present[i]++;
-        comparer.terms?.(valueIn(values), '', terms);
-      }
-      this.#terms.push(Float64Array.from(terms));
-      const told = keys.filter((_, i) => telling[i]);
-      prints.push({ print: told.join('\n'), filled: told.filter((key) => key !== undefined).length });
-      if (point < MOST_ROWS_FOR_REPEATS)
-        rows.push(keys.map((key, i) => (features[i].type === 'vector' ? undefined : key)));
+    const pieces = stretchesOf(slots, POINTS_A_PIECE).map((some, i) => ({ slots: some, first: i * POINTS_A_PIECE }));
+    const setup = { generation: generation.shared, fields };
+    const read = corpus.spread(valueReading, { setup, pieces, report: (done) => report('counting values', done) });
+    const prints = read.flatMap((piece) => piece.prints);
+    for (const { terms, ends } of read) {
+      for (let i = 0; i < ends.length; i++) this.#terms.push(terms.subarray(startOf({ ends }, i), ends[i]));
     }
-    this.coverage = present.map((count) => count / slots.length);
-    this.repeats = findRepeats(rows, fields.length);
+    this.coverage = fields.map((_, i) => read.reduce((sum, { present }) => sum + present[i], 0) / slots.length);
+    this.repeats = findRepeats(
+      read.flatMap(({ rows }) => rows),
+      fields.length,
+    );
 
     const usual = this.coverage.reduce((sum, share, i) => sum + (telling[i] ? share : 0), 0);
     const firsts = new Map<string, number>();

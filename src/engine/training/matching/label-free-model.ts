@@ -99,7 +99,7 @@ export class LabelFreeModel implements Model {
       priorAgainstRelatives,
     );
     const excess = apply('Relu', apply('Sub', strangers, relatives));
-    let odds = caution === 0 ? strangers : apply('Sub', strangers, apply('Mul', excess, constant([caution])));
+    let odds = caution === 0 ? strangers : apply('Sub', strangers, writer.line(excess, caution));
     // An operator costs a query more than its arithmetic does, so those for judgements are left out until there are some.
     if (shift !== 0 || fields.some(({ gain, adjustments }) => gain !== 0 || adjustments.some(Boolean))) {
       const gains = sum(
@@ -112,10 +112,10 @@ export class LabelFreeModel implements Model {
     }
 
     const similarity = writer.columns(0, 1);
-    const tieBreak = apply('Mul', similarity, constant([TIE_SLOPE]));
-    const spread = apply('Relu', apply('Min', odds, apply('Mul', excess, constant([SPREAD]))));
+    const tieBreak = writer.line(similarity, TIE_SLOPE);
+    const spread = apply('Relu', apply('Min', odds, writer.line(excess, SPREAD)));
     const weight = apply('Add', apply('Add', odds, spread), tieBreak);
-    const duplicate = apply('Min', apply('Asinh', weight), apply('Mul', weight, constant([TEMPERING])));
+    const duplicate = apply('Min', apply('Asinh', weight), writer.line(weight, TEMPERING));
     return apply('Max', duplicate, writer.affine(similarity, [RELATED.slope], [RELATED.bias]));
   }
 }

@@ -46,9 +46,10 @@ export class CandidateSearch {
   searchAll(boosts: number[] | null): void {
     this.#boosts = boosts;
     this.#reached.clear();
-    for (const [done, point] of [...this.#searched].entries()) {
-      this.#bench.report('looking for duplicates', done / this.#searched.size);
-      this.#search(point, CANDIDATES);
+    const [bench, points] = [this.#bench, [...this.#searched]];
+    const slots = Uint32Array.from(points, (point) => bench.slots[point]);
+    for (const [i, found] of bench.allCandidates(slots, CANDIDATES, boosts, 'looking for duplicates').entries()) {
+      for (const slot of found) this.pairs.add(points[i], this.#places[slot]);
     }
   }
 

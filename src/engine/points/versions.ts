@@ -1,7 +1,9 @@
 import { hashWords } from '../hash.ts';
 import { Column } from '../memory/column.ts';
-import type { PointTable } from '../points/point-table.ts';
-import { GONE } from '../tracking/candidate-lists.ts';
+import type { PointTable } from './point-table.ts';
+
+/** In place of a new slot, for a point that is no longer there. */
+export const GONE = 2 ** 32 - 1;
 
 /** For each slot, the hash of its id and a digest of its record. The digest is 0 for a slot that does not count. */
 export interface SavedVersions {
@@ -10,8 +12,8 @@ export interface SavedVersions {
 }
 
 /**
- * Which version of which point each slot of the lists stands for. Slots are given out afresh at every start, so stored
- * lists find their points again by content, and need no log of the writes that they missed.
+ * Which version of which point each slot stands for. Slots are given out afresh at every start, so a stored index or
+ * live graph finds its points again by content, and needs no log of the writes that it missed.
  */
 export class Versions {
   readonly #table: PointTable;
