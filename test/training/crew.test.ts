@@ -17,11 +17,11 @@ test.each([
   ],
 ])('a fit on several threads gives the model of a fit on one, with %s', async (_, types, points, labelOf, model) => {
   const ids = points.slice(-200).map(({ id }) => id);
-  const fit = async (threads) => {
+  const fitOn = async (threads) => {
     const { engine, epoch } = await fitted(types, points, { labelOf, threads });
     return { model: epoch.model, auc: epoch.auc, neighbors: await allNeighborhoods(engine, ids) };
   };
-  const [shared, alone] = await Promise.all([fit(3), fit(0)]);
+  const [shared, alone] = await Promise.all([fitOn(3), fitOn(0)]);
   expect(shared).toEqual(alone);
   expect(shared.model).toEqual(model);
 });
