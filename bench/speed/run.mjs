@@ -4,7 +4,7 @@ import { mkdirSync, rmSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { loadAddon } from '../../dist/engine/native/addon.js';
 import { copyOf, scratch } from './graphs.mjs';
-import { measureIndex } from './index.mjs';
+import { measureIndex, measurePeers } from './index.mjs';
 import { isolated } from './measure.mjs';
 import { plot } from './plots.mjs';
 import { bulkLoad, describedQueries, requestRates, restartAndMemory, subscriptionLatency } from './server.mjs';
@@ -39,29 +39,31 @@ function bestOfEach(results, recall) {
   });
 }
 
-async function indexRows(workload, withPeers) {
+async function indexRows(workload) {
   await graphOf(workload);
-  const { postings, megahertz, peers, ...own } = await measureIndex(workload, { peers: withPeers });
-  const ours = own[loadAddon().kernels()[0]];
-  const rows = [
-    ...Object.entries(own).map(([peer, microseconds]) => ({ peer, microseconds, recall: 1 })),
-    ...bestOfEach(peers, 0.99),
-  ];
-  return rows.map((row) => ({
+  const { postings, megahertz, ...own } = await measureIndex(workload);
+  return Object.entries(own).map(([kernel, microseconds]) => ({
     workload,
     postings,
-    ...row,
-    timesKith: row.microseconds / ours,
-    cyclesAPosting: (row.microseconds * megahertz) / postings,
+    kernel,
+    microseconds,
+    timesKith: microseconds / own[loadAddon().kernels()[0]],
+    cyclesAPosting: (microseconds * megahertz) / postings,
   }));
 }
 
+async function peerRows(workload) {
+  await graphOf(workload);
+  const { own, peers } = await measurePeers(workload);
+  const rows = [{ peer: 'Kith', microseconds: own, recall: 1 }, ...bestOfEach(peers, 0.99)];
+  return rows.map((row) => ({ workload, ...row, timesKith: row.microseconds / own }));
+}
+
 const parts = {
-  index: (workloads = ['wordnet', 'wordnet-text', 'fashion', PAPERS]) =>
-    each(workloads, (workload) => indexRows(workload, false)),
+  index: (workloads = ['wordnet', 'wordnet-text', 'fashion', PAPERS]) => each(workloads, indexRows),
   latency: (workloads = ['wordnet', 'wordnet-text', 'people', 'fashion', PAPERS, `${PAPERS}+trees`]) =>
     each(workloads, (workload) => latencyOf(...workload.split('+'))),
-  peers: () => each(['wordnet', 'wordnet-text'], (workload) => indexRows(workload, true)),
+  peers: (workloads = ['wordnet', 'wordnet-text']) => each(workloads, peerRows),
   kernels: () => each(loadAddon().kernels(), (kernel) => latencyOf(PAPERS, 'mlp', { kernel })),
   vectors: (workloads = ['wordnet', 'fashion']) =>
     each(workloads, async (workload) => {

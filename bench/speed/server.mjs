@@ -85,6 +85,8 @@ export function restartAndMemory(graph, live) {
     if (live) await post(url, bodyOf('{ graph(settled: true) { size } }'));
     const settleSeconds = (performance.now() - started) / 1000;
     await batchRate(url, graph.queries);
+    // Threads give memory back once they have been idle for a moment.
+    await sleep(2000);
     return { startSeconds, settleSeconds, memory: residentMiB(pid) };
   });
 }

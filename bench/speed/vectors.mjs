@@ -8,6 +8,8 @@ import { batchesOf, loadWorkload } from './workloads.mjs';
 
 const CANDIDATES = [40, 60, 80, 100, 130, 170, 220, 300, 400];
 const CHECKED = 2000;
+/** The peers give no vectors back either. */
+const IDS_ONLY = { features: false, charge() {} };
 
 /** Recall and microseconds a query for each number of candidates; then recall again after replacing every point. */
 export async function sweepCandidates(workload, { data }, truthFile) {
@@ -26,7 +28,9 @@ export async function sweepCandidates(workload, { data }, truthFile) {
   const settings = [];
   for (const candidates of CANDIDATES) {
     const recall = await recallWith(candidates);
-    const perSecond = await rate(chunks(refs, 100), 1, (points) => engine.neighborhoods(points, { candidates }));
+    const perSecond = await rate(chunks(refs, 100), 1, (points) =>
+      engine.neighborhoods(points, { candidates }, IDS_ONLY),
+    );
     settings.push({ candidates, recall, microseconds: 1e4 / perSecond });
     if (recall >= 0.95 && candidates >= 100) break;
   }

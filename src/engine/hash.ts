@@ -30,11 +30,13 @@ export function hashText(text: string, seed = 0, start = 0, end = text.length): 
 
 /** A 52-bit hash of the words from `start` to `end`. */
 export function hashWords(words: Uint32Array, start: number, end: number): number {
-  let [high, low] = [0x2545f491, scramble(end - start)];
+  let high = 0x2545f491;
+  let low = scramble(end - start) | 0;
   for (let i = start; i < end; i++) {
-    high = Math.imul(high ^ words[i], 0x85ebca6b);
+    const word = words[i] | 0;
+    high = Math.imul(high ^ word, 0x85ebca6b);
     high ^= high >>> 15;
-    low = Math.imul(low + words[i], 0xc2b2ae35) ^ high;
+    low = Math.imul(low + word, 0xc2b2ae35) ^ high;
   }
   return join(high, low);
 }

@@ -11,6 +11,9 @@ const HEAD_CHARACTERS = 1 << 16;
 const [THREADS_FROM, MOST_THREADS] = [1 << 22, 3];
 const BLOCKS_A_THREAD = 2;
 
+/** How many threads may parse, this one included, and after how many characters the others start. */
+type Sharing = { threads?: number; from?: number };
+
 export async function openCsv(
   name: string,
   text: AsyncIterable<string>,
@@ -24,7 +27,7 @@ export async function openCsv(
   const dialect = sniffDialect(name, head.slice(0, end), expected, options);
   const place = { name, unit: 'line' } as const;
   notePreamble(place, head.split('\n', dialect.headerLine - 1), options);
-  const rows = gridRows(place, readRecords(name, whole, dialect), options);
+  const rows = gridRows(place, readRecords(name, whole, dialect, { threads: options.threads }), options);
   return { ...place, delimiter: dialect.syntax.delimiter, rows };
 }
 
@@ -43,14 +46,15 @@ async function* blocksOf(text: AsyncIterable<string>, skip: number): AsyncGenera
 }
 
 /** Each block, parsed as if a record began at its start. `parsed` is absent where no thread has done that. */
-async function* parsedAhead(blocks: AsyncIterable<string>, dialect: Dialect, threadsFrom: number) {
+async function* parsedAhead(blocks: AsyncIterable<string>, dialect: Dialect, sharing: Sharing) {
+  const { threads: allowed = availableParallelism(), from = THREADS_FROM } = sharing;
   const threads: Thread<BlockParser>[] = [];
   const ahead: { text: string; parsed?: Promise<ParsedBlock | undefined> }[] = [];
   let [read, sent] = [0, 0];
   try {
     for await (const text of blocks) {
       read += text.length;
-      while (read > threadsFrom && threads.length < Math.min(MOST_THREADS, availableParallelism() - 1)) {
+      while (read > from && threads.length < Math.min(MOST_THREADS, allowed - 1)) {
         threads.push(startThread({ module: '../files/csv-block', setup: dialect, inline: false, onDeath() {} }));
       }
       const parsed = threads[sent++ % threads.length]?.call('parse', text).catch(() => undefined);
@@ -63,12 +67,7 @@ async function* parsedAhead(blocks: AsyncIterable<string>, dialect: Dialect, thr
 }
 
 /** The records from the header on, each with the line it starts on. */
-export async function* readRecords(
-  name: string,
-  text: AsyncIterable<string>,
-  dialect: Dialect,
-  threadsFrom = THREADS_FROM,
-) {
+export async function* readRecords(name: string, text: AsyncIterable<string>, dialect: Dialect, sharing: Sharing = {}) {
   let line = dialect.headerLine;
   /** The text from the start of a record whose quote is still open, and how long it was when last parsed. */
   let [open, tried] = ['', 0];
@@ -83,7 +82,7 @@ export async function* readRecords(
     open = fault ? block.slice(start) : '';
     tried = open.length;
   }
-  for await (const { text: block, parsed } of parsedAhead(blocksOf(text, line - 1), dialect, threadsFrom)) {
+  for await (const { text: block, parsed } of parsedAhead(blocksOf(text, line - 1), dialect, sharing)) {
     if (open === '') yield* take(block, (await parsed) ?? parseBlock(block, dialect), false);
     else {
       open += block;

@@ -21,6 +21,8 @@ export interface ReadOptions {
   dateFormat?: DateFormat;
   /** The cells that stand for no value, besides the empty one. */
   missing?: readonly string[];
+  /** At most this many threads parse a large CSV file. Default: one a core. */
+  threads?: number;
   /** Told of each guess that a user may want to overrule, and of each line that is passed over. */
   note(message: string): void;
 }

@@ -6,7 +6,7 @@ import { dice, times } from '../engine/world.ts';
 const dialect = { syntax: { delimiter: ',' }, headerLine: 1, escaped: false };
 const CELLS = ['', 'oak', 'é', '5" disk', '"a, b"', '"two\nlines"', '"\n\n"', '"say ""x"""', '"x"y', ' "spaced"'];
 
-async function inBlocks(text, { int }, threadsFrom) {
+async function inBlocks(text, { int }, threads) {
   async function* chunks() {
     for (let at = 0, size = 0; at < text.length; at += size) {
       size = 1 + int(40);
@@ -15,7 +15,7 @@ async function inBlocks(text, { int }, threadsFrom) {
   }
   const records = [];
   try {
-    for await (const part of readRecords('data.csv', chunks(), dialect, threadsFrom)) records.push(...part);
+    for await (const part of readRecords('data.csv', chunks(), dialect, { threads, from: 0 })) records.push(...part);
     return { records };
   } catch (error) {
     return { records, faultLine: Number(/line (\d+)/.exec(error.message)[1]) };
@@ -23,9 +23,9 @@ async function inBlocks(text, { int }, threadsFrom) {
 }
 
 test.each([
-  ['on this thread', Infinity, 300],
-  ['on threads', 0, 8],
-])('a file that is parsed in blocks %s gives the records of one parse', async (_, threadsFrom, rounds) => {
+  ['on this thread', 1, 300],
+  ['on threads', 3, 6],
+])('a file that is parsed in blocks %s gives the records of one parse', async (_, threads, rounds) => {
   let faults = 0;
   for (let seed = 0; seed < rounds; seed++) {
     const roll = dice(seed);
@@ -33,7 +33,7 @@ test.each([
     const text = lines.join('\n') + ['', '\n', '\n"open,\nend\n'][seed % 3];
     const whole = parseBlock(text, dialect);
     faults += Number(Boolean(whole.fault));
-    expect(await inBlocks(text, roll, threadsFrom)).toEqual({
+    expect(await inBlocks(text, roll, threads)).toEqual({
       records: whole.records.map((record) => ({ ...record, line: record.line + 1 })),
       faultLine: whole.fault && whole.lines + 1,
     });

@@ -49,6 +49,12 @@ test.each([
   ['with no labels', {}, {}, 0],
   ['under ifNear', { ifNear: 0.8 }, {}, 29],
   ['once one of them has a label', {}, { labelOf: ({ id }) => (id === 'ring7' ? 'abuse' : null) }, 29],
+  [
+    'with a verdict each way',
+    {},
+    { labelOf: ({ id }, at) => (/^ring[78]$/.test(id) ? 'abuse' : at ? null : 'ok') },
+    29,
+  ],
   ['under seed labels', {}, { config: { labels: 'seed' } }, 29],
   ['under seed labels with the rule off', { ifNear: 0 }, { config: { labels: 'seed' } }, 0],
 ])('strangers who wrote near copies of one pitch are tied or not %s', async (_, rule, options, tied) => {

@@ -2,6 +2,7 @@ import type { Analytics } from '../analytics/analytics.ts';
 import { emptyDelta, type GraphDelta } from '../analytics/changes/delta.ts';
 import type { JudgementInput, LabelInput, Progress, Status } from '../engine.ts';
 import { isUnavailable } from '../errors.ts';
+import { collectGarbage } from '../memory/collect.ts';
 import type { Change } from '../state/graph-state.ts';
 import { pause } from '../threads/lifetime.ts';
 import { Mutex } from '../threads/mutex.ts';
@@ -269,7 +270,10 @@ export class EdgeFeed {
         return this.#sink.settled();
       })
       .then(() => {
-        if (this.#rebuilding === rebuilding) this.#rebuilding = null;
+        if (rebuilding && this.#rebuilding === rebuilding) {
+          this.#rebuilding = null;
+          collectGarbage(this.#estimatedSize);
+        }
         this.#settled.raise(revision);
       }, this.#fail);
   }

@@ -59,6 +59,8 @@ export interface Reader {
   explain(generation: number, pairs: Target[][]): Promise<Contribution[][]>;
 }
 
+const IDLE_MS = 1_000;
+
 interface Installed {
   generation: Generation;
   scorers: Scorers;
@@ -73,6 +75,12 @@ export const createService: CreateService<Reader, SharedPointTable> = (sharedTab
   const matches = new Matches();
   // Jobs share scratch memory, so one must end before the next begins.
   const mutex = new Mutex();
+  // The memo of a rebuild is large, and stays until every thread that has seen it collects.
+  let helped = 0;
+  const afterHelping = setTimeout(() => {
+    collectGarbage(helped);
+    helped = 0;
+  }, IDLE_MS).unref();
 
   function using<Result>(id: number, job: (installed: Installed) => Result | Promise<Result>): Promise<Result> {
     return mutex.run(() => {
@@ -163,9 +171,11 @@ export const createService: CreateService<Reader, SharedPointTable> = (sharedTab
     rank: (id, ...request) => using(id, (found) => rank(found, ...request)),
     retrieve: (id, ...request) => using(id, (found) => retrieve(found, ...request)),
     findAndScore: (piece) =>
-      using(piece.generation, async ({ generation, scorers }) =>
-        findAndScore(generation, await scorers.batch(piece.model, new PairMemo(piece.memo)), piece),
-      ),
+      using(piece.generation, async ({ generation, scorers }) => {
+        helped += piece.points.length;
+        afterHelping.refresh();
+        return findAndScore(generation, await scorers.batch(piece.model, new PairMemo(piece.memo)), piece);
+      }),
     searchMatches: (id, moment, points, query, memo) =>
       using(id, async ({ generation, scorers }) =>
         searchMatches(generation, await scorers.batch('duplicateModel', new PairMemo(memo)), moment, points, query),

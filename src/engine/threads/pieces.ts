@@ -15,7 +15,9 @@ export async function inPieces(
   job: (from: number, to: number) => Promise<void>,
 ): Promise<void> {
   if (count <= 1) return count === 0 ? undefined : job(0, count);
-  const size = Math.max(1, Math.min(Math.floor(mostPerPiece), Math.ceil(count / concurrency)));
+  // The pieces make whole rounds, so that no thread is left with the last one while the others sit idle.
+  const rounds = Math.max(1, Math.ceil(count / concurrency / Math.max(1, Math.floor(mostPerPiece))));
+  const size = Math.ceil(count / concurrency / rounds);
   const pacer = new Pacer();
   const failures: unknown[] = [];
   let next = 0;

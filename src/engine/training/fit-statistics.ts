@@ -19,6 +19,7 @@ import { type Job, stretchesOf } from './crew.ts';
 /** Says how far a stage has come. It throws when the fit has been called off, so long loops must call it often. */
 export type Report = (stage: string, fraction: number) => void;
 
+const MOST_VERDICTS = 3;
 /** Buckets and terms are counted on at most this many points, and a feature's state is fitted on this many values. */
 export const MOST_COUNTED = 400_000;
 const MOST_SAMPLED = 20_000;
@@ -115,8 +116,10 @@ export function fitStatistics(corpus: Corpus, report: Report, version: ColumnsVe
   };
 }
 
+/** A few labels, such as `fraud` and `ok`, are verdicts. Adding the second must not untie what the first has tied. */
 function hasSeeds({ config, labels }: Corpus): boolean {
-  return config.labels === 'seed' || (config.labels === 'auto' && new Set(labels.values()).size === 1);
+  const kinds = new Set(labels.values()).size;
+  return config.labels === 'seed' || (config.labels === 'auto' && kinds > 0 && kinds <= MOST_VERDICTS);
 }
 
 function fitFeatures(corpus: Corpus): { features: FittedFeature[]; fields: Field[] } {
