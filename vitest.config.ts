@@ -9,7 +9,7 @@ const SLOW = [
   'test/durability/{churn,copies,kill,refusals,sliding-window,stopping}.test.ts',
   'test/examples/*.test.ts',
   'test/engine/stored-index.test.ts',
-  'test/graph/{large-groups,stored}.test.ts',
+  'test/graph/{histories,large-groups,stored}.test.ts',
   'test/package/*.test.ts',
   'test/search/real-model.test.ts',
   'test/server/{churn,explorer,explorer-alerts,groups}.test.ts',

@@ -1,5 +1,5 @@
 // What a shard costs at 1, 2 and 4 shards, on three NATS servers under the shipped configuration. Linux only.
-// It prints the tables of docs/scaling.md.
+// It prints the tables of docs/performance.md.
 //
 //   KITH_DATA=… node bench/cluster/run.mjs [points] [points with the live graph]
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';

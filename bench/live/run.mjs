@@ -1,5 +1,5 @@
 // How fresh the live graph stays under steady writes, through the library's interface and with a data folder.
-// Usage: node bench/live/run.mjs [--set wordnet] [--seconds 20] [--rate 1000] [--only steady|highest|epoch]
+// Usage: node bench/live/run.mjs [--set wordnet] [--seconds 20] [--rates 500,1000] [--refresh manual|auto]
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -9,20 +9,18 @@ import { optionsFor, readSet, withEngine } from '../quality/sets.mjs';
 import { listen } from './listen.mjs';
 import { Writes } from './writes.mjs';
 
-/** The 99th percentiles, in seconds, within which a rate counts as sustained. */
-const TARGETS = { edges: 1, communities: 3, predictions: 3 };
 const HELD_OUT = 0.2;
+const RATE_ACROSS_EPOCHS = 250;
 
 const { values: args } = parseArgs({
   options: {
     set: { type: 'string', default: 'wordnet' },
     seconds: { type: 'string', default: '20' },
-    rate: { type: 'string', default: '1000' },
-    only: { type: 'string' },
+    rates: { type: 'string', default: '500,1000,1500,2000' },
+    refresh: { type: 'string', default: 'manual' },
   },
 });
-const [seconds, rate] = [Number(args.seconds), Number(args.rate)];
-const wanted = (part) => (args.only ?? part) === part;
+const [seconds, rates] = [Number(args.seconds), args.rates.split(',').map(Number)];
 
 const now = () => performance.now() / 1000;
 const cpuSeconds = () => (process.cpuUsage().user + process.cpuUsage().system) / 1e6;
@@ -48,14 +46,13 @@ async function trial(title, engine, writes, perSecond, until) {
   });
   console.log(`${title}: ${achieved.toFixed(0)} writes/s, ${((1000 * cpu) / acks.length).toFixed(2)} ms of CPU each`);
   console.log(`  seconds from acknowledgement, median / p99 / most: ${spelled.join(', ')}`);
-  if (!args.only || args.only === 'highest') await writes.undo(engine);
-  return achieved > 0.95 * perSecond && Object.entries(TARGETS).every(([name, most]) => delays[name].p99 < most);
+  await writes.undo(engine);
 }
 
 const set = readSet(args.set);
 const writes = new Writes(set.points, HELD_OUT);
 const data = mkdtempSync(join(tmpdir(), 'kith-live-'));
-const config = { ...set.config, refresh: 'manual' };
+const config = { ...set.config, refresh: args.refresh };
 try {
   await withEngine({ ...optionsFor({ config, points: writes.present }), data, liveGraph: true }, async ({ engine }) => {
     const rebuild = await cost(() => engine.status({ settled: true }));
@@ -63,27 +60,12 @@ try {
     console.log(
       `building the live graph of ${size} points: ${rebuild.wall.toFixed(1)} s, ${rebuild.cpu.toFixed(1)} s of CPU`,
     );
-    const steady = (perSecond) =>
-      trial(`asked for ${perSecond}/s`, engine, writes, perSecond, () => setTimeout(1000 * seconds));
-
-    let holds = args.only !== 'epoch' && (await steady(rate));
-    if (wanted('highest')) {
-      let [highest, lowestMissed] = [0, Infinity];
-      for (let [tried, round] = [rate, 0]; ; round++) {
-        if (holds) highest = tried;
-        else lowestMissed = tried;
-        if (round === 4) break;
-        tried = Math.round(lowestMissed === Infinity ? 1.5 * highest : (highest + lowestMissed) / 2);
-        holds = await steady(tried);
-      }
-      console.log(`highest rate within the targets: ${highest}/s`);
-    }
-    if (wanted('epoch')) {
-      await trial('across an epoch change', engine, writes, rate / 4, async () => {
-        await engine.refresh({ retrain: false });
-        await engine.status({ settled: true });
-      });
-    }
+    for (const rate of rates)
+      await trial(`asked for ${rate}/s`, engine, writes, rate, () => setTimeout(1000 * seconds));
+    await trial('across an epoch change', engine, writes, RATE_ACROSS_EPOCHS, async () => {
+      await engine.refresh({ retrain: false });
+      await engine.status({ settled: true });
+    });
   });
 } finally {
   rmSync(data, { recursive: true });

@@ -2,7 +2,6 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 
 const [PANEL, NAMES, LONGEST, LINE, TOP] = [350, 140, 160, 20, 32];
 const [OWN, OTHER] = ['#0072b2', '#999999'];
-const KERNELS = ['avx512', 'avx2', 'scalar'];
 
 const distinct = (rows, key) => [...new Set(rows.map((row) => row[key]))];
 const panelsBy = (rows, key, titleOf, barOf) =>
@@ -18,8 +17,7 @@ const PLOTS = {
       rows.filter(({ recall }) => recall >= 0.99),
       'workload',
       (workload) => `${workload}: µs a query, at recall 0.99 or more`,
-      ({ peer, microseconds }) =>
-        KERNELS.includes(peer) ? [`Kith, ${peer}`, microseconds] : [peer, microseconds, OTHER],
+      ({ peer, microseconds }) => [peer, microseconds, peer === 'Kith' ? OWN : OTHER],
     ),
   dynamic: (rows) =>
     panelsBy(

@@ -7,7 +7,14 @@ import { copyOf, scratch } from './graphs.mjs';
 import { measureIndex, measurePeers } from './index.mjs';
 import { isolated } from './measure.mjs';
 import { plot } from './plots.mjs';
-import { bulkLoad, describedQueries, requestRates, restartAndMemory, subscriptionLatency } from './server.mjs';
+import {
+  bulkLoad,
+  describedQueries,
+  loadAtDefaults,
+  requestRates,
+  restartAndMemory,
+  subscriptionLatency,
+} from './server.mjs';
 import { measurePeerInserts, measureVectors } from './vectors.mjs';
 import { loadWorkload } from './workloads.mjs';
 
@@ -94,6 +101,7 @@ const parts = {
     ];
   },
   described: async () => [await describedQueries('wordnet', await graphOf('wordnet'))],
+  defaults: async () => [await loadAtDefaults('wordnet')],
   async stalls() {
     const { perSecond, duringImport, duringRefresh } = await bulkLoad(PAPERS, await graphOf(PAPERS));
     return [

@@ -1,10 +1,12 @@
 // A real `kith serve`, through its sockets. The client shares the machine with it.
+import { rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { shortest } from '../../dist/engine/points/record.js';
 import { bodyOf, connect, post, withProgram, withServer } from './client.mjs';
 import { withQueryRate } from './engine.mjs';
-import { copyOf } from './graphs.mjs';
+import { copyOf, scratch } from './graphs.mjs';
 import { chunks, inTurns, percentile, rate, residentMiB, summary } from './measure.mjs';
 import { batchesOf, loadWorkload } from './workloads.mjs';
 
@@ -12,6 +14,7 @@ const FIELDS = '{ point { id } score }';
 const ONE = `query ($id: ID) { neighbors(point: { id: $id }) ${FIELDS} }`;
 const MANY = `query ($points: [PointRef!]!) { neighborhoods(points: $points) ${FIELDS} }`;
 const UPSERT = 'mutation ($points: [PointInput!]!) { upsertPoints(points: $points) { revision } }';
+const SETTLED = '{ graph(settled: true) { fitting { stage } rebuilding { stage } epoch { points } } }';
 const WATCH = `subscription ($id: ID) { neighborhoodChanged(point: { id: $id }) { revision added ${FIELDS} removed } }`;
 
 const withGraph = ({ data }, task) => withServer(['--data', data, '--no-live-graph'], task);
@@ -119,6 +122,28 @@ export async function bulkLoad(workload, graph) {
         post(url, bodyOf('mutation { refresh { number } }')),
       ),
     };
+  });
+}
+
+/** Points a second into an empty server with nothing switched off: until acknowledged, and until the live graph has them. */
+export async function loadAtDefaults(workload) {
+  const source = await loadWorkload(workload);
+  const bodies = [...batchesOf(source, 0, source.size)].map(upsertBody);
+  const [data, config] = [join(scratch, 'defaults'), join(scratch, 'defaults.json')];
+  rmSync(data, { recursive: true, force: true });
+  writeFileSync(config, JSON.stringify({ features: source.features }));
+  return withServer(['--data', data, '--config', config], async ({ url }) => {
+    const started = performance.now();
+    const perSecond = () => source.size / ((performance.now() - started) / 1000);
+    await rate(bodies, 2, (body) => post(url, body));
+    const acknowledged = perSecond();
+    const ask = async () => JSON.parse(await post(url, bodyOf(SETTLED))).data.graph;
+    // A refresh that is due starts a moment after the last write.
+    for (let graph = await ask(); graph.fitting || graph.rebuilding || graph.epoch.points < source.size / 1.2; ) {
+      await sleep(250);
+      graph = await ask();
+    }
+    return { acknowledged, settled: perSecond() };
   });
 }
 
