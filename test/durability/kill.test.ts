@@ -9,6 +9,8 @@ import { Client } from './client.ts';
 import { holdings, refresh, status } from './requests.ts';
 
 const ROUNDS = Number(process.env.KITH_KILL_ROUNDS ?? 5);
+/** Training a model takes most of a round, so a long run goes on without it. Epochs are still fitted and stored. */
+const TRAINED_ROUNDS = 5;
 const ROWS = 4000;
 const SERVE = '--data data --config kith.json';
 const config = { features: { name: { type: 'text' }, step: { type: 'number' }, filler: { type: 'payload' } } };
@@ -118,6 +120,10 @@ test('kill -9 loses no acknowledged write and leaves no batch half there', { tim
   let server = await serve();
   let storedUnanswered = 0;
   for (let round = 0; round < ROUNDS; round++) {
+    if (round === TRAINED_ROUNDS) {
+      config.model = { family: 'untrained' };
+      writeFileSync(join(folder.cwd, 'kith.json'), JSON.stringify(config));
+    }
     const [moment, strike] = Object.entries(moments)[round % Object.keys(moments).length];
     const writing = Promise.all(clients.map((client) => client.writeUntilCutOff(server)));
     const [check] = await Promise.all([strike(server, folder, round), writing]);
