@@ -32,6 +32,14 @@ function blocksOf(text) {
   });
 }
 
+const anchorsIn = (text) =>
+  [...text.matchAll(/^#+ (.*)$/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+
 function checkCommandLines(code) {
   const lines = code.replaceAll('\\\n', ' ').matchAll(/(?:^|[|;&] *|npx |=\S+ )kith +([a-z]+)([^|;&#\n]*)/gm);
   for (const [line, name, rest] of lines) {
@@ -154,9 +162,12 @@ describe.each(pages)('%s', (page) => {
     }
   });
 
-  test('its links lead to files', () => {
-    const targets = [...text.matchAll(/\]\((?!\w+:)([^)#]+)/g)].map(([, target]) => target);
-    expect(targets.filter((target) => !existsSync(join(repository, dirname(page), target)))).toEqual([]);
+  test('its links lead to files and headings', () => {
+    const broken = [...text.matchAll(/\]\((?!\w+:)([^)#]*)(?:#([^)]+))?\)/g)].filter(([, target, anchor]) => {
+      const path = join(repository, target ? join(dirname(page), target) : page);
+      return !existsSync(path) || (anchor && !anchorsIn(readFileSync(path, 'utf8')).includes(anchor));
+    });
+    expect(broken.map(([link]) => link)).toEqual([]);
   });
 });
 
