@@ -72,18 +72,18 @@ test('an added feature and changed settings give the graph that a fresh load wou
 });
 
 const hasPrlimit = spawnSync('prlimit', ['--version']).status === 0;
+const limitFiles = ({ child }, bytes) => execFileSync('prlimit', [`--pid=${child.pid}`, `--fsize=${bytes}:`]);
 
 test.runIf(hasPrlimit)(
   'while the disk refuses writes they fail whole and reads go on, and then they resume',
   async () => {
     const folder = folderWith(configFile);
     const server = await serveCatalogue(folder);
-    const limitFiles = (bytes) => execFileSync('prlimit', [`--pid=${server.child.pid}`, `--fsize=${bytes}:`]);
     const answers = async () => [await status(server), await holdings(server), await neighborhoods(server)];
     const before = await answers();
 
     // Past the two header pages, so that no write finds room among the file's free pages either.
-    limitFiles(16_384);
+    limitFiles(server, 16_384);
     const writes = [
       () => write(server, 'upsertPoints', items(2000, 45), 'large'),
       () => write(server, 'deletePoints', ['0000']),
@@ -94,7 +94,7 @@ test.runIf(hasPrlimit)(
     for (const attempt of writes) await expect(attempt()).rejects.toThrow(/^UNAVAILABLE: could not write to the store/);
     expect(await answers()).toEqual(before);
 
-    limitFiles('unlimited');
+    limitFiles(server, 'unlimited');
     for (const attempt of writes) await attempt();
     const after = await holdings(server);
     expect(Object.keys(after.points)).toHaveLength(2044);
@@ -102,3 +102,26 @@ test.runIf(hasPrlimit)(
     expect(await holdings(await folder.serve('--data data'))).toEqual(after);
   },
 );
+
+test.runIf(hasPrlimit)('a thread that starts while the disk refuses writes does not end the server', async () => {
+  const server = await serveCatalogue(folderWith(configFile));
+  async function firstEvent() {
+    const response = await fetch(server.url, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json', accept: 'text/event-stream' },
+      body: JSON.stringify({ query: 'subscription { neighborhoodChanged(point: { id: "0000" }) { revision } }' }),
+    });
+    let text = '';
+    for await (const chunk of response.body.pipeThrough(new TextDecoderStream())) {
+      text += chunk;
+      if (/^data: .*\n/m.test(text)) break;
+    }
+    return text;
+  }
+
+  // The first subscription starts a thread, which makes its own copy of a file of ONNX Runtime's.
+  limitFiles(server, 16_384);
+  expect(await firstEvent()).toMatch(/cannot load ONNX Runtime in a thread.*UNAVAILABLE/);
+  limitFiles(server, 'unlimited');
+  expect(await firstEvent()).toMatch(/"neighborhoodChanged":{"revision":\d+}/);
+});

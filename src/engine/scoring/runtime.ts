@@ -5,7 +5,7 @@ import { basename, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 import type * as Ort from 'onnxruntime-common';
-import { refusal } from '../errors.ts';
+import { KithError, refusal } from '../errors.ts';
 import { versionRefusal } from './version-refusal.ts';
 
 const BINDING = 'onnxruntime_binding.node';
@@ -62,7 +62,9 @@ function loadPrivateCopy(binding: string): void {
       if (folder && process.platform !== 'win32') rmSync(folder, { recursive: true, force: true });
     }
   }
-  throw new Error(
+  // A full disk may pass. The live graph tries again, and a subscription ends with this cause.
+  throw new KithError(
+    'UNAVAILABLE',
     `cannot load ONNX Runtime in a thread; set TMPDIR to a writable folder that allows execution: ${failures.join('; ')}`,
   );
 }
