@@ -58,3 +58,19 @@ test('a search that starts with few candidates goes on until large groups are wh
   const found = await batchGroups(await load({}, groups.flat()), 4);
   expect(found).toEqual(canonical(groups.map((group) => group.map(({ id }) => id))));
 });
+
+test('two copies that are far down each other’s candidates join the row that both match', async () => {
+  const point = (id, x, tags) => ({ id, features: { place: [x, 1], tags } });
+  const groups = times(20, (i) => [
+    point(`${i} original`, 100 * i, [`a${i}`, `b${i}`, `c${i}`, `d${i}`]),
+    point(`${i} first half`, 100 * i, [`a${i}`, `b${i}`, `x${i}`]),
+    point(`${i} second half`, 100 * i, [`c${i}`, `d${i}`, `y${i}`]),
+  ]);
+  const strangers = times(20, (i) =>
+    times(6, (j) =>
+      point(`${i} stranger ${j}`, 100 * i + 10 * (j + 1), [`${'xy'[j % 2]}${i}`, `${i} ${j}`, `${j} ${i}!`]),
+    ),
+  );
+  const found = await batchGroups(await load({}, [...groups, ...strangers].flat()), 2);
+  expect(found).toEqual(canonical(groups.map((group) => group.map(({ id }) => id))));
+});

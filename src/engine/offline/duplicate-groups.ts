@@ -1,9 +1,11 @@
 import { Duplicates } from '../analytics/duplicates/duplicates.ts';
 import { NONE } from '../analytics/tables/columns.ts';
 import { EdgeTable } from '../analytics/tables/edge-table.ts';
+import type { Match } from '../graph/match-samples.ts';
 import type { GraphState } from '../state/graph-state.ts';
 import { Pacer } from '../threads/pacer.ts';
 import { findDuplicateEdges } from './duplicate-edges.ts';
+import { findIndirectEdges } from './indirect-edges.ts';
 
 /** A graph scores about this many pairs before it looks for more, but at least `LEAST_DEPTH` for each point. */
 const FIRST_PAIRS = 1e6;
@@ -19,7 +21,8 @@ export interface DuplicateGroups {
 
 /**
  * The duplicates of a graph that nobody is writing to, on every core and with no live graph. A small graph gets the live
- * graph's groups. In a large one, a point's later candidates are scored only if its earlier ones had matches.
+ * graph's groups. In a large one, a point's later candidates are scored only if its earlier ones had matches, and the
+ * matches of its matches are scored too.
  */
 export async function findDuplicateGroups(
   state: GraphState,
@@ -39,17 +42,17 @@ export async function findDuplicateGroups(
     return slot;
   }
 
-  await findDuplicateEdges(
-    state,
-    Math.min(depth, Math.max(k, candidates)),
-    (point, own) => {
-      for (const { slot, score } of own) {
-        edges.add(meet(point), meet(slot), score);
-        duplicates.addEdge(point, slot, score);
-      }
-    },
-    onProgress,
-  );
+  function receive(point: number, matches: Match[]): void {
+    for (const { slot, score } of matches) {
+      edges.add(meet(point), meet(slot), score);
+      duplicates.addEdge(point, slot, score);
+    }
+  }
+
+  const all = Math.max(k, candidates);
+  await findDuplicateEdges(state, Math.min(depth, all), receive, onProgress);
+  // Between tables, a match's matches are mostly in the point's own table.
+  if (depth < all && !config.link) await findIndirectEdges(state, edges, receive);
   const judged = judgements.list().map(({ a, b, similar }) => ({
     pair: [a, b].map((id) => meet(points.ids.find(id, moment.revision))),
     similar,

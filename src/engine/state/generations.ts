@@ -95,7 +95,8 @@ export class Generations {
   /** Indexes many pinned slots under a generation that does not serve yet. `onProgress` may throw to stop. */
   async fill(generation: Generation, slots: Uint32Array, onProgress: (fraction: number) => void): Promise<void> {
     await this.add(generation, slots, (done) => onProgress(done / slots.length));
-    if (slots.length > this.#points.slots * PACK_SHARE)
+    // Packing first takes as much again as it frees, and for a command only the peak counts.
+    if (!this.lean && slots.length > this.#points.slots * PACK_SHARE)
       await this.#pool.run((reader) => reader.call('pack', generation.shared.id));
   }
 
