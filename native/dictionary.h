@@ -65,11 +65,14 @@ class Dictionary {
     rehash(std::vector<Entry>(roomFor(lists)));
     std::vector<Posting> postings;
     for (const uint32_t* list = words; list < end; list += 3 + list[2]) {
-      postings.clear();
-      for (const Posting* posting = list + 3; posting < list + 3 + list[2]; posting++) {
+      postings.resize(list[2]);
+      Posting* out = postings.data();
+      for (const Posting *posting = list + 3, *last = posting + list[2]; posting < last; posting++) {
         const uint32_t slot = newSlot(slotOf(*posting));
-        if (slot < slots) postings.push_back(makePosting(slot, weightOf(*posting)));
+        *out = makePosting(slot, weightOf(*posting));
+        out += slot < slots;
       }
+      postings.resize(out - postings.data());
       if (!std::is_sorted(postings.begin(), postings.end())) std::sort(postings.begin(), postings.end());
       const uint64_t key = uint64_t{list[1]} << 32 | list[0];
       Entry& entry = entries_[locate(key)];
