@@ -63,7 +63,7 @@ async function lookAgain(url) {
   await ask(url, '{ graph(settled: true) { size } }');
   for (const piece of inPieces(rows)) {
     const { pointsById } = await ask(url, REACH, { ids: piece.map(({ point }) => point.id) });
-    for (const [i, { reach }] of pointsById.entries()) piece[i].stays = reach?.score >= 0.5;
+    for (const [i, point] of pointsById.entries()) piece[i].stays = point?.reach?.score >= 0.5;
   }
 }
 

@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { isSure } from '../../src/engine/analytics/reach/links.ts';
+import { isSure, strengthOf } from '../../src/engine/analytics/reach/links.ts';
+import { USUAL_IF_NEAR } from '../../src/engine/evidence/near-rule.ts';
 import { LocalSource } from '../../src/engine/tracking/local-source.ts';
 import { dice, open, times } from '../engine/world.ts';
 import { DEVICES, signUps } from './rings.ts';
@@ -89,4 +90,9 @@ test.each([1, 2, 3, 4])('every early alert has a true chain, and none is missed 
 test('under an outgrown epoch, only a very strong chain or one that a rule makes is sure', () => {
   const sure = (outgrown) => [50, 70, 75, 80, 90].filter((strength) => isSure(strength, outgrown));
   expect([sure(null), sure({ rules: [] }), sure({ rules: [0.7] })]).toEqual([[50, 70, 75, 80, 90], [90], [70, 90]]);
+});
+
+test('under an outgrown epoch, near copies are sure also where the model scores them above the usual rule', () => {
+  const possible = Array.from({ length: 101 }, (_, strength) => strength).slice(strengthOf(USUAL_IF_NEAR));
+  expect(possible.filter((strength) => isSure(strength, { rules: [USUAL_IF_NEAR] }))).toEqual(possible);
 });

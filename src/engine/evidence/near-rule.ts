@@ -4,8 +4,11 @@ import { hashNumber, hashText, scramble } from '../hash.ts';
 import { wordsOf } from './kinds/plain.ts';
 import { float32Bound, ruleColumns } from './rules.ts';
 
-/** What `ifNear` is for every text in a graph of seed labels, where the question is what is tied to a known point. */
-export const USUAL_IF_NEAR = 0.75;
+/**
+ * What `ifNear` is for every text in a graph of seed labels, where the question is what is tied to a known point. It is
+ * high enough to raise alerts under an outgrown epoch, whatever the model makes of the pair.
+ */
+export const USUAL_IF_NEAR = 0.9;
 
 /** Near copies share at least this many words, and this share of all the words that they have between them. */
 const FEWEST_SHARED = 7;

@@ -180,8 +180,8 @@ export class Epochs {
       module: 'training/fitter',
       setup: { corpus, cancelled: this.#cancelled, helpers: readers.size - 1 },
       inline,
-      // With a live graph there is upkeep that someone is waiting for.
-      niceness: this.dependant ? 10 : 0,
+      // With a live graph there is upkeep that someone is waiting for. Before the first epoch, they wait for the fit.
+      niceness: this.dependant && view.snapshot.generation.shared.epoch.summary.points > 0 ? 10 : 0,
       onEvent,
       onDeath: (error) => log.error(error.message),
     });
