@@ -1,10 +1,14 @@
 import { FAINT } from '../analytics/duplicates/duplicates.ts';
 import { hashLimit, type Match } from '../graph/match-samples.ts';
 import { startOf } from '../points/lists.ts';
+import type { PointTable } from '../points/point-table.ts';
 import { PairMemo } from '../reading/pair-memo.ts';
 import type { GraphState } from '../state/graph-state.ts';
 
 const PAIRS_A_PIECE = 8_000;
+
+export const bestFirst = (table: PointTable) => (a: Match, b: Match) =>
+  b.score - a.score || table.compareIds(a.slot, b.slot);
 
 /**
  * Finds every point's duplicate edges on all the readers. With a `depth` of all the candidates, they are the ones that
@@ -19,7 +23,7 @@ export async function findDuplicateEdges(
   const { moment, generation } = snapshots.current;
   const { k, candidates, duplicateThreshold: threshold } = config.graph;
   const query = { k, candidates: Math.max(k, candidates), minScore: FAINT * threshold, minOverlap: 0, where: [] };
-  const byScore = (a: Match, b: Match) => b.score - a.score || table.compareIds(a.slot, b.slot);
+  const byScore = bestFirst(table);
   const byHash = (a: Match, b: Match) =>
     table.hashes.get(a.slot) - table.hashes.get(b.slot) || table.compareIds(a.slot, b.slot);
 

@@ -4,6 +4,7 @@ import { Around, type EdgeTable } from '../analytics/tables/edge-table.ts';
 import type { Match } from '../graph/match-samples.ts';
 import { joinLists, startOf } from '../points/lists.ts';
 import type { GraphState } from '../state/graph-state.ts';
+import { bestFirst } from './duplicate-edges.ts';
 
 /**
  * For each point with room for more edges, the points that it has no edge with although one of its matches matches them.
@@ -49,7 +50,7 @@ export async function findIndirectEdges(
       const matches = others
         .map((slot, j) => ({ slot, score: scores[startOf(lists, i) + j] }))
         .filter(({ score }) => score >= FAINT * threshold)
-        .sort((a, b) => b.score - a.score || table.compareIds(a.slot, b.slot));
+        .sort(bestFirst(table));
       receive(point, matches.slice(0, edges.k - edges.degrees[point]));
     }
   });
